@@ -7,6 +7,7 @@ command line can answer `--help` without importing SymPy.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from . import former_modules as _former_modules
 from .errors import AoiError, AoiWarning, CancellationWarning, NoSolution
 from .limits import set_limits
 from .version import __version__
@@ -14,11 +15,11 @@ from .version import __version__
 if TYPE_CHECKING:
     from . import models
     from .algebra.symbols import lam, mu, s, x
-    from .laws.law import Law
+    from .faces.law import Law
+    from .faces.model import Model
+    from .faces.palm import palm
     from .models.definition import Transition, markov_model
     from .models.file import load
-    from .models.model import Model
-    from .models.palm_steps import palm
     from .reports.derivation import derive
     from .reports.emission import emit
     from .reports.figures import plot
@@ -57,14 +58,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Law": "laws.law",
-    "Model": "models.model",
+    "Law": "faces.law",
+    "Model": "faces.model",
     "Transition": "models.definition",
     "derive": "reports.derivation",
     "emit": "reports.emission",
     "load": "models.file",
     "markov_model": "models.definition",
-    "palm": "models.palm_steps",
+    "palm": "faces.palm",
     "plot": "reports.figures",
     "report": "reports.report",
     "simulate": "studies.simulation",
@@ -73,6 +74,8 @@ _HOMES = {
     "verify": "studies.verification",
     **dict.fromkeys(["lam", "mu", "s", "x"], "algebra.symbols"),
 }
+
+_former_modules.register()
 
 if not TYPE_CHECKING:
 

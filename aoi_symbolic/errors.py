@@ -24,7 +24,7 @@ class CancellationWarning(AoiWarning):
     """A formula with rounded coefficients loses its digits, because its terms cancel."""
 
 
-def shown(value: object, longest: int = 60) -> str:
+def quoted(value: object, longest: int = 60) -> str:
     """A user's value as one short, quoted line."""
     try:
         text = repr(value)
@@ -39,8 +39,10 @@ def unknown(kind: str, given: object, known: Iterable[str]) -> AoiError:
     near = get_close_matches(given[:60].lower(), names, 1, 0.5) if isinstance(given, str) else []
     hint = f"; did you mean {near[0]!r}?" if near else "."
     listed = ", ".join(name if name.isprintable() else repr(name) for name in names[:20])
-    choices = f"Choose from: {listed}{', ...' * (len(names) > 20)}." if names else "There is none."
-    return AoiError(f"unknown {kind} {shown(given)}{hint} {choices}")
+    if len(names) > 20:
+        listed += ", ..."
+    choices = f"Choose from: {listed}." if names else "There is none."
+    return AoiError(f"unknown {kind} {quoted(given)}{hint} {choices}")
 
 
 def choose(kind: str, given: object, known: Iterable[str]) -> str:

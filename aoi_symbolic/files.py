@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from . import limits
-from .errors import AoiError, shown
+from .errors import AoiError, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +26,7 @@ def read_text(path: Path) -> str:
             data = file.read(limits.limit("file_bytes") + 1)
     except (OSError, ValueError) as error:
         raise AoiError(
-            f"cannot read {shown(str(path), 200)}: {_reason(error)}. Check the path."
+            f"cannot read {quoted(str(path), 200)}: {_reason(error)}. Check the path."
         ) from None
     limits.check("file_bytes", len(data), f"the size of {path}")
     unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8-sig")

@@ -5,7 +5,7 @@ They live in the environment, so that worker processes inherit them.
 
 import os
 
-from .errors import AoiError, LimitError, choose, shown
+from .errors import AoiError, LimitError, choose, quoted
 
 DEFAULTS = {
     "size": 300,
@@ -38,7 +38,7 @@ def limit(name: str) -> int:
     if text is None:
         return DEFAULTS[name]
     if not (text.isascii() and text.isdigit() and len(text) < 19 and int(text) > 0):
-        raise AoiError(f"{_variable(name)} is {shown(text)}; set it to a positive whole number.")
+        raise AoiError(f"{_variable(name)} is {quoted(text)}; set it to a positive whole number.")
     return int(text)
 
 
@@ -61,5 +61,7 @@ def set_limits(**values: int) -> None:
     for name, value in values.items():
         choose("limit", name, DEFAULTS)
         if isinstance(value, bool) or not isinstance(value, int) or not 0 < value < 10**18:
-            raise AoiError(f"the limit {name} must be a positive whole number, not {shown(value)}.")
+            raise AoiError(
+                f"the limit {name} must be a positive whole number, not {quoted(value)}.",
+            )
     os.environ.update({_variable(name): str(value) for name, value in values.items()})

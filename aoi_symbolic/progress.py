@@ -1,33 +1,49 @@
 """What the package is doing right now, for the command line to show."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
 
-_stages: dict[object, str] = {}
+Stages = dict[object, str]
+"""The labels of the stages under way, the outermost first."""
 
-
-def current() -> str:
-    """The stages under way, the outermost first."""
-    return " > ".join(list(_stages.values())[:3])
+_followed: ContextVar[Stages | None] = ContextVar("stages", default=None)
 
 
 @contextmanager
-def stage(label: str) -> Iterator[object]:
-    """Name the work inside the block."""
-    key = object()
-    _stages[key] = label
+def following() -> Iterator[Stages]:
+    """Keep the stages of the work that this thread does inside the block."""
+    stages: Stages = {}
+    token = _followed.set(stages)
     try:
-        yield key
+        yield stages
     finally:
-        del _stages[key]
+        _followed.reset(token)
+
+
+@contextmanager
+def stage(label: str) -> Iterator[Callable[[str], None]]:
+    """Name the work inside the block. What it yields gives that work another name."""
+    stages, key = _followed.get(), object()
+    if stages is None:
+        stages = {}  # Nobody follows this thread.
+
+    def rename(label: str) -> None:
+        stages[key] = label
+
+    rename(label)
+    try:
+        yield rename
+    finally:
+        del stages[key]
 
 
 def track(items: Collection[T], label: str) -> Iterator[T]:
     """Yield the items, and count them off under `label`."""
-    with stage(label) as key:
+    with stage(label) as rename:
         for done, item in enumerate(items):
-            _stages[key] = f"{label} {done + 1}/{len(items)}"
+            rename(f"{label} {done + 1}/{len(items)}")
             yield item

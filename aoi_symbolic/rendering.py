@@ -1,6 +1,7 @@
 """Jinja2 templates: where they are, how users override them, and their two syntaxes."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -29,17 +30,28 @@ _LATEX_SYNTAX: dict[str, Any] = {
 
 def check_overrides(folder: Folder) -> None:
     """Refuse a folder that would change nothing."""
-    names = [path.relative_to(BUILT_IN) for path in BUILT_IN.glob("*/*.j2")]
+    names = [path.relative_to(BUILT_IN) for path in BUILT_IN.glob("*/*")]
     if folder is not None and not any(_override(str(name), folder) for name in names):
         raise AoiError(
             f"{folder} is not a folder with a template in it. Copy one from {BUILT_IN} into it, "
-            "under the same name."
+            "under the same name; a .c file needs .j2 after it."
         )
 
 
 def _override(name: str, folder: Folder) -> Path | None:
+    """It always ends in .j2, so that a user's own C files are never taken for templates."""
+    name = name.removesuffix(".j2") + ".j2"
     places = [] if folder is None else [Path(folder, name), Path(folder, Path(name).name)]
     return next((place for place in places if os.path.isfile(place)), None)
+
+
+def _built_in(name: str) -> tuple[str, Path]:
+    """Fixed C answers to the name of its override too, which users' templates may include."""
+    fixed = BUILT_IN / name.removesuffix(".j2")
+    if fixed.suffix == ".c" and fixed.is_file():
+        # Its #include lines serve only to compile it alone.
+        return re.sub(r'\A(#include ".*"\n)+\n', "", read_text(fixed)), fixed
+    return read_text(BUILT_IN / name), BUILT_IN / name
 
 
 def render(
@@ -52,8 +64,9 @@ def render(
     check_overrides(overrides)
 
     def source(wanted: str) -> tuple[str, str, Callable[[], bool]]:
-        path = _override(wanted, overrides) or BUILT_IN / wanted
-        return read_text(path), str(path), lambda: True
+        own = _override(wanted, overrides)
+        text, path = (read_text(own), own) if own else _built_in(wanted)
+        return text, str(path), lambda: True
 
     environment = SandboxedEnvironment(
         loader=jinja2.FunctionLoader(source),

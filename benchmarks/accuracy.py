@@ -14,7 +14,6 @@ import numpy as np
 from baseline import lambdified
 
 import aoi_symbolic as aoi
-from aoi_symbolic.printing.numbers import long_integers
 from aoi_symbolic.reports.drawing import Curve, draw
 
 ULP = 2.0**-52
@@ -118,8 +117,9 @@ def errors(case):
 
 
 def plain_error(law, x, truth):
+    sys.set_int_max_str_digits(0)  # `lambdify` prints each coefficient.
     try:
-        with np.errstate(all="ignore"), long_integers():
+        with np.errstate(all="ignore"):
             return error(float(lambdified(law.pdf())(x)), truth)
     except (OverflowError, TypeError):
         return math.inf

@@ -3,16 +3,17 @@
 python benchmarks/derivation.py
 """
 
+import os
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from unittest.mock import patch
 
 import sympy as sp
 from baseline import plain_density
 
 import aoi_symbolic as aoi
-from aoi_symbolic.algebra.polynomials import Ring
 
 LAWS = ("age", "delivery_age", "peak_age", "interdelivery")
 RATES = {"lam": sp.Rational(2, 3), "mu": sp.Rational(5, 7)}
@@ -58,15 +59,16 @@ def time_case(name, arguments, laws):
     return seconds, mebibytes, len(model.age.terms), len(aoi.derive(model, format="sympy"))
 
 
-def time_rings():
-    """The denominator of the symbolic window of 12, multiplied out in each kind of ring."""
-    times = []
-    for s, lam, mu in (sp.ring("s lam mu", sp.QQ)[1:], Ring([aoi.lam, aoi.mu]).generators):
-        start, product = time.perf_counter(), (s + 12 * mu) ** 13
-        for n in range(12):
-            product *= (s + lam + n * mu) ** (12 // (12 - n))
-        times.append(time.perf_counter() - start)
-    return times[0] / times[1]
+def on_engine(engine, function, *arguments):
+    """A new process reads the variable when it first needs a polynomial."""
+    with patch.dict(os.environ, AOI_ALGEBRA=engine):
+        return in_fresh_process(function, *arguments)
+
+
+def time_without_flint(*case):
+    """Where python-flint is installed, SymPy borrows its integers."""
+    with patch.dict(os.environ, SYMPY_GROUND_TYPES="python"):
+        return on_engine("sympy", time_case, *case)
 
 
 def main():
@@ -76,7 +78,19 @@ def main():
     }
     for name, seconds in baselines.items():
         print(f"Plain SymPy, {name}: {seconds:.1f} s")
-    print(f"SymPy's rings take {time_rings():.0f} times as long as FLINT's.\n")
+    print(
+        "\n| engine, on `window imax=10` | seconds | of the baseline | MiB |\n" + "|---" * 4 + "|"
+    )
+    case = ("window", {"imax": 10}, LAWS[:1])
+    for engine, (seconds, mebibytes, *_) in {
+        "`flint`": on_engine("flint", time_case, *case),
+        "`sympy`": on_engine("sympy", time_case, *case),
+        "`sympy`, as without python-flint": time_without_flint(*case),
+    }.items():
+        print(
+            f"| {engine} | {seconds:.2f} | {seconds / baselines[SYMBOLIC]:.3f} | {mebibytes:.0f} |"
+        )
+    print()
     print("| model | laws | seconds | of the baseline | MiB | terms | characters |")
     print("|---" * 7 + "|")
     for name, arguments, laws, baseline in CASES:

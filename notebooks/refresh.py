@@ -8,7 +8,10 @@ import nbformat
 
 def executed(path):
     notebook = nbformat.read(path, as_version=4)
-    client = nbclient.NotebookClient(notebook, coalesce_streams=True, record_timing=False)
+    start = [f"--IPKernelApp.exec_files={Path(__file__).absolute().with_name('curves.py')}"]
+    client = nbclient.NotebookClient(
+        notebook, coalesce_streams=True, record_timing=False, extra_arguments=start
+    )
     client.execute(cwd=path.parent)
     for cell in notebook.cells:
         if "outputs" in cell:  # Matplotlib reports on its font cache there.

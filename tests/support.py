@@ -20,7 +20,7 @@ EXAMPLES = ROOT / "examples"
 LAWS = ("age", "delivery_age", "peak_age", "interdelivery")
 G = {"lam": "2/3", "mu": "5/7"}
 REFERENCE = json.loads((DATA / "reference.json").read_text())
-"""Values to 20 digits that were computed without this package."""
+"""Values to 20 digits, from an independent derivation in ball arithmetic."""
 
 
 def _is_installed(name):

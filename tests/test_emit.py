@@ -9,6 +9,8 @@ import sys
 import pytest
 from support import REFERENCE, assert_close, build_c, needs_cc
 
+from aoi_symbolic.rendering import BUILT_IN
+
 ROW = next(r for r in REFERENCE if r["arguments"] == {"imax": 20, "lam": "30", "mu": "1"})
 
 
@@ -68,3 +70,27 @@ def test_the_head_gives_the_command_that_makes_the_same_file(cli, tmp_path, name
     _, *words = shlex.split(re.search(r"aoi emit .*", source)[0])
     (tmp_path / name).unlink()
     assert (cli(*words).out or (tmp_path / name).read_text()) == source
+
+
+@needs_cc
+@pytest.mark.parametrize("path", sorted(BUILT_IN.glob("c/*.c")), ids=lambda path: path.name)
+def test_each_file_of_fixed_c_compiles_alone(tmp_path, path):
+    strict = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic", "-Wno-unused-function"]
+    done = subprocess.run(["cc", *strict, "-c", path], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_fixed_c_is_replaced_by_a_template_and_never_by_a_c_file(cli, tmp_path):
+    (tmp_path / "fits.c.j2").write_text("/* our fits for {{ names[0] }} */\n")
+    (tmp_path / "curves.c").write_text("/* a program of ours */\n")
+    source = cli("emit", "--lst", "a/(s + a)", "--target", "c", "--templates", ".").out
+    assert "our fits for a" in source and "a program of ours" not in source
+    assert "make_fit" not in source and '#include "' not in source
+
+
+def test_a_users_template_includes_fixed_c_by_either_name(cli, tmp_path):
+    words = ["emit", "--lst", "a/(s + a)", "--target", "c"]
+    template = (BUILT_IN / "c/source.c.j2").read_text()
+    (tmp_path / "source.c.j2").write_text(template.replace('.c" %}', '.c.j2" %}'))
+    assert "long_numbers.c.j2" in (tmp_path / "source.c.j2").read_text()
+    assert cli(*words, "--templates", ".").out == cli(*words).out != ""

@@ -7,13 +7,17 @@ from fractions import Fraction
 from itertools import product
 
 import mpmath
+import numpy as np
 import pytest
+import scipy.linalg
 import sympy as sp
 from support import LAWS, assert_close, is_zero, precise
 
 import aoi_symbolic as aoi
 from aoi_symbolic import lam, models, mu, s
-from aoi_symbolic.derivation.interdelivery import interdelivery
+from aoi_symbolic.derivation.interdelivery import interdelivery_by_order
+from aoi_symbolic.derivation.solvers import normalised, transform
+from aoi_symbolic.faces.access import core_of
 
 RHO = lam / mu
 
@@ -97,11 +101,56 @@ def ccdf_by_matrix_exponential(rules, states, ages, x):
     )
 
 
+def tails_at_deliveries(rules, states, ages, x):
+    """P(X > x) for the delivery age, the peak age and the interdelivery time, in floats.
+
+    A phase is a state with the order of the ages and of a mark, an age that no rule touches. Once
+    the mark is set to 0, a value is older than x at the time x if it is older than the mark.
+    """
+
+    def ranked(values):
+        return tuple(sorted(set(values)).index(value) for value in values)
+
+    phases, jumps = [(0, (0,) * (len(ages) + 1))], []
+
+    def place(phase):
+        if phase not in phases:
+            phases.append(phase)
+        return phases.index(phase)
+
+    marking = []
+    for i, (state, ranks) in enumerate(phases):
+        marking.append(place((state, ranked([*ranks[:-1], -1]))))
+        old = dict(zip(ages, ranks, strict=False))
+        for source, target, rate, sets in rules:
+            new = old | {a: min((old[c] for c in b), default=-1) for a, b in sets.items()}
+            if source == state:
+                j = place((target, ranked([*new.values(), ranks[-1]])))
+                jumps.append((i, j, float(rate), new["a"], old["a"], ranks[-1]))
+    generator, informative = np.zeros((2, len(phases), len(phases)))
+    stale_new, stale_old = np.zeros((2, len(phases)))
+    for i, j, rate, new, old, mark in jumps:
+        generator[i, j] += rate
+        generator[i, i] -= rate
+        if new < old:
+            informative[i, j] += rate
+            stale_new[i] += rate if new > mark else 0
+            stale_old[i] += rate if old > mark else 0
+    stationary = scipy.linalg.expm(generator * 3000)[0]
+    later = np.bincount(marking, stationary, len(phases)) @ scipy.linalg.expm(generator * x)
+    after_delivery = stationary @ informative
+    quiet = after_delivery @ scipy.linalg.expm((generator - informative) * x)
+    return np.array([later @ stale_new, later @ stale_old, quiet.sum()]) / after_delivery.sum()
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_random_model(seed):
     *definition, model = random_model(seed)
+    assert model.age.lst().subs(s, 0) == 1  # The other three are divided by their mass.
+    tails = tails_at_deliveries(*definition, 0.5)
+    for law, expected in zip(LAWS[1:], tails, strict=True):
+        assert float(getattr(model, law).ccdf("1/2")) == pytest.approx(expected, abs=1e-10)
     for law in LAWS:
-        assert getattr(model, law).lst().subs(s, 0) == 1
         assert_close(getattr(model, law).cdf(10**4), 1, 1e-20)
     with mpmath.workdps(40):
         assert_close(model.age.ccdf("1/2"), ccdf_by_matrix_exponential(*definition, 0.5), 1e-30)
@@ -126,7 +175,8 @@ def test_peak_is_delivery_plus_interdelivery_if_the_age_never_jumps_up(seed):
             model = aoi.markov_model(transitions, list(ages))
             break
     assert model.peak_age.mean() == model.delivery_age.mean() + model.interdelivery.mean()
-    assert model.interdelivery._transform.equals(interdelivery(model._chain))
+    by_order = normalised(transform(interdelivery_by_order(core_of(model).route.chain)))
+    assert model.interdelivery.lst() == by_order.expr()
 
 
 def test_a_stale_delivery_is_not_informative():

@@ -104,3 +104,20 @@ def test_typed_forms(cli, words):
 def test_one_rate_may_name_another(cli):
     words = ["window", "imax=1", "lam=rho*mu", "rho=2", "mu=3", "--show", "mean"]
     assert cli("derive", *words, "--format", "sympy").out == "13/18\n"
+
+
+@pytest.mark.parametrize("name", ["t1", "x0", "z"])
+@pytest.mark.parametrize("format", ["text", "latex"])
+def test_no_parameter_is_taken_for_a_variable(name, format):
+    def printed(name):
+        options = {"lam": name, "mu": "a", "show": "lst,pdf,mean", "format": format, "width": 9999}
+        return aoi.derive("window", imax=2, **options)
+
+    plain = name.replace(name[0], "u")
+    assert printed(name) == re.sub(r"\bu(?![a-z])", name[0], printed(plain))
+
+
+def test_rounding_a_sum_over_roots_with_free_rates():
+    rounded = aoi.derive("preemptive", service_stages=3, digits=8, format="sympy")
+    found = at(sp.sympify(rounded), **POINT).doit().evalf(20)
+    assert_close(sp.re(found), aoi.models.preemptive("2/3", "5/7", 1, 3).age.pdf("3/2"), 1e-7)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 import pytest
+import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import EXAMPLES
@@ -49,7 +50,9 @@ def test_rates(value):
 def test_transforms(text):
     with suppress(aoi.AoiError):
         law = aoi.Law.from_lst(text)
-        assert law.lst(0) == 1 and aoi.derive(law, show="pdf,mean", format="latex")
+        assert aoi.derive(law, show="pdf,mean", format="latex")
+        point = dict.fromkeys(law.lst().free_symbols, sp.Rational(1009, 997)) | {aoi.s: 0}
+        assert law.mean().xreplace(point) == -law.lst().diff(aoi.s).xreplace(point)
 
 
 @settings(max_examples=300)

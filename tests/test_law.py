@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from support import assert_close, is_zero
+from support import assert_close, at, is_zero
 
 import aoi_symbolic as aoi
 from aoi_symbolic import Law, lam, mu, s, x
@@ -56,7 +56,7 @@ def test_terms_add_up_to_the_transform():
 
 
 def test_transform_and_moments_need_no_inversion(monkeypatch):
-    monkeypatch.setattr("aoi_symbolic.laws.law.pole_parts", None)
+    monkeypatch.setattr("aoi_symbolic.forms.rational.form.pole_parts", None)
     law = aoi.models.preemptive(service_stages=5).age
     assert law.lst().subs(s, 0).simplify() == 1
     assert is_zero(law.mean() - (1 + lam / (5 * mu)) ** 5 / lam)
@@ -99,6 +99,29 @@ def test_expect_agrees_with_quadrature(phi):
 def test_a_divergent_expectation_raises(phi):
     with pytest.raises(aoi.AoiError, match="diverges"):
         aoi.models.window(2, 1, 1).age.expect(phi)
+
+
+@pytest.mark.parametrize("text", TRANSFORMS[2:5])
+def test_expect_with_pairs_of_poles(text):
+    law = Law.from_lst(text)
+    integrand = sp.lambdify(x, sp.sqrt(x) * law.pdf(), "mpmath")
+    with mpmath.workdps(30):
+        expected = mpmath.quad(integrand, [0, 1, 3, 10, 30, 200])
+    assert_close(sp.re(law.expect(sp.sqrt(x)).evalf(20)), expected, 1e-12)
+
+
+@pytest.mark.parametrize(
+    "phi", [sp.sqrt(x), sp.log(x), sp.Max(x - 1, 0), sp.Heaviside(x - 2)], ids=str
+)
+@pytest.mark.parametrize("name", ["preemptive", "multisource"])
+def test_expect_with_free_rates(name, phi):
+    law = getattr(aoi.models, name)().age
+    rates = dict(zip(law.parameters, ("2/3", "5/7", "3"), strict=False))
+    integrand = sp.lambdify(x, phi * law.subs(**rates).pdf(), "mpmath")
+    with mpmath.workdps(30):
+        expected = mpmath.quad(integrand, [0, 1, 2, 10, 50, 400])
+    found = complex(at(law.expect(phi), **rates).evalf(30))  # SymPy may use complex logarithms.
+    assert found == pytest.approx(float(expected), rel=1e-12, abs=0)
 
 
 def test_expect_states_its_condition():

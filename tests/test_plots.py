@@ -14,18 +14,23 @@ def curves(figure):
 
 
 def markers(figure):
-    return [line for line in figure.axes[0].lines if line not in curves(figure)]
+    """The simulated points. The legend's own marker has none."""
+    lines = figure.axes[0].lines
+    return [line for line in lines if line not in curves(figure) and len(line.get_xdata())]
 
 
 def test_a_distribution_has_a_curve_for_each_value():
     figure = aoi.plot("preemptive", lam=1, mu="2,3", show="ccdf", x="0..4", simulate=True)
-    for mu, line, points in zip((2, 3), curves(figure), markers(figure), strict=False):
+    for mu, line, points in zip((2, 3), curves(figure), markers(figure), strict=True):
         for (x, y), tolerance in ((line.get_data(), 1e-12), (points.get_data(), 0.01)):
             x, y = np.array(x)[np.isfinite(y)], np.array(y)[np.isfinite(y)]
             assert len(x) >= 20
             np.testing.assert_allclose(
                 y, (mu * np.exp(-x) - np.exp(-mu * x)) / (mu - 1), atol=tolerance
             )
+        assert not np.allclose(
+            points.get_ydata(), np.interp(points.get_xdata(), *line.get_data()), atol=1e-4
+        )
     assert [line.get_label() for line in curves(figure)] == [r"$\mu = 2$", r"$\mu = 3$"]
     assert len({line.get_linestyle() for line in curves(figure)}) == 2
     assert figure.axes[0].get_xlim() == (0, 4)
@@ -34,12 +39,12 @@ def test_a_distribution_has_a_curve_for_each_value():
 def test_a_quantity_against_a_rate():
     options = {"show": "mean", "logx": True, "logy": True, "simulate": True, "messages": 30_000}
     figure = aoi.plot("preemptive", mu="1,2", lam="1..10", **options)
-    for mu, line, points in zip((1, 2), curves(figure), markers(figure), strict=False):
-        assert len(line.get_xdata()) > 50
+    for mu, line, points in zip((1, 2), curves(figure), markers(figure), strict=True):
+        assert len(line.get_xdata()) > 50 and len(points.get_xdata()) == 8
+        assert (line.get_xdata()[0], line.get_xdata()[-1]) == (1, 10)
         np.testing.assert_allclose(line.get_ydata(), 1 / np.array(line.get_xdata()) + 1 / mu)
-        np.testing.assert_allclose(
-            points.get_ydata(), 1 / np.array(points.get_xdata()) + 1 / mu, 0.1
-        )
+        errors = np.abs(points.get_ydata() / (1 / np.array(points.get_xdata()) + 1 / mu) - 1)
+        assert 1e-4 < errors.max() < 0.1  # Estimates are near the truth, and never on it.
     assert figure.axes[0].get_xscale() == figure.axes[0].get_yscale() == "log"
 
 

@@ -1,4 +1,4 @@
-"""The exact laws, and every evaluator, against values that were computed elsewhere."""
+"""The exact laws, and every evaluator, against an independent derivation in ball arithmetic."""
 
 from functools import cache
 

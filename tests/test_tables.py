@@ -14,8 +14,10 @@ import sympy as sp
 from support import EXAMPLES, aoi_process, assert_close, at, needs_tex, tex_log
 
 import aoi_symbolic as aoi
-from aoi_symbolic.derivation.window import WindowRoute
-from aoi_symbolic.studies.sweep import Failure, mapped
+from aoi_symbolic.derivation.window import WindowRecursion
+from aoi_symbolic.reading.expressions import _Parser
+from aoi_symbolic.studies.grid import Failure
+from aoi_symbolic.studies.workers import mapped
 
 SWEEP = {"imax": "1..3", "lam": "1/2,1,2", "mu": 1, "show": "mean,iccdf:1e-3", "format": "csv"}
 
@@ -98,12 +100,31 @@ def test_the_table_of_poles_gives_the_density():
 
 
 def test_a_law_is_derived_once_for_each_size(monkeypatch):
-    sizes, original = [], WindowRoute._undelivered
+    sizes, original = [], WindowRecursion._undelivered
     monkeypatch.setattr(
-        WindowRoute, "_undelivered", lambda self, *a: sizes.append(self.imax) or original(self, *a)
+        WindowRecursion,
+        "_undelivered",
+        lambda self, *a: sizes.append(self.imax) or original(self, *a),
     )
     aoi.table("window", **SWEEP)
     assert sizes == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("model", "shape"), [("window", {"imax": "1..3"}), (EXAMPLES / "blocking.toml", {})]
+)
+def test_each_value_is_read_once(monkeypatch, model, shape):
+    texts, original = [], _Parser.__init__
+    monkeypatch.setattr(_Parser, "__init__", lambda self, t: texts.append(t) or original(self, t))
+    table = aoi.table(model, shape, lam="rho*mu", rho="1/2,4/3", mu="5/7", format="latex")
+    assert "4/3" in table
+    assert [texts.count(text) for text in ("rho*mu", "1/2", "4/3", "5/7")] == [1, 1, 1, 1]
+
+
+def test_a_users_rate_may_have_the_name_of_a_size():
+    figure = aoi.plot("preemptive", lam="1/nodes", nodes="1..3", mu=1, show="mean")
+    x, y = figure.axes[0].lines[0].get_data()
+    assert len(x) > 50 and y == pytest.approx(np.array(x) + 1)
 
 
 @needs_tex

@@ -2,14 +2,21 @@
 
 import ast
 import inspect
+import math
+import re
+from dataclasses import replace
+from functools import cache
 
 import pytest
 import sympy as sp
+import systems
 from support import EXAMPLES, LAWS, G, assert_close
 
 import aoi_symbolic as aoi
 from aoi_symbolic import s
-from aoi_symbolic.studies import events
+from aoi_symbolic.faces.access import core_of
+from aoi_symbolic.routes.chain import ChainRoute
+from aoi_symbolic.simulators import events
 
 
 def misprinted_age():
@@ -49,27 +56,67 @@ def test_a_wrong_inversion_is_caught(monkeypatch):
     assert not aoi.verify(aoi.Law.from_lst("1/(s + 1)**2"))
 
 
-@pytest.mark.parametrize(
-    "words",
-    [
-        ["window", "imax=20", "lam=1", "mu=1"],
-        ["window", "imax=3", "lam=30", "mu=1"],
-        ["fcfs", "capacity=inf", "lam=1/2", "mu=1"],
-        ["fcfs", "capacity=2", "arrival_stages=2", "service_stages=2"],
-        ["replace"],
-        ["multisource", "preempt=false"],
-        ["line", "hops=3"],
-        ["parallel", "servers=3"],
-        ["tandem", "imax1=2", "imax2=2", "lam=1", "mu1=1", "mu2=2"],
-        ["gossip", "nodes=4", "topology=complete"],
-        [EXAMPLES / "unreliable.toml"],
-    ],
-    ids=str,
-)
+CATALOGUE = {
+    "window imax=20 lam=1 mu=1": systems.window(20, 1, 1),
+    "window imax=3 lam=30 mu=1": systems.window(3, 30, 1),
+    "fcfs capacity=inf lam=1/2 mu=1": systems.queue(math.inf, "drop", 0.5, 1),
+    "fcfs capacity=2 arrival_stages=2 service_stages=2": systems.queue(2, "drop", 2 / 3, 1, 2, 2),
+    "preemptive lam=1 mu=1 service_stages=3": systems.queue(1, "preempt", 1, 1, 1, 3),
+    "replace": systems.queue(2, "replace", 2 / 3, 1),
+    "replace lam=2 mu=1 service_stages=2": systems.queue(2, "replace", 2, 1, 1, 2),
+    "multisource": systems.shared(2 / 3, 1, 1.5, preempt=True),
+    "multisource preempt=false": systems.shared(2 / 3, 1, 1.5, preempt=False),
+    "line hops=3": systems.line(2 / 3, [1, 1.5, 1.75]),
+    "parallel servers=3 lam=3 mu=1": systems.parallel(3, 3, 1),
+    "tandem imax1=2 imax2=2 lam=1 mu1=1 mu2=2": systems.tandem(2, 2, 1, 1, 2),
+    "gossip nodes=4 topology=complete": systems.gossip(4, False, 2 / 3, 1),
+    "gossip nodes=6 lam=1 mu=3": systems.gossip(6, True, 1, 3),
+}
+"""Each with its physical system, at the example values of `verify` where a rate is left out."""
+
+
+@cache
+def observed_means(words):
+    return systems.observed_means(CATALOGUE[words])
+
+
+def matches_its_system(means, words):
+    pairs = zip(means, observed_means(words), strict=True)
+    return all(abs(float(exact) - mean) < 4 * error for exact, (mean, error) in pairs)
+
+
+@pytest.mark.parametrize("words", CATALOGUE)
 def test_the_catalogue_passes(cli, words):
-    status, out, err = cli("verify", *words)
+    status, out, err = cli("verify", *words.split())
     assert (status, err) == (0, "")
     assert all(law in out for law in LAWS) and out.count(" ok\n") >= 18
+    # Both of verify's own checks start from the model's transitions. The system does not.
+    assert matches_its_system(re.findall(r" mean +simulation +(\S+)", out), words)
+
+
+def test_every_model_of_the_catalogue_has_a_system():
+    listed = {entry.name for entry in aoi.models.catalogue()}
+    assert {words.split()[0] for words in CATALOGUE} == listed
+
+
+@pytest.mark.parametrize(
+    "words", ["replace lam=2 mu=1 service_stages=2", "parallel servers=3 lam=3 mu=1"]
+)
+def test_the_systems_notice_any_one_wrong_transition(words):
+    name, *values = words.split()
+    model = core_of(getattr(aoi.models, name)(**dict(value.split("=") for value in values)))
+    chain = model.route.chain
+    for wrong in chain.jumps:
+        jumps = [
+            replace(jump, rate=jump.rate * 3) if jump is wrong else jump for jump in chain.jumps
+        ]
+        route = ChainRoute(replace(chain, jumps=tuple(jumps)))
+        assert not matches_its_system([route.form(law).moment(1) for law in LAWS], words)
+
+
+def test_a_model_file_passes(cli):
+    status, out, err = cli("verify", EXAMPLES / "unreliable.toml")
+    assert (status, err) == (0, "") and out.count(" ok\n") >= 18
 
 
 def test_a_seed_fixes_the_run():

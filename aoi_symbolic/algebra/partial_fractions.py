@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from ..progress import track
 from . import polynomials
-from .polynomials import Factor, Poly, Ring
+from .engines.interface import Poly
+from .polynomials import Factor, Ring, engine
 from .ratio import Ratio, total
 from .scaling import at_unit, is_scale_free, with_scale, without_scale
 
@@ -28,9 +29,10 @@ class Root:
         if steps <= 0:
             return value
         leading = self.coefficients[-1].poly
-        if leading.is_constant():
-            return Ratio(self.ring, value.poly % self.factor.poly, value.powers)
-        remainder = (value.poly * leading**steps) % self.factor.poly
+        if engine.is_constant(leading):
+            _, remainder = engine.divide(value.poly, self.factor.poly)
+            return Ratio(self.ring, remainder, value.powers)
+        _, remainder = engine.divide(value.poly * leading**steps, self.factor.poly)
         return (Ratio(self.ring, remainder, value.powers) * self._over_leading**steps).reduced()
 
     def invert(self, value: Ratio) -> Ratio:
@@ -47,9 +49,9 @@ class Root:
     def taylor(self, poly: Poly, count: int) -> list[Ratio]:
         """The first `count` Taylor coefficients of a polynomial, or as many as it has."""
         series: list[Ratio] = []
-        while len(series) < count and not poly.is_zero():
+        while len(series) < count and poly:
             series.append(self.reduce(Ratio(self.ring, poly)))
-            poly = poly.derivative(0) / len(series)
+            poly = engine.derivative(poly, 0) * self.ring.constant(Fraction(1, len(series)))
         return series
 
     def convolve(self, first: list[Ratio], second: list[Ratio], index: int) -> Ratio:
@@ -66,14 +68,14 @@ class Root:
         if not ring.parameters and (point := self.value().number()) is not None:
             others = [(f.poly, order) for f, order in poles.items() if f != self.factor]
             others.append((self.coefficients[1].poly, poles.get(self.factor, 0)))
-            series = polynomials.series_at(function.numerator(), others, point, count)
+            series = engine.series_at(function.numerator(), others, point, count)
             return [Ratio.constant(ring, c) for c in series]
         free = {f: e for f, e in function.powers.items() if not f.degree}
         held = {f: e for f, e in function.powers.items() if f.degree}
-        scale = Ratio(ring, ring.constant(1), free)
+        scale = Ratio(ring, ring.one, free)
         below = []
         for factor, order in poles.items():
-            skip = int(factor == self.factor)
+            skip = 1 if factor == self.factor else 0
             first, *rest = self.taylor(factor.poly, count + skip)[skip:]
             inverse = self.invert(first)
             scale = self.reduce(scale * inverse**order)
@@ -126,7 +128,7 @@ def pole_parts(function: Ratio) -> tuple[PolePart, ...]:
         order = poles[root.factor]
         if simpler is None:
             return reversed(root.series(function, order))
-        series = Root(ring, Factor(at_unit(root.factor.poly))).series(simpler, order)
+        series = Root(ring, Factor(at_unit(ring, root.factor.poly))).series(simpler, order)
         return (with_scale(c, power) for power, c in enumerate(reversed(series), 1))
 
     roots = sorted((Root(ring, factor) for factor in poles), key=_slow_first)
@@ -134,7 +136,7 @@ def pole_parts(function: Ratio) -> tuple[PolePart, ...]:
 
 
 def _slow_first(root: Root) -> tuple[int, Fraction, str]:
-    low, *_, high = (sum(c for _, c in polynomials.terms(r.poly)) for r in root.coefficients)
+    low, *_, high = (sum(c for _, c in engine.terms(r.poly)) for r in root.coefficients)
     return root.factor.degree, Fraction(low) / (high or 1), root.factor
 
 

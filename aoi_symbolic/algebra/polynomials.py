@@ -1,22 +1,18 @@
-"""Polynomials over the rationals in s and the parameters. The only module that imports FLINT.
+"""Polynomials over the rationals in s and the parameters, on whichever engine is in use."""
 
-SymPy's multivariate rings are pure Python even with python-flint installed, and products of
-polynomials are nearly all of a derivation's time. `benchmarks/derivation.py` measures the gap.
-"""
-
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from math import factorial, lcm, prod
-from typing import Any
+from math import lcm, prod
 
-import flint
 import sympy as sp
 
 from .. import limits
+from .engines import load_engine
+from .engines.interface import Engine, Monomial, Poly
 from .symbols import s
 
-Poly = flint.fmpq_mpoly
-Monomial = tuple[int, ...]
+engine: Engine[Poly] = load_engine()
+"""Chosen once, since polynomials of two engines cannot meet."""
 
 
 class Factor(str):
@@ -30,7 +26,7 @@ class Factor(str):
     """The degree in s."""
 
     def __new__(cls, poly: Poly) -> "Factor":
-        self = super().__new__(cls, poly.str())
+        self = super().__new__(cls, engine.text(poly))
         self.poly, self.degree = poly, degree(poly)
         return self
 
@@ -41,17 +37,14 @@ class Ring:
     def __init__(self, parameters: Iterable[sp.Symbol] = ()) -> None:
         self.parameters: tuple[sp.Symbol, ...] = tuple(parameters)
         self.symbols = (s, *self.parameters)
-        self._context = _context(len(self.symbols))
-        self.generators: tuple[Poly, ...] = tuple(self._context.gens())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Ring, (self.parameters,)
+        self.generators = engine.generators(len(self.symbols))
+        self.one = self.constant(1)
 
     def constant(self, value: int | Fraction) -> Poly:
-        return self._context.constant(_rational(value))
+        return engine.constant(len(self.symbols), value)
 
     def from_terms(self, coefficients: Mapping[Monomial, Fraction]) -> Poly:
-        return self._context.from_dict({m: _rational(c) for m, c in coefficients.items()})
+        return engine.from_terms(len(self.symbols), coefficients)
 
     def expr(self, poly: Poly, variable: sp.Expr = s) -> sp.Expr:
         """The polynomial as an expanded SymPy expression, with `variable` in the place of s."""
@@ -59,7 +52,7 @@ class Ring:
         return sp.Add(
             *(
                 sp.Mul(sp.Rational(c), *(v**e for v, e in zip(symbols, monomial, strict=True) if e))
-                for monomial, c in terms(poly)
+                for monomial, c in engine.terms(poly)
             )
         )
 
@@ -69,61 +62,57 @@ class Ring:
         Each denominator is cleared to the degree that `poly` has in its variable.
         """
         tops, bottoms = zip(*images, strict=True)
-        if all(bottom.is_one() for bottom in bottoms):
-            return poly.compose(*tops, ctx=self._context)
-        highest = poly.degrees()
+        if all(bottom == self.one for bottom in bottoms):
+            return engine.compose(poly, tops)
+        highest = engine.degrees(poly)
         padded = {
             (*monomial, *(h - e for h, e in zip(highest, monomial, strict=True))): c
-            for monomial, c in poly.terms()
+            for monomial, c in engine.terms(poly)
         }
-        wide = _context(2 * len(images)).from_dict(padded)
-        return wide.compose(*tops, *bottoms, ctx=self._context)
-
-
-def _context(variables: int) -> flint.fmpq_mpoly_ctx:
-    return flint.fmpq_mpoly_ctx.get(tuple(f"v{i}" for i in range(variables)), "lex")
-
-
-def _rational(value: int | Fraction) -> flint.fmpq:
-    return flint.fmpq(value.numerator, value.denominator)
-
-
-def terms(poly: Poly) -> Iterator[tuple[Monomial, Fraction]]:
-    """The monomials and their coefficients, the highest first."""
-    for monomial, c in poly.terms():
-        yield tuple(map(int, monomial)), Fraction(int(c.p), int(c.q))
+        return engine.compose(engine.from_terms(2 * len(images), padded), [*tops, *bottoms])
 
 
 def degree(poly: Poly) -> int:
     """The degree in s; -1 for zero."""
-    return int(poly.degrees()[0])
+    return engine.degrees(poly)[0]
 
 
-def coefficients(poly: Poly, variable: int = 0) -> list[Poly]:
-    """The coefficients of 1, s, s**2, ..., or those of the powers of another variable."""
-    rows: list[dict[Any, flint.fmpq]] = [{} for _ in range(int(poly.degrees()[variable]) + 1)]
-    for monomial, c in poly.terms():
-        rows[int(monomial[variable])][(*monomial[:variable], 0, *monomial[variable + 1 :])] = c
-    return [poly.context().from_dict(row) for row in rows]
+def total_degree(poly: Poly) -> int:
+    return max(engine.total_degrees(poly), default=-1)
+
+
+def coefficients(poly: Poly) -> list[Poly]:
+    """The coefficients of 1, s, s**2, ..."""
+    return engine.coefficients(poly, 0)
+
+
+def constant_value(poly: Poly) -> Fraction:
+    """The number that a constant polynomial is."""
+    return engine.terms(poly)[0][1] if poly else Fraction(0)
 
 
 def common_denominator(poly: Poly) -> int:
-    return lcm(*(int(c.q) for c in poly.coeffs()))
+    return lcm(*(c.denominator for _, c in engine.terms(poly)))
 
 
 def exact_quotient(poly: Poly, divisor: Poly) -> Poly | None:
     """The quotient, or None if there is a remainder."""
-    # Not `poly / divisor`: python-flint drops a pending Ctrl-C while it raises its DomainError.
-    quotient, remainder = divmod(poly, divisor)
+    quotient, remainder = engine.divide(poly, divisor)
     return None if remainder else quotient
+
+
+def discriminant(poly: Poly) -> Poly:
+    """The discriminant in s, up to its sign."""
+    resultant = engine.resultant(poly, engine.derivative(poly, 0))
+    return engine.divide(resultant, coefficients(poly)[-1])[0]
 
 
 def times(first: Poly, second: Poly) -> Poly:
     """The product, unless it may be huge: FLINT ends the process when it runs out of memory."""
     if len(first) * len(second) > limits.limit("product"):
-        degrees = zip(first.degrees(), second.degrees(), strict=True)
+        degrees = zip(engine.degrees(first), engine.degrees(second), strict=True)
         what = "the formula grows too long, so give numbers for some rates: a product in it"
-        limits.check("product", prod(int(a + b + 1) for a, b in degrees), what)
+        limits.check("product", prod(a + b + 1 for a, b in degrees), what)
     return first * second
 
 
@@ -134,37 +123,9 @@ def product(polys: Sequence[Poly]) -> Poly:
     return times(product(polys[: len(polys) // 2]), product(polys[len(polys) // 2 :]))
 
 
-def series_at(
-    top: Poly, below: Iterable[tuple[Poly, int]], point: Fraction, count: int
-) -> list[Fraction]:
-    """The first Taylor coefficients of top / product(poly**power), for polynomials in s alone.
-
-    Dense series spare the gcd that each sum of sparse polynomials takes.
-    """
-
-    def shifted(poly: Poly) -> flint.fmpq_poly:
-        terms = poly.to_dict()
-        rest = flint.fmpq_poly([terms.get((k,), 0) for k in range(degree(poly) + 1)])
-        series: list[flint.fmpq] = []
-        for _ in range(min(count, degree(poly) + 1)):
-            series.append(rest(_rational(point)) / factorial(len(series)))
-            rest = rest.derivative()
-        return flint.fmpq_poly(series)
-
-    divisor = flint.fmpq_poly([1])
-    for poly, power in below:
-        divisor = divisor.mul_low(shifted(poly).pow_trunc(power, count), count)
-    inverse, known = flint.fmpq_poly([1 / divisor[0]]), 1
-    while known < count:  # Newton's iteration doubles the number of right coefficients.
-        known = min(2 * known, count)
-        inverse = inverse.mul_low(2 - divisor.mul_low(inverse, known), known)
-    quotient = shifted(top).mul_low(inverse, count)
-    return [Fraction(int(quotient[k].p), int(quotient[k].q)) for k in range(count)]
-
-
 def factorise(poly: Poly) -> tuple[Poly, dict[Factor, int]]:
-    """A constant, and the irreducible factors with their powers."""
-    if poly.is_constant():
+    """A constant, and the irreducible factors with their powers, in one order on all engines."""
+    if engine.is_constant(poly):
         return poly, {}
-    content, parts = poly.factor()
-    return poly.context().constant(content), {Factor(part): int(power) for part, power in parts}
+    content, parts = engine.factorise(poly)
+    return content, dict(sorted((Factor(part), power) for part, power in parts))

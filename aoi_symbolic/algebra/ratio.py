@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy as sp
 
 from . import polynomials
-from .polynomials import Factor, Monomial, Poly, Ring
+from .engines.interface import Monomial, Poly
+from .polynomials import Factor, Ring, engine
 from .symbols import s
 
 Operand: TypeAlias = "Ratio | int | Fraction"
+Terms = dict[Monomial, Fraction]
 
 
 class Ratio:
@@ -24,7 +26,7 @@ class Ratio:
     def __init__(self, ring: Ring, poly: Poly, powers: Mapping[Factor, int] | None = None) -> None:
         self.ring = ring
         self.poly = poly
-        self.powers: Mapping[Factor, int] = powers if powers and not poly.is_zero() else {}
+        self.powers: Mapping[Factor, int] = powers if powers and poly else {}
 
     @classmethod
     def constant(cls, ring: Ring, value: int | Fraction) -> "Ratio":
@@ -52,15 +54,20 @@ class Ratio:
             result *= part
         return result
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        powers = [(dict(polynomials.terms(f.poly)), e) for f, e in self.powers.items()]
-        return _unpickle, (self.ring, dict(polynomials.terms(self.poly)), powers)
+    @classmethod
+    def from_data(cls, ring: Ring, terms: Terms, powers: Iterable[tuple[Terms, int]]) -> "Ratio":
+        """The inverse of `to_data`, on either engine."""
+        return cls(ring, ring.from_terms(terms), {Factor(ring.from_terms(f)): e for f, e in powers})
+
+    def to_data(self) -> tuple[Terms, list[tuple[Terms, int]]]:
+        powers = [(dict(engine.terms(f.poly)), e) for f, e in self.powers.items()]
+        return dict(engine.terms(self.poly)), powers
 
     def _lift(self, other: Operand) -> "Ratio":
         return other if isinstance(other, Ratio) else Ratio.constant(self.ring, other)
 
     def __bool__(self) -> bool:
-        return not self.poly.is_zero()
+        return bool(self.poly)
 
     def __neg__(self) -> "Ratio":
         return Ratio(self.ring, -self.poly, self.powers)
@@ -103,13 +110,15 @@ class Ratio:
     __rmul__ = __mul__
 
     def __pow__(self, exponent: int) -> "Ratio":
-        if exponent >= 0:
-            powers = {f: e * exponent for f, e in self.powers.items() if exponent}
+        if exponent == 0:
+            return Ratio(self.ring, self.ring.one)
+        if exponent > 0:
+            powers = {f: e * exponent for f, e in self.powers.items()}
             return Ratio(self.ring, self.poly**exponent, powers)
         if not self:
             raise ZeroDivisionError
         whole = self.factored()
-        inverse = self.ring.constant(1) / whole.poly
+        inverse = engine.divide(self.ring.one, whole.poly)[0]
         return Ratio(self.ring, inverse, {f: -e for f, e in whole.powers.items()}) ** -exponent
 
     def __truediv__(self, other: Operand) -> "Ratio":
@@ -136,17 +145,17 @@ class Ratio:
 
     def factored(self) -> "Ratio":
         """The same function with a constant for `poly`, and so in lowest terms."""
-        if self.poly.is_constant():
+        if engine.is_constant(self.poly):
             return self
         lowest = self.reduced()
         constant, powers = polynomials.factorise(lowest.poly)
-        return Ratio(self.ring, constant, powers) * Ratio(self.ring, constant**0, lowest.powers)
+        return Ratio(self.ring, constant, powers) * Ratio(self.ring, self.ring.one, lowest.powers)
 
     def numerator(self) -> Poly:
         return _times(self.poly, [f.poly**e for f, e in self.powers.items() if e > 0])
 
     def denominator(self) -> Poly:
-        return _times(self.poly**0, [f.poly**-e for f, e in self.powers.items() if e < 0])
+        return _times(self.ring.one, [f.poly**-e for f, e in self.powers.items() if e < 0])
 
     def poles(self) -> dict[Factor, int]:
         """The factors of the denominator that hold s, with their orders."""
@@ -163,9 +172,9 @@ class Ratio:
     def number(self) -> Fraction | None:
         """The value, if this is a constant."""
         lowest = self.reduced()
-        if lowest.powers or not lowest.poly.is_constant():
+        if lowest.powers or not engine.is_constant(lowest.poly):
             return None
-        return next((c for _, c in polynomials.terms(lowest.poly)), Fraction(0))
+        return polynomials.constant_value(lowest.poly)
 
     def compose(self, images: Sequence["Ratio"]) -> "Ratio":
         """Replace s and each parameter by its image. Raises ZeroDivisionError on a pole."""
@@ -174,9 +183,9 @@ class Ratio:
 
         def image_of(poly: Poly) -> Ratio:
             result = Ratio(ring, ring.compose(poly, pairs))
-            for image, power in zip(images, poly.degrees(), strict=True):
-                if below := {f: e * int(power) for f, e in image.powers.items() if e * power < 0}:
-                    result *= Ratio(ring, ring.constant(1), below)
+            for image, power in zip(images, engine.degrees(poly), strict=True):
+                if below := {f: e * power for f, e in image.powers.items() if e * power < 0}:
+                    result *= Ratio(ring, ring.one, below)
             return result
 
         result = image_of(self.poly)
@@ -200,9 +209,8 @@ class Ratio:
 
     def _written(self, factor: Factor, variable: sp.Expr) -> sp.Expr:
         """A long polynomial is written by powers of s, each with a factored coefficient."""
-        if not factor.degree or len(factor.poly) <= (
-            5 if factor.degree == 1 else factor.degree + 1
-        ):
+        most_terms = 5 if factor.degree == 1 else factor.degree + 1
+        if not factor.degree or len(factor.poly) <= most_terms:
             return self.ring.expr(factor.poly, variable)
         rows = polynomials.coefficients(factor.poly)
         return sp.Add(*(Ratio(self.ring, c).expr() * variable**k for k, c in enumerate(rows)))
@@ -217,9 +225,5 @@ def _times(poly: Poly, factors: Sequence[Poly]) -> Poly:
     return polynomials.times(poly, polynomials.product(factors)) if factors else poly
 
 
-def _unpickle(
-    ring: Ring,
-    poly: dict[Monomial, Fraction],
-    powers: list[tuple[dict[Monomial, Fraction], int]],
-) -> Ratio:
-    return Ratio(ring, ring.from_terms(poly), {Factor(ring.from_terms(f)): e for f, e in powers})
+_unpickle = Ratio.from_data
+"""Pickles of format 1 call it by this name."""

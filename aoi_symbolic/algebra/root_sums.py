@@ -7,6 +7,8 @@ import mpmath
 import sympy as sp
 from sympy.core.evalf import PrecisionExhausted
 
+from .precision import Context, working_bits
+
 _MOST_DIGITS = 100_000
 
 
@@ -22,47 +24,49 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
         previous, bits = None, prec + 30
         while bits < 4 * _MOST_DIGITS:
             value = self._sum(bits)
-            if value and previous and abs(value - previous) <= mpmath.ldexp(abs(value), -prec - 4):
+            if value and previous and abs(value - previous) * 2 ** (prec + 4) <= abs(value):
                 return sp.Float(value, precision=prec)
             if not value and previous == 0 and bits > 8 * prec + 4000:
                 return sp.S.Zero
             previous, bits = value, 2 * bits
         raise PrecisionExhausted("the sum over roots cancels to more digits than can be carried")
 
-    def _roots(self) -> Any:
-        bits = mpmath.mp.prec
-        coefficients = [mpmath.mpf(c.p) / c.q for c in self.poly.all_coeffs()]
-        return mpmath.polyroots(coefficients, maxsteps=2 * bits, extraprec=bits, cleanup=False)
-
     def _sum(self, bits: int) -> Any:
-        with mpmath.workprec(bits):
+        with working_bits(bits) as context:
             try:
-                return value_at(self, {})
+                return value_at(context, self, {})
             except mpmath.libmp.NoConvergence:
                 return None
 
-    def unrolled(self, x: sp.Symbol, digits: int) -> sp.Expr:
-        """The sum of polynomial(z, x) * exp(z*x), written out in real terms with Floats."""
-        (z,), terms = self.fun.variables, []
+    def roots(self, context: Context, values: Mapping[sp.Symbol, Any]) -> Any:
+        bits = context.prec
+        coefficients = [value_at(context, c, values) for c in self.poly.all_coeffs()]
+        return context.polyroots(coefficients, maxsteps=2 * bits, extraprec=bits, cleanup=False)
+
+    def unrolled(self, context: Context, x: sp.Symbol) -> list[tuple[sp.Float, sp.Expr]]:
+        """The sum of polynomial(z, x) * exp(z*x) as real terms in Floats, each with its decay."""
+        (z,), terms, digits = self.fun.variables, [], context.dps
         pieces = [
             t.as_independent(x, as_Add=False)
             for t in sp.Add.make_args(self.fun.expr / sp.exp(z * x))
         ]
-        with mpmath.workdps(digits):
-            for root in self._roots():
-                is_real = abs(root.imag) < abs(root) * mpmath.mpf(10) ** (-digits // 2)
-                if root.imag < 0 and not is_real:
-                    continue
-                values = [
-                    (value_at(c, {z: root}) * (1 if is_real else 2), power) for c, power in pieces
-                ]
-                wave = sp.Add(*(sp.Float(c.real, digits) * power for c, power in values))
-                if not is_real:
-                    angle = sp.Float(root.imag, digits) * x
-                    odd = sp.Add(*(sp.Float(-c.imag, digits) * power for c, power in values))
-                    wave = wave * sp.cos(angle) + odd * sp.sin(angle)
-                terms.append(wave * sp.exp(sp.Float(root.real, digits) * x))
-        return sp.Add(*terms)
+
+        def real(value: Any) -> sp.Float:
+            return sp.Float(value, digits)
+
+        for root in self.roots(context, {}):
+            is_real = abs(root.imag) < abs(root) * context.mpf(10) ** (-digits // 2)
+            if root.imag < 0 and not is_real:
+                continue
+            weight = 1 if is_real else 2  # The upper root stands for its conjugate too.
+            values = [(value_at(context, c, {z: root}) * weight, power) for c, power in pieces]
+            wave = sp.Add(*(real(c.real) * power for c, power in values))
+            if not is_real:
+                angle = real(root.imag) * x
+                odd = sp.Add(*(real(-c.imag) * power for c, power in values))
+                wave = wave * sp.cos(angle) + odd * sp.sin(angle)
+            terms.append((real(-root.real), wave * sp.exp(real(root.real) * x)))
+        return terms
 
 
 def root_sum(poly: sp.Expr, summand: sp.Lambda) -> sp.Expr:
@@ -71,21 +75,22 @@ def root_sum(poly: sp.Expr, summand: sp.Lambda) -> sp.Expr:
         return RootSum._new(sp.PurePoly(poly, *summand.variables), summand, False)
 
 
-def value_at(expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:
-    """One of our formulas in plain mpmath arithmetic, at the working precision."""
+def value_at(context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:
+    """One of our formulas in plain mpmath arithmetic, at the context's precision."""
     if expr.is_Symbol:
         return values[expr]
     if expr.is_Atom:
-        return expr._to_mpmath(mpmath.mp.prec, allow_ints=False)
+        return context.convert(expr._to_mpmath(context.prec, allow_ints=False))
     if isinstance(expr, RootSum):
         (z,) = expr.fun.variables
-        return mpmath.fsum(
-            value_at(expr.fun.expr, {**values, z: root}) for root in expr._roots()
+        return context.fsum(
+            value_at(context, expr.fun.expr, {**values, z: root})
+            for root in expr.roots(context, values)
         ).real
-    arguments = [value_at(argument, values) for argument in expr.args]
+    arguments = [value_at(context, argument, values) for argument in expr.args]
     if expr.is_Add or expr.is_Mul:
-        return (mpmath.fsum if expr.is_Add else mpmath.fprod)(arguments)
-    return getattr(mpmath, "power" if expr.is_Pow else expr.func.__name__)(*arguments)
+        return (context.fsum if expr.is_Add else context.fprod)(arguments)
+    return getattr(context, "power" if expr.is_Pow else expr.func.__name__)(*arguments)
 
 
 class _CancellingSum(sp.Add):  # type: ignore[misc]

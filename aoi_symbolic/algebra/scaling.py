@@ -4,13 +4,14 @@ With its last parameter at 1 the polynomials are dense, and FLINT multiplies the
 """
 
 from . import polynomials
-from .polynomials import Factor, Poly, Ring
+from .engines.interface import Poly
+from .polynomials import Factor, Ring, engine
 from .ratio import Ratio
 
 
 def _degree(value: Ratio) -> int:
     parts = [(value.poly, 1), *((factor.poly, power) for factor, power in value.powers.items())]
-    return sum(int(poly.total_degree()) * power for poly, power in parts)
+    return sum(polynomials.total_degree(poly) * power for poly, power in parts)
 
 
 def is_scale_free(function: Ratio) -> bool:
@@ -18,25 +19,26 @@ def is_scale_free(function: Ratio) -> bool:
     polys = [function.poly, *(factor.poly for factor in function.powers)]
     return (
         bool(function.ring.parameters)
-        and all(len({sum(monomial) for monomial in poly.monoms()}) == 1 for poly in polys)
+        and all(len(engine.total_degrees(poly)) == 1 for poly in polys)
         and _degree(function) == 0
     )
 
 
-def at_unit(poly: Poly) -> Poly:
+def at_unit(ring: Ring, poly: Poly) -> Poly:
     """The polynomial with the last parameter at 1."""
-    return poly.subs({poly.context().nvars() - 1: 1})
+    return engine.compose(poly, [*ring.generators[:-1], ring.one])
 
 
 def without_scale(function: Ratio) -> Ratio:
-    powers = ((at_unit(factor.poly), power) for factor, power in function.powers.items())
-    kept = {Factor(poly): power for poly, power in powers if not poly.is_constant()}
-    return Ratio(function.ring, at_unit(function.poly), kept)
+    ring = function.ring
+    powers = ((at_unit(ring, factor.poly), power) for factor, power in function.powers.items())
+    kept = {Factor(poly): power for poly, power in powers if not engine.is_constant(poly)}
+    return Ratio(ring, at_unit(ring, function.poly), kept)
 
 
 def _homogeneous(ring: Ring, poly: Poly) -> Poly:
-    top = int(poly.total_degree())
-    return ring.from_terms({(*m[:-1], top - sum(m)): c for m, c in polynomials.terms(poly)})
+    top = polynomials.total_degree(poly)
+    return ring.from_terms({(*m[:-1], top - sum(m)): c for m, c in engine.terms(poly)})
 
 
 def with_scale(value: Ratio, degree: int) -> Ratio:

@@ -5,7 +5,8 @@ from itertools import combinations
 import sympy as sp
 
 from . import polynomials
-from .polynomials import Factor, Poly, Ring
+from .engines.interface import Poly
+from .polynomials import Factor, Ring, engine
 from .ratio import Ratio
 
 _LONGEST_STUDIED = 30
@@ -13,12 +14,12 @@ _LONGEST_STUDIED = 30
 
 def _can_vanish(poly: Poly) -> bool:
     """False only if the polynomial is surely nonzero wherever the parameters are positive."""
-    terms = dict(polynomials.terms(poly))
+    terms = dict(engine.terms(poly))
     if len({c > 0 for c in terms.values()}) == 1:
         return False
-    used = [i for i, power in enumerate(poly.degrees()) if power]
-    homogeneous = len({sum(monomial) for monomial in terms}) == 1
-    if len(used) - homogeneous > 1:
+    used = [i for i, power in enumerate(engine.degrees(poly)) if power]
+    is_homogeneous = len(engine.total_degrees(poly)) == 1
+    if len(used) > (2 if is_homogeneous else 1):
         return len(terms) > _LONGEST_STUDIED or not any(_is_sum_of_squares(poly, i) for i in used)
     line = sp.Poly({(m[used[0]],): sp.Rational(c) for m, c in terms.items()}, sp.Dummy())
     return bool(line.intervals(inf=0))
@@ -30,14 +31,14 @@ def _is_sum_of_squares(poly: Poly, variable: int) -> bool:
     That covers discriminants such as (a - b)**2 + 2*(a + b)*c + c**2.
     """
     signs, is_strict = set(), False
-    for coefficient in polynomials.coefficients(poly, variable):
-        if coefficient.is_zero():
+    for coefficient in engine.coefficients(poly, variable):
+        if not coefficient:
             continue
         constant, powers = polynomials.factorise(coefficient)
         zeros = [power for factor, power in powers.items() if _can_vanish(factor.poly)]
         if any(power % 2 for power in zeros):
             return False
-        signs.add(constant.leading_coefficient() > 0)
+        signs.add(polynomials.constant_value(constant) > 0)
         is_strict |= not zeros
     return is_strict and len(signs) == 1
 
@@ -49,7 +50,7 @@ def sign(value: Ratio) -> int | None:
     whole = value.factored()
     if any(_can_vanish(factor.poly) for factor in whole.powers):
         return None
-    return 1 if whole.poly.leading_coefficient() > 0 else -1
+    return 1 if polynomials.constant_value(whole.poly) > 0 else -1
 
 
 def stability(ring: Ring, poly: Poly) -> list[Ratio]:
@@ -75,16 +76,16 @@ def collisions(function: Ratio) -> list[Factor]:
     if not function.ring.parameters:
         return []
     poles = [factor.poly for factor in function.poles()]
-    witnesses = [a.resultant(b, 0) for a, b in combinations(poles, 2)]
-    witnesses += [a.discriminant(0) for a in poles if polynomials.degree(a) > 1]
+    witnesses = [engine.resultant(a, b) for a, b in combinations(poles, 2)]
+    witnesses += [polynomials.discriminant(a) for a in poles if polynomials.degree(a) > 1]
     factors = {factor for poly in witnesses for factor in polynomials.factorise(poly)[1]}
     return sorted(
         (factor for factor in factors if _can_vanish(factor.poly)),
-        key=lambda f: (f.poly.total_degree(), len(f), f),
+        key=lambda f: (polynomials.total_degree(f.poly), len(f), f),
     )
 
 
 def sides(ring: Ring, poly: Poly) -> tuple[sp.Expr, sp.Expr]:
     """The polynomial as a difference of two with positive coefficients."""
-    positive = ring.from_terms({m: c for m, c in polynomials.terms(poly) if c > 0})
+    positive = ring.from_terms({m: c for m, c in engine.terms(poly) if c > 0})
     return ring.expr(positive), ring.expr(positive - poly)

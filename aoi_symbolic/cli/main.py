@@ -17,12 +17,12 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
-        with showing_progress(), warnings.catch_warnings():
+        with showing_progress() as line, warnings.catch_warnings():
             warnings.simplefilter("always", AoiWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"aoi: warning: {message}")
             # Click would hide a closed pipe and Ctrl-C, so its own main loop is not used.
             words = list(sys.argv[1:] if arguments is None else arguments)
-            with aoi.make_context("aoi", words) as context:
+            with aoi.make_context("aoi", words, obj=line) as context:
                 aoi.invoke(context)
         return 0
     except click.exceptions.Exit as ending:

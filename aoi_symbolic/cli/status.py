@@ -10,40 +10,44 @@ from .. import progress
 from ..printing.plain import printable
 
 _PATIENCE, _REFRESH = 1.0, 0.1
-_finished = threading.Event()
-_watchers: list[threading.Thread] = []
 
 
-def _watch() -> None:
-    start = time.monotonic()
-    if _finished.wait(_PATIENCE):
-        return
-    from rich.console import Console
-    from rich.text import Text
+class ProgressLine:
+    """A thread that shows the stages on a terminal. Elsewhere it does nothing."""
 
-    with Console(stderr=True).status("") as status:
-        while not _finished.wait(_REFRESH):
-            label = f"{progress.current() or 'working'} ({time.monotonic() - start:.0f} s)"
-            status.update(Text(label, no_wrap=True))
+    def __init__(self, stages: progress.Stages) -> None:
+        self._stages, self._finished = stages, threading.Event()
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        if sys.stderr is not None and sys.stderr.isatty():
+            self._watcher.start()
 
+    def _watch(self) -> None:
+        start = time.monotonic()
+        if self._finished.wait(_PATIENCE):
+            return
+        from rich.console import Console
+        from rich.text import Text
 
-def clear_progress() -> None:
-    """Take the line away, so that results are not mixed with it."""
-    _finished.set()
-    while _watchers:
-        _watchers.pop().join()
+        with Console(stderr=True).status("") as status:
+            while not self._finished.wait(_REFRESH):
+                work = " > ".join(list(self._stages.values())[:3]) or "working"
+                status.update(Text(f"{work} ({time.monotonic() - start:.0f} s)", no_wrap=True))
+
+    def clear(self) -> None:
+        """Take the line away, so that results are not mixed with it."""
+        self._finished.set()
+        if self._watcher.is_alive():
+            self._watcher.join()
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
-    _finished.clear()
-    if sys.stderr is not None and sys.stderr.isatty():
-        _watchers.append(threading.Thread(target=_watch, daemon=True))
-        _watchers[-1].start()
-    try:
-        yield
-    finally:
-        clear_progress()
+def showing_progress() -> Iterator[ProgressLine]:
+    with progress.following() as stages:
+        line = ProgressLine(stages)
+        try:
+            yield line
+        finally:
+            line.clear()
 
 
 def say(message: str) -> None:

@@ -10,6 +10,7 @@ import click
 
 import aoi_symbolic as api
 
+from ..algebra.engines import engine_name
 from ..errors import unknown
 from .status import say
 from .words import deliver, split_words, subject_of, workers
@@ -33,8 +34,21 @@ class _Verbs(click.Group):
         return self.commands[cmd_name]
 
 
+def _print_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        deliver(f"aoi-symbolic, version {api.__version__} (algebra: {engine_name()})\n")
+        context.exit()
+
+
 @click.group(cls=_Verbs, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(api.__version__, prog_name="aoi-symbolic")
+@click.option(
+    "--version",
+    is_flag=True,
+    expose_value=False,
+    is_eager=True,
+    callback=_print_version,
+    help="Show the version and the polynomial engine, and exit.",
+)
 def aoi() -> None:
     """Exact distributions of the Age of Information.
 

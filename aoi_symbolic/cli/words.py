@@ -9,21 +9,22 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import click
+
 from .. import limits
-from ..errors import AoiError, shown
+from ..errors import AoiError, quoted
 from ..files import write_files
-from .status import clear_progress
 
 
 def split_words(words: Sequence[str]) -> tuple[str | None, dict[str, object]]:
     """The model's name or path, if there is one, and the values."""
     has_model = bool(words) and ("=" not in words[0] or os.path.isfile(words[0]))
     values: dict[str, object] = {}
-    for word in words[has_model:]:
+    for word in words[1:] if has_model else words:
         key, equals, value = (part.strip() for part in word.partition("="))
         if not (key and equals and value):
             raise AoiError(
-                f"expected key=value, with no spaces, but found {shown(word)}. For example: "
+                f"expected key=value, with no spaces, but found {quoted(word)}. For example: "
                 "imax=3 lam=1/2."
             )
         if key in values:
@@ -40,7 +41,7 @@ def subject_of(words: Sequence[str], lst: str | None) -> tuple[Any, dict[str, ob
         raise AoiError("name a model, as in `window imax=3`; `aoi models` lists them.")
     if lst is None:
         return model, values
-    from ..laws.law import Law
+    from ..faces.law import Law
 
     return Law.from_lst(lst), values
 
@@ -50,7 +51,7 @@ def deliver(text: str, out: str | None = None) -> None:
     if out not in (None, "-"):
         write_files({Path(out or ""): text})
         return
-    clear_progress()
+    click.get_current_context().obj.clear()  # The line of progress.
     encoding = sys.stdout.encoding or "utf-8"
     if encoding.lower() != "utf-8":
         text = text.replace("≈", "~").encode(encoding, "backslashreplace").decode(encoding)

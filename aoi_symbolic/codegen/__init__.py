@@ -1,1 +1,1 @@
-"""Evaluators for a transform: one module for each target."""
+"""Evaluators of a law as source code: one record for each target."""

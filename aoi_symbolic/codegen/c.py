@@ -3,15 +3,20 @@
 import re
 import textwrap
 from collections.abc import Iterable
+from pathlib import Path
+from types import ModuleType
 
-from ..errors import AoiError, shown
+from ..errors import AoiError, quoted
 from ..printing.identifiers import c_name, distinct
 from ..printing.plain import printable
 from ..rendering import Folder, render
 from ..runtime.distribution import KINDS
 from ..runtime.exact import Terms
 from .c_panels import curve_panels
-from .specification import FUNCTIONS, MOMENTS, Specification, signatures
+from .compiled import Compiled
+from .python import module_around
+from .specification import FUNCTIONS, MOMENTS, Needs, Specification, signatures
+from .target import Files, Target, head
 
 _HEX_DIGITS = 3200
 """All that the generated arithmetic can carry, and within C99's longest string."""
@@ -41,7 +46,8 @@ class _Pool:
         for c, *powers in polynomial:
             digits = f"{abs(c):x}"
             dropped = max(len(digits) - _HEX_DIGITS, 0)
-            self.terms.append(("-" * (c < 0) + digits[:_HEX_DIGITS], dropped, powers or [0]))
+            sign = "-" if c < 0 else ""
+            self.terms.append((sign + digits[:_HEX_DIGITS], dropped, powers or [0]))
         return f"{{{len(self.terms) - len(polynomial)}, {len(polynomial)}}}"
 
 
@@ -51,13 +57,13 @@ def _exact_data(spec: Specification) -> dict[str, object]:
     for factor, power in transform.factors:
         factors.append((len(rows), len(factor) - 1, power))
         rows += map(pool.add, factor)
-    summary = spec.summary() if transform.parameters else {}
+    summary = {name: [pool.add(part) for part in parts] for name, parts in spec.summary.items()}
     return {
         "rows": rows,
         "numerator_rows": len(transform.numerator),
         "factors": factors or [(0, 0, 0)],
         "order": sum(degree * power for _, degree, power in factors),
-        "summary": {name: [pool.add(part) for part in parts] for name, parts in summary.items()},
+        "summary": summary,
         "conditions": [(pool.add(terms), demand) for terms, demand in transform.conditions],
         "terms": pool.terms,
         "highest_power": max(max(powers) for _, _, powers in pool.terms),
@@ -74,25 +80,26 @@ def _listed(items: Iterable[object], indent: int) -> str:
     )
 
 
-def prefix_for(stem: str) -> str:
+def _prefix(stem: str) -> str:
     """The start of each function's name, from the stem of the file."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_. +-]*", stem):
         raise AoiError(
-            f"the file's stem {shown(stem)} names the C functions, so it needs ASCII letters, "
+            f"the file's stem {quoted(stem)} names the C functions, so it needs ASCII letters, "
             "digits and underscores. Choose a name such as age.c."
         )
-    return "aoi_" * stem[0].isdigit() + re.sub(r"\W", "_", stem)
+    name = re.sub(r"\W", "_", stem)
+    return f"aoi_{name}" if stem[0].isdigit() else name
 
 
-def c_sources(spec: Specification, stem: str = "age", templates: Folder = None) -> dict[str, str]:
+def _files(spec: Specification, stem: str, templates: Folder) -> Files:
     """The source and the header, under their file names."""
-    prefix, tables = prefix_for(stem), spec.tables
+    prefix, tables = _prefix(stem), spec.tables
     taken = [*_LOCAL_NAMES, *(f"{f}_at" for f in (*FUNCTIONS, *MOMENTS))]
     names = distinct(
         spec.transform.parameters, c_name, taken + [f"{prefix}_{f}_array" for f in FUNCTIONS]
     )
     context = {
-        "head": spec.head("c", "--out", f"{stem}.c"),
+        "head": head(spec, "c", "--out", f"{stem}.c"),
         "stem": stem,
         "prefix": prefix,
         "names": names,
@@ -107,3 +114,29 @@ def c_sources(spec: Specification, stem: str = "age", templates: Folder = None) 
         f"{stem}.{suffix}": render(f"c/{name}.{suffix}.j2", context, filters, templates)  # type: ignore[arg-type]
         for name, suffix in (("source", "c"), ("header", "h"))
     }
+
+
+def _check_path(path: Path) -> None:
+    _prefix(path.stem)
+    if path.suffix != ".c":
+        raise AoiError("the C target writes NAME.c and NAME.h; give a name that ends in .c.")
+
+
+def _with_header_inside(files: Files) -> str:
+    (_, source), (name, header) = files.items()
+    return source.replace(f'#include "{name}"\n', header[header.find("#ifndef AOI_") :])
+
+
+def _load(spec: Specification) -> ModuleType:
+    return module_around("c", spec, Compiled(spec.transform, _files(spec, "age", None)))
+
+
+C = Target(
+    name="c",
+    suffix=".c",
+    needs=Needs(tables=True, summary=True),
+    render=_files,
+    load=_load,
+    check_path=_check_path,
+    as_one_text=_with_header_inside,
+)

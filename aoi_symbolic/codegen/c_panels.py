@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..forms.rational.tabulation import Tables
 from ..runtime.panels import PANEL_TERMS, Floats, Outline, interpolated, panel_places, split_octave
-from .tabulation import Tables
 
 _DIRECT_COUNTS = (4, 8, 16, 32, 64, 128)
 _DIRECT_ERROR = 1e-13
@@ -47,7 +47,8 @@ def curve_panels(tables: Tables, kind: str) -> CurvePanels:
         panels = None
         if series is not None and octave == direct:
             panels = _direct_rows(tables.outline, kind, octave, series)
-            direct += panels is not None
+            if panels is not None:
+                direct += 1
         if panels is None:
             panels = np.empty((0, PANEL_TERMS)) if series is None else split_octave(series)
         octaves.append((len(panels) / 2.0**octave, len(rows) - len(panels)))

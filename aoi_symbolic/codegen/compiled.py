@@ -16,11 +16,12 @@ from ..errors import AoiError
 from ..files import write_files
 from ..programs import run
 from ..progress import stage
-from ..runtime.exact import exact_moments
+from ..reading.quantities import QUANTILES
+from ..runtime.exact import Transform, exact_moments
 from ..runtime.free_rates import FreeRates
 from ..runtime.panels import Floats
-from .c import c_sources
-from .specification import MOMENTS, Specification
+from .specification import MOMENTS
+from .target import Files
 
 
 def _compiler() -> list[str]:
@@ -28,15 +29,15 @@ def _compiler() -> list[str]:
     for command in [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]:
         if command and (path := shutil.which(command[0])):
             return [os.path.abspath(path), *command[1:]]
+    named = f" as CC={chosen}" if chosen else ""
     raise AoiError(
-        f"no C compiler was found{f' as CC={chosen}' * bool(chosen)}. Install gcc or clang, name "
-        'one in the variable CC, or use law.numeric("numpy").'
+        f"no C compiler was found{named}. Install gcc or clang, name one in the variable CC, or "
+        'use law.numeric("numpy").'
     )
 
 
-def _library(spec: Specification) -> ctypes.CDLL:
+def _library(sources: Files) -> ctypes.CDLL:
     command = [*_compiler(), "-std=c99", "-O2", "-shared", "-fPIC", "age.c", "-o", "age.so", "-lm"]
-    sources = c_sources(spec)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, stage("compiling"):
         write_files({Path(folder, name): text for name, text in sources.items()})
         succeeded, output = run(command, Path(folder))
@@ -63,7 +64,8 @@ class _AtRates:
             pointers = (ctypes.c_void_p(array.ctypes.data) for array in (x, out))
             self._library[f"age_{name}_array"](ctypes.c_size_t(len(x)), *pointers, *self._rates)
             failed = x[np.isnan(out)] if np.isnan(out.min(initial=0)) else x[:0]
-            if ((failed >= 0) & (failed <= 1) if name[0] == "i" else ~np.isnan(failed)).any():
+            has_value = (failed >= 0) & (failed <= 1) if name in QUANTILES else ~np.isnan(failed)
+            if has_value.any():
                 raise ArithmeticError(f"the {name} cannot be given to its stated accuracy there")
             return out
 
@@ -71,9 +73,9 @@ class _AtRates:
 
 
 class Compiled(FreeRates):
-    def __init__(self, spec: Specification) -> None:
-        super().__init__(spec.transform)
-        self._library = _library(spec)
+    def __init__(self, transform: Transform, sources: Files) -> None:
+        super().__init__(transform)
+        self._library = _library(sources)
 
     def _check(self, rates: tuple[float, ...]) -> None:
         """C answers rates outside the model with NaN; this raises ValueError with the reason."""

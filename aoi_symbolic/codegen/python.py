@@ -2,19 +2,23 @@
 
 import ast
 import textwrap
-from collections.abc import Iterable
-from importlib.resources import files
+from collections.abc import Callable, Iterable
+from importlib import resources
+from types import ModuleType
 
 from ..printing.identifiers import distinct, python_name
 from ..printing.plain import printable
 from ..rendering import Folder, render
-from .specification import MOMENTS, Specification, signatures
+from .specification import MOMENTS, Needs, Specification, signatures
+from .target import Files, Target, head
 
 
 def _literal(value: object) -> str:
     if isinstance(value, tuple | list):
         inner = ", ".join(map(_literal, value))
-        return f"[{inner}]" if isinstance(value, list) else f"({inner}{',' * (len(value) == 1)})"
+        if isinstance(value, list):
+            return f"[{inner}]"
+        return f"({inner},)" if len(value) == 1 else f"({inner})"
     # Python refuses to read a decimal literal of over 4,300 digits.
     return hex(value) if isinstance(value, int) and value.bit_length() > 2000 else ascii(value)
 
@@ -37,7 +41,7 @@ def _bundle(roots: Iterable[str]) -> tuple[list[str], list[str]]:
     bodies: dict[str, str] = {}
 
     def add(module: str) -> None:
-        source = files("aoi_symbolic.runtime").joinpath(f"{module}.py").read_text("utf-8")
+        source = resources.files("aoi_symbolic.runtime").joinpath(f"{module}.py").read_text("utf-8")
         tree, start = ast.parse(source), 0
         for node in tree.body:
             if isinstance(node, ast.Import):
@@ -71,23 +75,47 @@ def _render(template: str, spec: Specification, templates: Folder, **context: ob
     return render(f"python/{template}.py.j2", context, filters, templates)  # type: ignore[arg-type]
 
 
-def numpy_source(spec: Specification, templates: Folder = None) -> str:
+def _numpy_files(spec: Specification, stem: str, templates: Folder) -> Files:
     tables = spec.tables
-    needs = ["free_rates"] if not tables else ["arrays", *["on_demand"] * (not tables.is_complete)]
-    imports, runtime = _bundle(needs)
-    head = spec.head("numpy")
-    return _render(
-        "numpy", spec, templates, head=head, imports=imports, runtime=runtime, tables=tables
-    )
+    if tables is None:
+        imports, runtime = _bundle(["free_rates"])
+    else:
+        imports, runtime = _bundle(["arrays"] if tables.is_complete else ["arrays", "on_demand"])
+    context = {
+        "head": head(spec, "numpy"),
+        "imports": imports,
+        "runtime": runtime,
+        "tables": tables,
+    }
+    return {f"{stem}.py": _render("numpy", spec, templates, **context)}
 
 
-def mpmath_source(spec: Specification, templates: Folder = None) -> str:
+def _mpmath_files(spec: Specification, stem: str, templates: Folder) -> Files:
     imports, runtime = _bundle(["multiprecision"])
-    return _render(
-        "mpmath", spec, templates, head=spec.head("mpmath"), imports=imports, runtime=runtime
-    )
+    context = {"head": head(spec, "mpmath"), "imports": imports, "runtime": runtime}
+    return {f"{stem}.py": _render("mpmath", spec, templates, **context)}
 
 
-def interface_source(spec: Specification) -> str:
-    """The public functions alone, which call an `_evaluator` that the loader supplies."""
-    return _render("functions", spec, None, tables=None)
+def _module(target: str, source: str, **members: object) -> ModuleType:
+    module = ModuleType(f"aoi_{target}_evaluator")
+    vars(module).update(members)
+    exec(compile(source, f"<{module.__name__}>", "exec"), vars(module))
+    return module
+
+
+def module_around(target: str, spec: Specification, evaluator: object) -> ModuleType:
+    """The public functions of a Python evaluator, in front of one that lives elsewhere."""
+    return _module(target, _render("functions", spec, None, tables=None), _evaluator=evaluator)
+
+
+def _target(
+    name: str, needs: Needs, files: Callable[[Specification, str, Folder], Files]
+) -> Target:
+    def load(spec: Specification) -> ModuleType:
+        return _module(name, files(spec, "age", None)["age.py"])
+
+    return Target(name, ".py", needs, files, load)
+
+
+NUMPY = _target("numpy", Needs(tables=True), _numpy_files)
+MPMATH = _target("mpmath", Needs(), _mpmath_files)

@@ -1,23 +1,20 @@
-"""The one intermediate form from which every target is written."""
+"""The inert record from which every target is written."""
 
-import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
-from ..algebra import polynomials
-from ..algebra.inversion import inverse
-from ..algebra.partial_fractions import at_infinity, mean_and_variance, pole_parts
-from ..algebra.polynomials import Poly
-from ..algebra.ratio import Ratio
-from ..algebra.symbols import name_of, x
+from ..algebra.symbols import x
+from ..core.law import LawCore
+from ..forms.rational.coefficients import Quotient, whole_summary, whole_transform
+from ..forms.rational.form import RationalForm
+from ..forms.rational.tabulation import Tables
 from ..printing.identifiers import distinct
+from ..printing.layout import Layout
 from ..printing.terminal import readable
-from ..printing.text import typed
-from ..runtime.exact import Terms, Transform
-from ..runtime.precise import PreciseLaw
-from ..version import __version__
-from .tabulation import Tables, tabulate
+from ..printing.text import as_text
+from ..reading.quantities import QUANTILES
+from ..runtime.exact import Transform
 
 FUNCTIONS = {
     "pdf": "The density at x.",
@@ -32,85 +29,55 @@ MOMENTS = ("mean", "variance")
 _SHORT_FORMULA = 900
 
 
-@dataclass(frozen=True, eq=False)
+class Needs(NamedTuple):
+    """The parts of a specification that take long to work out, and that not every target uses."""
+
+    tables: bool = False
+    summary: bool = False
+
+
+@dataclass(frozen=True)
 class Specification:
     description: str
     words: Sequence[str]
     """What names the law on the command line; nothing if it was built in Python."""
-    function: Ratio
+    formula: Sequence[str]
+    """Lines of text on the density, for the head of a file."""
     transform: Transform
+    tables: Tables | None
+    """Only where all rates are fixed."""
+    summary: Mapping[str, Quotient]
+    """Only where some rate is free."""
 
-    @cached_property
-    def precise(self) -> PreciseLaw:
-        """The law to any precision. It must have no free parameter."""
-        return PreciseLaw(self.transform, [])
 
-    @cached_property
-    def tables(self) -> Tables | None:
-        return None if self.transform.parameters else tabulate(self.precise)
+def specify(law: LawCore, needs: Needs) -> Specification:
+    form, is_fixed = law.form.as_rational("an evaluator"), not law.domain.names
+    words = law.origin.words
+    if words and law.name not in ("", "age"):
+        words += ["--law", law.name]
+    return Specification(
+        description=law.description,
+        words=words,
+        formula=_formula(form),
+        transform=whole_transform(form.function, law.domain.conditions),
+        tables=form.tables if needs.tables and is_fixed else None,
+        summary=whole_summary(form.function) if needs.summary and not is_fixed else {},
+    )
 
-    def summary(self) -> dict[str, tuple[Terms, Terms]]:
-        """Numerators and denominators of the numbers that need no inversion."""
-        atom = at_infinity(self.function)
-        assert atom is not None
-        start = at_infinity(((self.function - atom) * Ratio.variable(atom.ring)).reduced())
-        assert start is not None
-        values = {"atom": atom, "mass": 1 - atom, "start": start}
-        values["mean"], values["variance"] = mean_and_variance(self.function)
-        return {name: _quotient(value.reduced()) for name, value in values.items()}
 
-    def head(self, target: str, *options: str) -> list[str]:
-        """The lines that say what a generated file is, and how to make it again."""
-        command = shlex.join(["aoi", "emit", *self.words, "--target", target, *options])
-        if not self.words:
-            command = f"aoi.emit(model, target={target!r}), on a model that was built in Python"
-        lines = [f"The {self.description}.", "", f"Written by aoi-symbolic {__version__}:"]
-        return [*lines, f"    {command}", "", *self._formula()]
-
-    def _formula(self) -> list[str]:
-        order = self.function.pole_count()
-        if order <= 12 and len(self.function.poly) <= 60:
-            density = readable("pdf(x)", inverse(pole_parts(self.function), x), 92)
-            if len(density) <= _SHORT_FORMULA:
-                return ["    " + line for line in density.splitlines()]
-        below = self.function.pole_product()
-        lines = [f"The density is a sum of {order} terms c * x**k * exp(pole * x)."]
-        if len(typed(below)) <= _SHORT_FORMULA:
-            lines += ["The poles are the roots of", *readable("    D(s)", below, 92).splitlines()]
-        return lines
+def _formula(form: RationalForm) -> list[str]:
+    if form.pole_count <= 12 and len(form.function.poly) <= 60:
+        density = readable("pdf(x)", form.closed_form("pdf", x), 92)
+        if len(density) <= _SHORT_FORMULA:
+            return ["    " + line for line in density.splitlines()]
+    below = Layout.of_transform(form.function.pole_product())
+    lines = [f"The density is a sum of {form.pole_count} terms c * x**k * exp(pole * x)."]
+    if len(as_text(below)) <= _SHORT_FORMULA:
+        lines += ["The poles are the roots of", *readable("    D(s)", below, 92).splitlines()]
+    return lines
 
 
 def signatures(names: Iterable[str]) -> list[tuple[str, str, str]]:
     """Each function, a first argument that is none of the parameters' `names`, and its doc."""
     (probability,) = distinct(["p"], str, names)
-    return [(f, probability if f[0] == "i" else "x", doc) for f, doc in FUNCTIONS.items()]
-
-
-def _terms(poly: Poly) -> Terms:
-    return tuple((int(c), *monomial[1:]) for monomial, c in polynomials.terms(poly))
-
-
-def _rows(poly: Poly) -> tuple[Terms, ...]:
-    return tuple(map(_terms, polynomials.coefficients(poly)))
-
-
-def _quotient(value: Ratio) -> tuple[Terms, Terms]:
-    top = value.numerator()
-    unit = polynomials.common_denominator(top)
-    return _terms(top * unit), _terms(value.denominator() * unit)
-
-
-def specify(
-    description: str, words: Sequence[str], function: Ratio, conditions: Iterable[tuple[Ratio, str]]
-) -> Specification:
-    ring, top = function.ring, function.numerator()
-    unit = polynomials.common_denominator(top)
-    factors = [(_rows(f.poly), -power) for f, power in function.powers.items() if power < 0]
-    factors += [(_rows(ring.constant(unit)), 1)] * (unit != 1)
-    positive = []
-    for value, demand in conditions:
-        same_sign = value.numerator() * value.denominator()
-        positive.append((_terms(same_sign * polynomials.common_denominator(same_sign)), demand))
-    names = tuple(map(name_of, ring.parameters))
-    transform = Transform(names, _rows(top * unit), tuple(sorted(factors)), tuple(positive))
-    return Specification(description, words, function, transform)
+    return [(f, probability if f in QUANTILES else "x", doc) for f, doc in FUNCTIONS.items()]

@@ -1,1 +1,1 @@
-"""The routes from a Markov chain to the transforms of its four laws."""
+"""The mathematics that leads from rates to the transforms of the four laws."""

@@ -10,11 +10,10 @@ from ..algebra.graphs import Node
 from ..algebra.linear import System
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio, total
+from ..reading.states import State
 
 Label = TypeVar("Label")
 Ages = frozenset[int]
-
-LAWS = ("age", "delivery_age", "peak_age", "interdelivery")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +35,10 @@ class Jump:
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """An irreducible chain. States and ages are numbered by their places in the lists of names."""
+    """An irreducible chain. States and ages are numbered by their places in their lists."""
 
     ring: Ring
-    states: tuple[str, ...]
+    states: tuple[State, ...]
     ages: tuple[str, ...]
     observed: int
     jumps: tuple[Jump, ...]
@@ -123,11 +122,5 @@ def summed(pairs: Iterable[tuple[Ratio, Node]]) -> dict[Node, Ratio]:
     """The sum of the weights for each node."""
     sums: dict[Node, Ratio] = {}
     for weight, node in pairs:
-        sums[node] = weight + sums.get(node, 0)
+        sums[node] = weight + sums[node] if node in sums else weight
     return sums
-
-
-def normalised(measure: Ratio) -> Ratio:
-    """The transform of a measure, over its mass."""
-    measure = measure.reduced()
-    return (measure / measure.at(0)).reduced()

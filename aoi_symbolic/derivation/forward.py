@@ -6,10 +6,11 @@ Nothing here shares a phase or an equation with the backward walk, so each check
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from ..algebra.linear import System
 from ..algebra.ratio import Ratio, total
-from .chain import Chain, Jump, explore, normalised, summed
+from .chain import Chain, Jump, explore, summed
+from .phase_type import PhaseType
 
 OLDER, FOLLOWED, NEWER = range(3)
 Phase = tuple[int, tuple[int, ...]]
@@ -25,8 +26,11 @@ def _after(chain: Chain, jump: Jump, labels: tuple[int, ...], newborn: int) -> P
     )
 
 
-def forward_laws(chain: Chain) -> tuple[dict[str, Ratio], Ratio]:
-    """The transforms of the three ages, and the rate of informative deliveries."""
+def forward_walks(chain: Chain) -> dict[str, PhaseType[Phase]]:
+    """The three ages, which differ only in their exits.
+
+    The two at deliveries have the rate of informative deliveries as their mass.
+    """
     ring, observed = chain.ring, chain.observed
 
     def moves(phase: Phase) -> Iterator[tuple[Ratio, Phase]]:
@@ -41,32 +45,28 @@ def forward_laws(chain: Chain) -> tuple[dict[str, Ratio], Ratio]:
         if FOLLOWED in (phase := _after(chain, jump, (OLDER,) * len(chain.ages), FOLLOWED))[1]
     )
     graph = explore(births, moves)
-    arrivals: dict[Phase, list[tuple[Ratio, Phase]]] = {phase: [] for phase in graph}
-    for phase, successors in graph.items():
-        for rate, successor in successors:
-            arrivals[successor].append((rate, phase))
-    diagonal = {phase: Ratio.variable(ring) + chain.total_rates[phase[0]] for phase in graph}
-    visits = System(ring, diagonal, {p: summed(a) for p, a in arrivals.items()}).solve(births)
 
-    def flow(before: int, after: int) -> Ratio:
-        return total(
-            ring,
-            (
-                visits[state, labels] * jump.rate
-                for state, labels in graph
-                for jump in chain.leaving[state]
-                if labels[observed] == before
-                and _after(chain, jump, labels, NEWER)[1][observed] == after
-            ),
+    def flow(before: int, after: int) -> dict[Phase, Ratio]:
+        """The rate at which the observed age changes its label in this way."""
+        return summed(
+            (jump.rate, (state, labels))
+            for state, labels in graph
+            for jump in chain.leaving[state]
+            if labels[observed] == before
+            and _after(chain, jump, labels, NEWER)[1][observed] == after
         )
 
-    def carrying(values: dict[Phase, Ratio]) -> Ratio:
-        return total(ring, (v for (_, labels), v in values.items() if labels[observed] == FOLLOWED))
-
-    delivered = (carrying(births) + flow(OLDER, FOLLOWED)).reduced()
-    laws = {
-        "age": carrying(visits).reduced(),
-        "delivery_age": normalised(delivered),
-        "peak_age": normalised(flow(FOLLOWED, NEWER)),
+    carrying = [(state, labels) for state, labels in graph if labels[observed] == FOLLOWED]
+    age = PhaseType(
+        start=births,
+        moves={phase: summed(successors) for phase, successors in graph.items()},
+        exits=dict.fromkeys(carrying, Ratio.constant(ring, 1)),
+        total_rates={phase: chain.total_rates[phase[0]] for phase in graph},
+        atom=Ratio.constant(ring, 0),
+    )
+    delivered_at_birth = total(ring, (births[phase] for phase in carrying if phase in births))
+    return {
+        "age": age,
+        "delivery_age": replace(age, exits=flow(OLDER, FOLLOWED), atom=delivered_at_birth),
+        "peak_age": replace(age, exits=flow(FOLLOWED, NEWER)),
     }
-    return laws, delivered.at(0)

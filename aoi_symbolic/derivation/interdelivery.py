@@ -5,11 +5,17 @@ state. States that behave alike are then merged, which leaves as much of the ord
 """
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 
 from ..algebra.graphs import closed_classes
+from ..algebra.partial_fractions import at_infinity
+from ..algebra.polynomials import engine
 from ..algebra.ratio import Ratio, total
-from .chain import Chain, explore, normalised, stationary_law, summed
-from .marked import MarkedChain, Move, time_to_next_marked_jump
+from .backward import BackwardWalk
+from .chain import Chain, explore, stationary_law, summed
+from .marked import MarkedChain, Move
+from .phase_type import PhaseType
+from .solvers import masses, transform
 
 Ordered = tuple[int, tuple[int, ...]]
 """A state, and the rank of each age from 0 for the least. Ages that no longer matter have 0."""
@@ -46,7 +52,7 @@ def _lumped(chain: MarkedChain) -> MarkedChain:
                 if m.marked or block[m.target] != block[state]
             )
             signature = frozenset(
-                (key, rate.poly.str(), frozenset(rate.powers.items()))
+                (key, engine.text(rate.poly), frozenset(rate.powers.items()))
                 for key, rate in rates.items()
             )
             lumped = [Move(target, rate, marked) for (target, marked), rate in rates.items()]
@@ -56,10 +62,39 @@ def _lumped(chain: MarkedChain) -> MarkedChain:
         block = refined
 
 
-def interdelivery(chain: Chain) -> Ratio:
+def interdelivery_by_order(chain: Chain) -> PhaseType[int]:
+    """The walk from one informative delivery to the next, at the rate of such deliveries."""
     ring, marked = chain.ring, _lumped(_ordered_chain(chain))
     moves = [(state, move) for state, out in enumerate(marked) for move in out]
     stationary = stationary_law(ring, len(marked), [(q, m.target, m.rate) for q, m in moves])
     starts = summed((stationary[q] * m.rate, m.target) for q, m in moves if m.marked)
-    times = time_to_next_marked_jump(ring, marked)
-    return normalised(total(ring, (weight.reduced() * times[q] for q, weight in starts.items())))
+    return PhaseType(
+        start={state: weight.reduced() for state, weight in starts.items()},
+        moves={
+            state: summed((m.rate, m.target) for m in out if not m.marked)
+            for state, out in enumerate(marked)
+        },
+        exits=summed((m.rate, state) for state, m in moves if m.marked),
+        total_rates={state: total(ring, (m.rate for m in out)) for state, out in enumerate(marked)},
+        atom=Ratio.constant(ring, 0),
+    )
+
+
+def interdelivery_by_walk(walk: BackwardWalk) -> Ratio:
+    """The transform, with no order of the ages. It holds only if `walk.never_jumps_up`.
+
+    Then the last t units of time had no informative delivery if and only if, after t, the walk's
+    set holds nothing fresher than the observed age. That gives the law of the time since the last
+    delivery, whose density is a multiple of the interdelivery time's ccdf.
+    """
+    races, stationary = walk.races_with_observed(), walk.chain.stationary
+    fresher = masses(walk.won_races(filter(None, races.values())))
+    quiet = {
+        phase: (stationary[phase.state] - (fresher[race] if race else 0)).reduced()
+        for phase, race in races.items()
+    }
+    s = Ratio.variable(walk.chain.ring)
+    since = 1 - s * transform(replace(walk.age, exits=quiet))
+    rate = at_infinity((s * since).reduced())
+    assert rate is not None
+    return (1 - s * since / rate).reduced()

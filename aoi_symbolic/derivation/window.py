@@ -1,4 +1,4 @@
-"""The fast route for the M/M/Imax/Imax* queue, which follows the messages forward.
+"""The fast recursion for the M/M/Imax/Imax* queue, which follows the messages forward.
 
 Call a message new if it arrived after time 0. Let T[m, j] be the transform of the chance that no
 new message has been delivered, that m new ones are under way, and that at least j are in all:
@@ -17,7 +17,7 @@ from ..progress import track
 
 
 @dataclass(frozen=True, eq=False)
-class WindowRoute:
+class WindowRecursion:
     imax: int
     lam: Ratio
     mu: Ratio
@@ -29,7 +29,8 @@ class WindowRoute:
     @cached_property
     def _stay(self) -> list[Ratio]:
         """1/(s + the rate of leaving), for each number of messages."""
-        rates = [self.lam * int(n < self.imax) + self.mu * n for n in range(self.imax + 1)]
+        rates = [self.lam + self.mu * n for n in range(self.imax)]
+        rates.append(self.mu * self.imax)
         return [(self._s + rate) ** -1 for rate in rates]
 
     @cached_property

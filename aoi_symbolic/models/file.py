@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
-from ..errors import AoiError, choose, shown
+from ..errors import AoiError, choose, quoted
+from ..faces.model import Model
 from ..files import read_text
 from ..reading.arguments import located
 from .definition import Transition, define
-from .model import Model
 
 FORMAT = 1
 _NO_BREAK_SPACE = "\u00a0"
@@ -29,14 +29,14 @@ class _Decimal(str):
 def load(path: str | os.PathLike[str], /, **values: object) -> Model:
     """The model in a file. `values` fix its parameters; those left out stay symbols."""
     if not isinstance(path, str | os.PathLike):
-        raise AoiError(f"load needs the path of a model file, not {shown(path)}.")
+        raise AoiError(f"load needs the path of a model file, not {quoted(path)}.")
     text = read_text(Path(path))
     with located(os.fspath(path)):
         document = _parse(text)
         _check_keys(document, _KEYS, ("ages", "transition"))
         if document.get("format", FORMAT) != FORMAT:
             raise AoiError(
-                f"the file has format {shown(document['format'])}, and this release reads format "
+                f"the file has format {quoted(document['format'])}, and this release reads format "
                 f"{FORMAT}. Upgrade aoi-symbolic."
             )
         model = define(
@@ -52,7 +52,7 @@ def load(path: str | os.PathLike[str], /, **values: object) -> Model:
 
 def _parse(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text, parse_float=lambda typed: _Decimal(typed.replace("_", "")))
+        return tomllib.loads(text, parse_float=lambda written: _Decimal(written.replace("_", "")))
     except RecursionError:
         raise limits.exceeded("nesting", "the nesting of the file") from None
     except tomllib.TOMLDecodeError as error:

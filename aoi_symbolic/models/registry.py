@@ -1,25 +1,18 @@
-"""The catalogue's list of models, and what its definitions share."""
+"""The catalogue's list of models, and the public function of each."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
-from typing import Any, NamedTuple, ParamSpec
+from typing import NamedTuple
 
-import sympy as sp
+from ..faces.model import Model
+from ..parameters.kinds import NumberedRates, Parameter, Rate, Shape
+from .declaration import Declaration, Design
 
-from ..errors import AoiError
-from ..laws.scope import Scope
-from ..reading.arguments import find_key, match_keys, read_rate
-from .model import Model
+LAM, MU = Rate("lam"), Rate("mu")
 
-P = ParamSpec("P")
-
-STAGES = ("arrival_stages", "service_stages")
-SIZES = ("imax", "imax1", "imax2", "capacity", "hops", "servers", "nodes", *STAGES)
-SHAPE = (*SIZES, "preempt", "topology")
-"""The arguments that set a model's states and transitions. All others are rates."""
-
-BUILDERS: dict[str, Callable[..., Model]] = {}
+DECLARATIONS: dict[str, Declaration] = {}
+"""Filled once, as the modules of the catalogue are imported."""
 
 
 class Entry(NamedTuple):
@@ -30,61 +23,72 @@ class Entry(NamedTuple):
     summary: str
 
 
-def catalogued(builder: Callable[P, Model]) -> Callable[P, Model]:
-    """List a model, and let it take its keys in any usual spelling."""
-    signature = inspect.signature(builder)
-    names, numbered = argument_names(builder)
-
-    @wraps(builder)
-    def build(*arguments: Any, **values: Any) -> Model:
-        extra = {k: v for k, v in values.items() if numbered and find_key(k, names) is None}
-        values = match_keys({k: v for k, v in values.items() if k not in extra}, names) | extra
-        try:
-            signature.bind(*arguments, **values)
-        except TypeError as error:
-            usage = " ".join(_usage(builder))
-            raise AoiError(f"{builder.__name__}: {error}. It takes: {usage}") from None
-        return builder(*arguments, **values)
-
-    BUILDERS[builder.__name__] = build
-    return build
-
-
-def argument_names(builder: Callable[..., Model]) -> tuple[list[str], str | None]:
-    """The names of a model's arguments, and the stem of any numbered ones such as mu1, mu2."""
-    arguments = inspect.signature(builder).parameters.values()
-    names = [a.name for a in arguments if a.kind not in (a.VAR_POSITIONAL, a.VAR_KEYWORD)]
-    return names, next((a.name for a in arguments if a.kind == a.VAR_POSITIONAL), None)
-
-
-def _usage(builder: Callable[..., Model]) -> tuple[str, ...]:
-    words = []
-    for argument in inspect.signature(builder).parameters.values():
-        if argument.kind == argument.VAR_POSITIONAL:
-            words.append(f"[{argument.name}1 {argument.name}2 ...]")
-        elif argument.default is None:
-            words.append(f"[{argument.name}]")
-        elif argument.default is not argument.empty:
-            words.append(f"[{argument.name}={str(argument.default).lower()}]")
-        elif argument.kind != argument.VAR_KEYWORD:
-            words.append(f"{argument.name}=N")
-    return tuple(words)
-
-
 def catalogue() -> list[Entry]:
     """Every model, with its arguments and a line on what it is."""
+    in_order = sorted(DECLARATIONS.values(), key=lambda model: (model.name != "window", model.name))
     return [
-        Entry(name, _usage(builder), (builder.__doc__ or "").partition("\n")[0])
-        for name, builder in sorted(
-            BUILDERS.items(), key=lambda item: (item[0] != "window", item[0])
+        Entry(
+            model.name,
+            tuple(parameter.usage for parameter in model.parameters),
+            (model.builder.__doc__ or "").partition("\n")[0],
         )
+        for model in in_order
     ]
 
 
-def rated(
-    name: str, title: str, shape: Mapping[str, object], **rates: object
-) -> tuple[Scope, list[sp.Expr]]:
-    """The scope of a model of the catalogue, and its rates as expressions."""
-    formulas = {key: read_rate(key, value) for key, value in rates.items()}
-    words = [name, *(f"{key}={str(value).lower()}" for key, value in shape.items())]
-    return Scope.of(title, words, formulas), [formula.expr for formula in formulas.values()]
+def catalogued(*parameters: Parameter) -> Callable[[Callable[..., Design]], Callable[..., Model]]:
+    """List a builder, and put the public function in its place.
+
+    That function takes these parameters, by position or by keys in any usual spelling.
+    """
+
+    def publish(builder: Callable[..., Design]) -> Callable[..., Model]:
+        declaration = Declaration(builder.__name__, parameters, builder)
+        DECLARATIONS[declaration.name] = declaration
+
+        @wraps(builder, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
+        def public(*arguments: object, **named: object) -> Model:
+            values = {}
+            for key, given in _by_key(declaration, arguments, named).items():
+                if (parameter := declaration.parameter(key)) is None:
+                    raise declaration.unknown_key(key)
+                values[key] = parameter.read(given)
+            return Model(declaration.model(values))
+
+        vars(public)["__signature__"] = _signature(parameters)
+        return public
+
+    return publish
+
+
+def _by_key(
+    declaration: Declaration, arguments: Sequence[object], named: Mapping[str, object]
+) -> dict[str, object]:
+    keys: list[str] = []
+    for parameter in declaration.parameters:
+        if isinstance(parameter, NumberedRates):
+            keys += [f"{parameter.name}{place}" for place in range(1, len(arguments) + 1)]
+        else:
+            keys.append(parameter.name)
+    if len(arguments) > len(keys):
+        raise declaration.misuse("too many positional arguments")
+    by_position = dict(zip(keys, arguments, strict=False))
+    for key in named:
+        if key in by_position:
+            raise declaration.misuse(f"multiple values for argument {key!r}")
+    return {**by_position, **named}
+
+
+def _signature(parameters: Sequence[Parameter]) -> inspect.Signature:
+    """What `help` and notebooks show."""
+    Argument, arguments = inspect.Parameter, []
+    for parameter in parameters:
+        if isinstance(parameter, NumberedRates):
+            arguments.append(Argument(parameter.name, Argument.VAR_POSITIONAL))
+            arguments.append(Argument("named", Argument.VAR_KEYWORD))
+            continue
+        default: object = None
+        if isinstance(parameter, Shape):
+            default = Argument.empty if parameter.default is None else parameter.default
+        arguments.append(Argument(parameter.name, Argument.POSITIONAL_OR_KEYWORD, default=default))
+    return inspect.Signature(arguments, return_annotation=Model)

@@ -1,13 +1,14 @@
 """Channels on which updates overtake each other. A state counts those that are not obsolete."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from itertools import product
 
-from ..reading.arguments import read_count
-from .definition import Transition, assemble, check_size
-from .model import Model
-from .registry import catalogued, rated
-from .special import Window
+from ..algebra.ratio import Ratio
+from ..parameters.kinds import Rate, Size
+from ..routes.window import WindowRoute
+from .assembly import NEW, Edge, assemble, check_size
+from .declaration import Design
+from .registry import LAM, MU, catalogued
 
 
 def _slots(prefix: str, count: int) -> list[str]:
@@ -15,56 +16,54 @@ def _slots(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{place}" for place in range(1, count + 1)]
 
 
-def _enter(slots: list[str], present: int, value: str) -> dict[str, str]:
+def _enter(slots: list[str], present: int, update: Set[str]) -> dict[str, Set[str]]:
     """An update enters as the freshest. If all slots were taken, the stalest drops out."""
-    return dict(zip(slots, [value, *slots[:present]], strict=False))
+    return dict(zip(slots, [update, *({slot} for slot in slots[:present])], strict=False))
 
 
-@catalogued
-def window(imax: object, lam: object = None, mu: object = None) -> Model:
+@catalogued(Size("imax", latex=r"I_{\max}", searched_up_to=60), LAM, MU)
+def window(imax: int, lam: Ratio, mu: Ratio) -> Design:
     """M/M/Imax/Imax*: at most imax updates under way; a delivery makes older ones obsolete."""
-    size = read_count("imax", imax)
-    scope, rates = rated("window", f"the M/M/{size}/{size}* queue", {"imax": size}, lam=lam, mu=mu)
-    return Window(scope, size, *map(scope.ratio, rates))
+    return Design(f"the M/M/{imax}/{imax}* queue", WindowRoute(imax, lam, mu))
 
 
-@catalogued
-def parallel(servers: object, lam: object = None, mu: object = None) -> Model:
+@catalogued(Size("servers", searched_up_to=20), LAM, MU)
+def parallel(servers: int, lam: Ratio, mu: Ratio) -> Design:
     """A window in which a new update replaces the stalest when all servers are busy."""
-    size = read_count("servers", servers)
-    title = f"{size} parallel preemptive server{'s' * (size > 1)}"
-    scope, (lam, mu) = rated("parallel", title, {"servers": size}, lam=lam, mu=mu)
-    slots = _slots("update", size)
+    slots = _slots("update", servers)
 
-    def transitions() -> Iterator[Transition]:
-        for n in range(size + 1):
-            yield Transition(n, min(n + 1, size), lam, _enter(slots, n, "0"))
+    def edges() -> Iterator[Edge]:
+        for n in range(servers + 1):
+            yield Edge((n,), (min(n + 1, servers),), lam, _enter(slots, n, NEW))
             for fresher in range(n):
-                yield Transition(n, fresher, mu, {"monitor": slots[fresher]})
+                yield Edge((n,), (fresher,), mu, {"monitor": {slots[fresher]}})
 
-    return assemble(scope, ["monitor", *slots], transitions())
+    title = f"{servers} parallel preemptive {'servers' if servers > 1 else 'server'}"
+    return Design(title, assemble(["monitor", *slots], edges(), "monitor"))
 
 
-@catalogued
-def tandem(
-    imax1: object, imax2: object, lam: object = None, mu1: object = None, mu2: object = None
-) -> Model:
+@catalogued(
+    Size("imax1", latex=r"I_{\max,1}"),
+    Size("imax2", latex=r"I_{\max,2}"),
+    LAM,
+    Rate("mu1"),
+    Rate("mu2"),
+)
+def tandem(imax1: int, imax2: int, lam: Ratio, mu1: Ratio, mu2: Ratio) -> Design:
     """Two windows in series: what the first delivers enters the second if it has room."""
-    size1, size2 = read_count("imax1", imax1), read_count("imax2", imax2)
-    title, shape = f"windows of {size1} and {size2} in series", {"imax1": size1, "imax2": size2}
-    scope, (lam, mu1, mu2) = rated("tandem", title, shape, lam=lam, mu1=mu1, mu2=mu2)
-    states = (size1 + 1) * (size2 + 1)
-    check_size(states, states * (size1 + size2) // 2)
-    first, second = _slots("first", size1), _slots("second", size2)
+    states = (imax1 + 1) * (imax2 + 1)
+    check_size(states, states * (imax1 + imax2) // 2)
+    first, second = _slots("first", imax1), _slots("second", imax2)
 
-    def transitions() -> Iterator[Transition]:
-        for m, n in product(range(size1 + 1), range(size2 + 1)):
-            if m < size1:
-                yield Transition((m, n), (m + 1, n), lam, _enter(first, m, "0"))
+    def edges() -> Iterator[Edge]:
+        for m, n in product(range(imax1 + 1), range(imax2 + 1)):
+            if m < imax1:
+                yield Edge((m, n), (m + 1, n), lam, _enter(first, m, NEW))
             for fresher in range(m):
-                passed_on = _enter(second, n, first[fresher]) if n < size2 else {}
-                yield Transition((m, n), (fresher, min(n + 1, size2)), mu1, passed_on)
+                passed_on = _enter(second, n, {first[fresher]}) if n < imax2 else {}
+                yield Edge((m, n), (fresher, min(n + 1, imax2)), mu1, passed_on)
             for fresher in range(n):
-                yield Transition((m, n), (m, fresher), mu2, {"monitor": second[fresher]})
+                yield Edge((m, n), (m, fresher), mu2, {"monitor": {second[fresher]}})
 
-    return assemble(scope, ["monitor", *first, *second], transitions())
+    route = assemble(["monitor", *first, *second], edges(), "monitor")
+    return Design(f"windows of {imax1} and {imax2} in series", route)

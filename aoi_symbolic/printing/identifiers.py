@@ -33,23 +33,23 @@ def is_python_keyword(name: str) -> bool:
 
 
 def python_name(name: str) -> str:
-    return name + "_" * keyword.iskeyword(name)
+    return name + "_" if keyword.iskeyword(name) else name
 
 
 def c_name(name: str) -> str:
     """Names in capitals may be macros, so they are set apart too."""
     name = _ascii(name)
-    return name + "_" * (name in _C_WORDS or name[0].isupper())
+    return name + "_" if name in _C_WORDS or name[0].isupper() else name
 
 
 def matlab_name(name: str) -> str:
-    return _ascii(name) + "_" * (name in _MATLAB_WORDS)
+    return name + "_" if name in _MATLAB_WORDS else _ascii(name)
 
 
 def mathematica_name(name: str) -> str:
     """There an underscore makes a pattern, and a capital may be a built-in such as E or N."""
     name = _ascii(name).replace("_", "$")
-    return name + "$" * name[0].isupper()
+    return name + "$" if name[0].isupper() else name
 
 
 def distinct(names: Iterable[str], spell: Callable[[str], str], taken: Iterable[str]) -> list[str]:

@@ -4,16 +4,17 @@ The widths are those of 10 pt Computer Modern, rounded up, so that no TeX run is
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import sympy as sp
 
 from ..algebra.symbols import name_of
+from ..integers import integer_text
 from .latex_text import escape, greek
 from .numbers import float_text
-from .order import is_negative, ordered_terms, split_fraction
+from .order import Variables, is_negative, ordered_terms, split_fraction
 
 SIGN_WIDTH = 12.3
 _SCRIPT = 0.83
@@ -62,7 +63,7 @@ def brackets(is_tall: bool) -> tuple[Box, Box]:
 
 def bracketed(box: Box) -> Box:
     left, right = brackets(box.is_tall)
-    gap = " " * box.is_tall
+    gap = " " if box.is_tall else ""
     return Box(left.tex + gap + box.tex + gap + right.tex, box.width + 2 * left.width, box.is_tall)
 
 
@@ -105,32 +106,33 @@ def number_box(text: str) -> Box:
     return ten if mantissa == "1" else join([plain(mantissa), Box(r"\cdot", 7.3), ten])
 
 
-def is_trailing(factor: sp.Expr) -> bool:
-    """Whether a factor belongs after the fraction that is its coefficient."""
-    return factor.has(sp.exp, sp.E) or any(v.name in ("x", "x0", "t1") for v in factor.free_symbols)
-
-
 class Typesetter:
-    """`names` gives the boxes of symbols that stand for longer expressions."""
-
-    def __init__(self, names: Mapping[sp.Symbol, Box] | None = None) -> None:
-        self.names = dict(names or {})
+    def __init__(self, variables: Variables) -> None:
+        self.variables = variables
+        self.names: dict[sp.Symbol, Box] = {}
+        """The boxes of symbols that stand for longer expressions."""
         # A formula is measured again at each level at which it is broken.
         self.term, self.factor = cache(self._term), cache(self._factor)
 
+    def is_trailing(self, factor: sp.Expr) -> bool:
+        """Whether a factor belongs after the fraction that is its coefficient."""
+        return factor.has(sp.exp, sp.E) or self.variables.holds_time(factor)
+
     def sum(self, expr: sp.Expr, flat: bool = False) -> Box:
         """`flat` writes fractions with a slash, as exponents need."""
-        boxes = []
-        for place, term in enumerate(ordered_terms(expr)):
-            sign, body = sign_box(term, not place), self.term(term, flat)
-            boxes += (
-                [sign, body] if place else [join([sign, body])._replace(tex=sign.tex + body.tex)]
-            )
+        return self.terms(ordered_terms(expr, self.variables), flat)
+
+    def terms(self, terms: Sequence[sp.Expr], flat: bool = False) -> Box:
+        first, *others = terms
+        sign, body = sign_box(first, is_first=True), self.term(first, flat)
+        boxes = [join([sign, body])._replace(tex=sign.tex + body.tex)]
+        for term in others:
+            boxes += [sign_box(term, is_first=False), self.term(term, flat)]
         return join(boxes)
 
     def _term(self, term: sp.Expr, flat: bool = False) -> Box:
         """A product without its sign."""
-        _, above, below = split_fraction(term)
+        _, above, below = split_fraction(term, self.variables)
         if not below:
             return self.product(above, flat)
         if flat:
@@ -138,7 +140,7 @@ class Typesetter:
             under = bracketed(under) if len(below) > 1 else under
             top = self.product(above, flat)
             return Box(f"{top.tex}/{under.tex}", top.width + 5 + under.width)
-        last = [factor for factor in above if is_trailing(factor)]
+        last = [factor for factor in above if self.is_trailing(factor)]
         quotient = fraction(self.side([f for f in above if f not in last]), self.side(below))
         return join([quotient, *map(self.factor, last)])
 
@@ -164,8 +166,10 @@ class Typesetter:
     def _factor(self, expr: sp.Expr, flat: bool = False) -> Box:
         if expr.is_Symbol:
             return self.names.get(expr) or name_box(name_of(expr))
-        if expr == sp.oo or ((expr.is_Integer or expr.is_Float) and expr >= 0):
-            return number_box(float_text(expr) if expr.is_Float else str(expr).replace("oo", "inf"))
+        if expr == sp.oo:
+            return number_box("inf")
+        if (expr.is_Integer or expr.is_Float) and expr >= 0:
+            return number_box(float_text(expr) if expr.is_Float else integer_text(expr.p))
         if expr == sp.E:
             return plain("e")
         if expr.func == sp.exp:

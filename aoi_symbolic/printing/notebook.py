@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .latex_lines import Equation, fitted_rows
+from .latex_output import Equation, LatexWriter
 
 _WIDTH = 560
 
@@ -12,5 +12,5 @@ def displayed(equations: Sequence[Equation], caption: str = "") -> str:
     words = re.sub(r"[^\w ,.=/*+()-]|_", " ", caption)
     rows = [rf"&\text{{{words}}}"] if words else []
     if equations:
-        rows += [row for group in fitted_rows(equations, _WIDTH) for row in group]
+        rows += [row for group in LatexWriter().fitted_rows(equations, _WIDTH) for row in group]
     return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"

@@ -1,8 +1,5 @@
 """Numbers as text, rounded once and to a stated number of significant digits."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
@@ -11,17 +8,6 @@ import sympy as sp
 
 _GUARD = 6
 """A Float that stands for a decimal carries this many more digits, so that it prints as one."""
-
-
-@contextmanager
-def long_integers() -> Iterator[None]:
-    """Lift Python's refusal to print an integer of over 4,300 digits."""
-    previous = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(0)
-    try:
-        yield
-    finally:
-        sys.set_int_max_str_digits(previous)
 
 
 def to_digits(value: Decimal | Fraction, digits: int) -> Decimal:
@@ -45,7 +31,7 @@ def decimal_text(value: Decimal | Fraction, digits: int, pad: bool = False) -> s
         text = "0." + "0" * (-power - 1) + text
     else:
         text = f"{text[: power + 1].ljust(power + 1, '0')}.{text[power + 1 :]}".removesuffix(".")
-    return "-" * sign + text
+    return "-" + text if sign else text
 
 
 def as_float(value: Decimal | Fraction, digits: int) -> sp.Expr:
@@ -53,8 +39,8 @@ def as_float(value: Decimal | Fraction, digits: int) -> sp.Expr:
     number = to_digits(value, digits)
     if not number.is_finite():
         return sp.oo
-    with mpmath.workdps(digits + _GUARD):
-        return sp.Float(mpmath.mpf(str(number)), digits + _GUARD)
+    bits = mpmath.libmp.dps_to_prec(digits + _GUARD)
+    return sp.Float(mpmath.mpf(str(number), prec=bits, rounding="n"), digits + _GUARD)
 
 
 def decimal_of(number: sp.Float) -> Decimal:

@@ -1,88 +1,123 @@
 """The order in which terms and factors are written: as an author would, and cheap to compute."""
 
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from ..algebra.symbols import rank
 
 
-def _is_variable(symbol: sp.Basic) -> bool:
-    return bool(symbol.is_Symbol and symbol.name in ("s", "x", "z", "x0", "t1"))
+@dataclass(frozen=True)
+class Variables:
+    """The symbols of a formula that are no parameters. A name never makes a symbol one of them."""
+
+    time: sp.Symbol | None = None
+    """The x of a density: its powers rise, and stand after their coefficients."""
+    frequencies: frozenset[sp.Symbol] = frozenset()
+    """The s of a transform, and the z of a sum over roots: their powers fall."""
+
+    def __or__(self, other: "Variables") -> "Variables":
+        return Variables(self.time or other.time, self.frequencies | other.frequencies)
+
+    def holds_time(self, expr: sp.Expr) -> bool:
+        return self.time is not None and self.time in expr.free_symbols
 
 
-def _decay(exponent: sp.Expr) -> float:
-    """A size by which to sort exponentials, slowest first."""
-    at_one = exponent.xreplace(dict.fromkeys(exponent.free_symbols, sp.S.One))
+class Summand(NamedTuple):
+    """A term of a sum, with the rate at which it decays if it is a polynomial times an exp."""
+
+    term: sp.Expr
+    decay: sp.Expr | None = None
+
+
+def _speed(decay: sp.Expr) -> float:
+    """A size by which to sort poles, whose true order depends on the parameters."""
+    at_one = decay.xreplace(dict.fromkeys(decay.free_symbols, sp.S.One))
     return abs(float(at_one)) if at_one.is_Number and at_one.is_finite else 0.0
 
 
-def _term_key(term: sp.Expr) -> tuple[Any, ...]:
-    kind, decay, rising, falling, powers = 0, 0.0, 0, 0, []
-    for factor in sp.Mul.make_args(term):
+_PLAIN, _WAVE, _EXPONENTIAL, _ROOT_SUM = range(4)
+
+
+def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
+    kind, place, rising, falling, powers = _PLAIN, 0.0, 0, 0, []
+    for factor in sp.Mul.make_args(summand.term):
         base, exponent = factor.as_base_exp()
         if isinstance(factor, sp.RootSum):
-            kind, decay = 3, factor.poly.degree()
+            kind, place = _ROOT_SUM, factor.poly.degree()
         elif factor.func == sp.exp:
-            kind, decay = 2, _decay(exponent)
-        elif factor.is_Function:
-            kind, decay = max(kind, 1), decay or float(factor.func in (sp.sin, sp.sinh))
+            if summand.decay is None:  # With no pole to go by, exponentials stay as they came.
+                return (_EXPONENTIAL,)
+            kind, place = _EXPONENTIAL, _speed(summand.decay)
+        elif factor.is_Function and kind <= _WAVE:
+            kind, place = _WAVE, 1 if factor.func in (sp.sin, sp.sinh) else 0
         elif base.is_Symbol and exponent.is_Integer:
-            if base.name == "x":
+            if base == variables.time:
                 rising = exponent.p
-            elif _is_variable(base):
+            elif base in variables.frequencies:
                 falling = -exponent.p
             else:
                 powers.append((rank(base), -exponent.p))
-    return kind, decay, rising, falling, [*sorted(powers), ((True, "\uffff"), 0)]
+    return kind, place, rising, falling, [*sorted(powers), ((True, "\uffff"), 0)]
 
 
-def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
-    """Slow exponentials first; rising powers of x; falling powers of s and of the parameters."""
-    terms = sorted(sp.Add.make_args(expr), key=_term_key)
+def ordered_summands(summands: Iterable[Summand], variables: Variables) -> list[sp.Expr]:
+    """Slow poles first; rising powers of the time; falling powers of s and of the parameters."""
+    terms = [term for term, _ in sorted(summands, key=lambda item: _term_key(item, variables))]
     if len(terms) == 2 and is_negative(terms[0]) and not is_negative(terms[1]):
         return terms if terms[0].has(sp.exp) else terms[::-1]
     return terms
+
+
+def ordered_terms(expr: sp.Expr, variables: Variables) -> list[sp.Expr]:
+    """The terms of a sum that has no poles to go by."""
+    if not expr.is_Add:
+        return [expr]
+    return ordered_summands(map(Summand, expr.args), variables)
 
 
 def is_negative(term: sp.Expr) -> bool:
     return bool(term.as_coeff_Mul()[0] < 0)
 
 
-def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
+def _factor_key(factor: sp.Expr, variables: Variables) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     if factor.is_Number:
         return (0,)
     if factor.is_Function or isinstance(factor, sp.RootSum):
         return 5, factor.func == sp.exp
     if base.is_Symbol:
-        return (3 if base.name == "x" else 1), _is_variable(base), rank(base)
-    terms = sp.Add.make_args(base)
-    sizes = [abs(term.as_coeff_Mul()[0]) for term in ordered_terms(base)[:3]]
-    return (4 if any(v.name == "x" for v in base.free_symbols) else 2), len(terms), sizes
+        return (3 if base == variables.time else 1), base in variables.frequencies, rank(base)
+    terms = ordered_terms(base, variables)
+    sizes = [abs(term.as_coeff_Mul()[0]) for term in terms[:3]]
+    return (4 if variables.holds_time(base) else 2), len(terms), sizes
 
 
-def ordered_factors(expr: sp.Expr) -> list[sp.Expr]:
-    """The number, symbols, brackets from short to long, then what holds x, exponentials last."""
-    return sorted(sp.Mul.make_args(expr), key=_factor_key)
+def ordered_factors(expr: sp.Expr, variables: Variables) -> list[sp.Expr]:
+    """The number, symbols, brackets from short to long, what holds the time, exponentials last."""
+    return sorted(sp.Mul.make_args(expr), key=lambda factor: _factor_key(factor, variables))
 
 
-def split_fraction(expr: sp.Expr) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
+def split_fraction(
+    expr: sp.Expr, variables: Variables
+) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
     """Whether a product is negative, and the factors above and below its fraction line."""
     number, rest = expr.as_coeff_Mul()
     above, below = [], []
     if not number.is_Rational:
         above.append(abs(number))
     else:
-        above += [sp.Integer(abs(number.p))] * (abs(number.p) != 1)
-        below += [sp.Integer(number.q)] * (number.q != 1)
-    for factor in ordered_factors(rest) if rest != 1 else ():
-        if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-            below.append(
-                factor.base
-                if factor.exp == -1
-                else sp.Pow(factor.base, -factor.exp, evaluate=False)
-            )
-        else:
+        if abs(number.p) != 1:
+            above.append(sp.Integer(abs(number.p)))
+        if number.q != 1:
+            below.append(sp.Integer(number.q))
+    for factor in ordered_factors(rest, variables) if rest != 1 else ():
+        if not (factor.is_Pow and factor.exp.is_Rational and factor.exp < 0):
             above.append(factor)
+        elif factor.exp == -1:
+            below.append(factor.base)
+        else:
+            below.append(sp.Pow(factor.base, -factor.exp, evaluate=False))
     return bool(number < 0), above, below

@@ -1,68 +1,102 @@
 """Formulas with rounded coefficients, and how many digits they need to stay right."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
-import mpmath
 import sympy as sp
 
+from ..algebra.precision import working_digits
 from ..algebra.root_sums import RootSum, value_at
-from ..algebra.symbols import x
+from .layout import Layout
 from .numbers import as_float, decimal_of
+from .order import Summand, Variables, ordered_summands
 
-Point = Mapping[sp.Symbol, sp.Rational]
+Point = Mapping[sp.Symbol, sp.Expr]
 
 
-def rounded(expr: sp.Expr, digits: int) -> sp.Expr:
-    """The expression with each number rounded. Short whole numbers stay as they are."""
-    if not expr.free_symbols:
-        if expr.is_Integer and abs(expr) < 10**digits:
+@dataclass(frozen=True)
+class _Rounding:
+    variables: Variables
+    digits: int
+
+    def number(self, value: sp.Expr) -> sp.Expr:
+        """Short whole numbers stay as they are."""
+        if value.is_Integer and abs(value) < 10**self.digits:
+            return value
+        if value.is_Rational:
+            return as_float(Fraction(value.p, value.q), self.digits)
+        return as_float(decimal_of(value.evalf(self.digits + 15, maxn=100_000)), self.digits)
+
+    def is_numeric_root_sum(self, expr: sp.Expr) -> bool:
+        return isinstance(expr, RootSum) and expr.free_symbols == {self.variables.time}
+
+    def summands(self, summand: Summand) -> list[Summand]:
+        """A sum over roots with no parameter in it gives a term for each of its poles."""
+        term, decay = summand
+        if not self.is_numeric_root_sum(term):
+            return [Summand(self.expr(term), None if decay is None else self.expr(decay))]
+        with working_digits(3 * self.digits + 20 * term.poly.degree() + 100) as context:
+            poles = term.unrolled(context, self.variables.time)
+        return [Summand(self.expr(part), self.number(decay)) for decay, part in poles]
+
+    def expr(self, expr: sp.Expr) -> sp.Expr:
+        if not expr.free_symbols:
+            return self.number(expr)
+        if self.is_numeric_root_sum(expr):
+            terms = ordered_summands(self.summands(Summand(expr)), self.variables)
+            return sp.Add(*terms, evaluate=False)
+        if isinstance(expr, RootSum) or expr.is_Symbol:
             return expr
-        if expr.is_Rational:
-            return as_float(Fraction(expr.p, expr.q), digits)
-        return as_float(decimal_of(expr.evalf(digits + 15, maxn=100_000)), digits)
-    if isinstance(expr, RootSum):
-        if expr.free_symbols == {x}:
-            return rounded(expr.unrolled(x, 3 * digits + 20 * expr.poly.degree() + 100), digits)
-        return expr
-    if expr.is_Pow:
-        return sp.Pow(rounded(expr.base, digits), expr.exp, evaluate=False)
-    if expr.is_Mul:
-        number = sp.Mul(*(factor for factor in expr.args if not factor.free_symbols))
-        parts = [rounded(number, digits)] * (number != 1)
-        parts += [rounded(factor, digits) for factor in expr.args if factor.free_symbols]
-        return sp.Mul(*parts, evaluate=False)
-    if expr.is_Add:
-        terms = (part for term in expr.args for part in sp.Add.make_args(rounded(term, digits)))
-        return sp.Add(*terms, evaluate=False)
-    return expr.func(rounded(expr.args[0], digits), evaluate=False) if expr.args else expr
+        if expr.is_Pow:
+            return sp.Pow(self.expr(expr.base), expr.exp, evaluate=False)
+        if expr.is_Mul:
+            number = sp.Mul(*(factor for factor in expr.args if not factor.free_symbols))
+            parts = [] if number == 1 else [self.number(number)]
+            parts += [self.expr(factor) for factor in expr.args if factor.free_symbols]
+            return sp.Mul(*parts, evaluate=False)
+        if expr.is_Add:
+            return sp.Add(*map(self.expr, expr.args), evaluate=False)
+        return expr.func(self.expr(expr.args[0]), evaluate=False)
 
 
-def _values(expr: sp.Expr, points: Sequence[Point], digits: int) -> list[mpmath.mpf]:
-    with mpmath.workdps(digits):
-        places = [{v: mpmath.mpf(r.p) / r.q for v, r in point.items()} for point in points]
-        return [mpmath.re(value_at(expr, place)) for place in places]
+def rounded(layout: Layout, digits: int) -> Layout:
+    """The formula with each number rounded."""
+    rounding = _Rounding(layout.variables, digits)
+    if not (layout.summands and layout.expr.free_symbols):
+        return Layout(rounding.expr(layout.expr), layout.variables)
+    summands = tuple(part for summand in layout.summands for part in rounding.summands(summand))
+    expr = sp.Add(*(term for term, _ in summands), evaluate=False)
+    return Layout(expr, layout.variables, summands)
 
 
-def digits_needed(expr: sp.Expr, digits: int, points: Sequence[Point]) -> int | None:
+def _values(layout: Layout, points: Sequence[Point], digits: int) -> list[Any]:
+    with working_digits(digits) as context:
+        places = [{v: value_at(context, r, {}) for v, r in point.items()} for point in points]
+        return [context.re(value_at(context, layout.expr, place)) for place in places]
+
+
+def _gap(values: Sequence[Any], truth: Sequence[Any]) -> float:
+    """log10 of the relative error."""
+    with working_digits(15) as context:
+        error = max(abs(right - value) for value, right in zip(values, truth, strict=True))
+        return float(context.log10(error / (max(map(abs, truth)) or 1)))
+
+
+def digits_needed(layout: Layout, digits: int, points: Sequence[Point]) -> int | None:
     """None if `digits` will do; otherwise the number that makes the values right to `digits`.
 
     The error is measured at the points, against the largest value there. Losing up to one digit
     is what rounding does to any sum, and passes.
     """
     precision = digits + 30
-    rough = _values(expr, points, precision)
-
-    def gap(values: Sequence[mpmath.mpf], truth: Sequence[mpmath.mpf]) -> float:
-        """log10 of the relative error."""
-        error = max(abs(a - b) for a, b in zip(values, truth, strict=True))
-        return float(mpmath.log10(error / (max(map(abs, truth)) or 1)))
-
-    while gap(rough, exact := _values(expr, points, 2 * precision)) > -digits - 5:
+    rough = _values(layout, points, precision)
+    while _gap(rough, exact := _values(layout, points, 2 * precision)) > -digits - 5:
         rough, precision = exact, 2 * precision
 
     def miss(tried: int) -> float:
-        return gap(_values(rounded(expr, tried), points, 2 * precision + tried), exact)
+        return _gap(_values(rounded(layout, tried), points, 2 * precision + tried), exact)
 
     error, needed = miss(digits), digits
     if error < min(1.7 - digits, -1.3):

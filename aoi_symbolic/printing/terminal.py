@@ -5,38 +5,38 @@ from bisect import bisect
 
 import sympy as sp
 
-from .order import is_negative, ordered_terms
-from .text import typed
+from .layout import Layout, Printable, as_layout
+from .order import is_negative
+from .text import as_text
 
 
-def readable(name: str, expr: sp.Expr, width: int = 100) -> str:
-    """`name = expr`, on as many lines as it needs."""
-    line = f"{name} = {typed(expr)}"
+def readable(name: str, formula: Printable, width: int = 100) -> str:
+    """`name = formula`, on as many lines as it needs."""
+    layout = as_layout(formula)
+    line = f"{name} = {as_text(layout)}"
     if len(line) <= width:
         return line
-    if not expr.is_Add and not expr.has(sp.exp):
+    if not layout.expr.is_Add and not layout.expr.has(sp.exp):
         return _wrapped(line, 0, width)
-    return "\n".join([f"{name} =", *_block(expr, 2, width)])
+    return "\n".join([f"{name} =", *_block(layout, 2, width)])
 
 
-def _block(expr: sp.Expr, indent: int, width: int) -> list[str]:
-    lines = []
-    for place, term in enumerate(ordered_terms(expr)):
-        sign = "- " if is_negative(term) else "+ " if place else "  "
-        term = -term if is_negative(term) else term
-        text = typed(term)
-        sums = [f for f in sp.Mul.make_args(term) if f.is_Add and _varies(f)]
+def _block(layout: Layout, indent: int, width: int) -> list[str]:
+    lines, variables = [], layout.variables
+    for place, term in enumerate(layout.terms()):
+        sign = "+ " if place else "  "
+        if is_negative(term):
+            sign, term = "- ", -term
+        text = as_text(Layout(term, variables))
+        sums = [f for f in sp.Mul.make_args(term) if f.is_Add and variables.holds_time(f)]
         if len(sums) == 1 and indent + len(text) + 2 > width:
-            rest = sp.Mul(*(f for f in term.args if f != sums[0]))
-            lines.append(_wrapped(f"{sign}{typed(rest)} * (", indent, width))
-            lines += [*_block(sums[0], indent + 4, width), " " * (indent + 2) + ")"]
+            rest = Layout(sp.Mul(*(f for f in term.args if f != sums[0])), variables)
+            lines.append(_wrapped(f"{sign}{as_text(rest)} * (", indent, width))
+            lines += _block(Layout(sums[0], variables), indent + 4, width)
+            lines.append(" " * (indent + 2) + ")")
         else:
             lines.append(_wrapped(sign + text, indent, width))
     return lines
-
-
-def _varies(expr: sp.Expr) -> bool:
-    return any(symbol.name == "x" for symbol in expr.free_symbols)
 
 
 def _breaks(text: str) -> list[tuple[int, int]]:
@@ -46,7 +46,7 @@ def _breaks(text: str) -> list[tuple[int, int]]:
         if match[0] in "()":
             depth += 1 if match[0] == "(" else -1
         else:
-            breaks.append((match.start(), 2 * depth + (match[0] == "*")))
+            breaks.append((match.start(), 2 * depth + (1 if match[0] == "*" else 0)))
     return breaks
 
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from .. import limits
 from ..algebra.symbols import canonical, name_of, symbol
-from ..errors import AoiError, LimitError, shown, unknown
+from ..errors import AoiError, LimitError, quoted, unknown
 from .expressions import Formula, read_formula
 
 T = TypeVar("T")
@@ -48,11 +48,17 @@ def match_keys(values: Mapping[str, T], known: Iterable[str]) -> dict[str, T]:
 def read_rate(name: str, value: object) -> Formula:
     """A rate. None leaves it a symbol of its own name."""
     if value is None:
-        return Formula(symbol(name), (symbol(name),))
+        return Formula.of_symbol(symbol(name))
     with located(name):
         formula = read_formula(value)
         check_parameter_names(map(name_of, formula.symbols))
     return formula
+
+
+def read_rates(values: Mapping[str, object], known: Iterable[str]) -> dict[str, Formula]:
+    """The rates under the known names that their keys spell. Those that are None are left out."""
+    given = match_keys(values, known)
+    return {name: read_rate(name, value) for name, value in given.items() if value is not None}
 
 
 def check_parameter_names(names: Iterable[str]) -> None:
@@ -72,15 +78,15 @@ def read_count(name: str, value: object, limit: str = "size", least: int = 1) ->
     except AoiError:
         number = None
     if number is None or not number.is_Integer or number < least:
-        raise AoiError(f"{name} must be a whole number of at least {least}, not {shown(value)}.")
-    limits.check(limit, number.p, f"{name} = {shown(number.p)}")
+        raise AoiError(f"{name} must be a whole number of at least {least}, not {quoted(value)}.")
+    limits.check(limit, number.p, f"{name} = {quoted(number.p)}")
     return int(number)
 
 
 def read_switch(name: str, value: object) -> bool:
     spellings = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
     if str(value).lower() not in spellings:
-        raise AoiError(f"{name} must be true or false, not {shown(value)}.")
+        raise AoiError(f"{name} must be true or false, not {quoted(value)}.")
     return spellings[str(value).lower()]
 
 

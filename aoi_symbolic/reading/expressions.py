@@ -12,7 +12,7 @@ import sympy as sp
 
 from .. import limits
 from ..algebra.symbols import name_of, rank, symbol
-from ..errors import AoiError, shown
+from ..errors import AoiError, quoted
 
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\*\*|\S")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/"})
@@ -28,6 +28,19 @@ class Formula:
 
     expr: sp.Expr
     symbols: tuple[sp.Symbol, ...]
+
+    @classmethod
+    def of_number(cls, number: int | Fraction) -> "Formula":
+        return cls(sp.Rational(number.numerator, number.denominator), ())
+
+    @classmethod
+    def of_symbol(cls, parameter: sp.Symbol) -> "Formula":
+        return cls(parameter, (parameter,))
+
+    @property
+    def number(self) -> Fraction | None:
+        """Its value, if it is a plain number."""
+        return Fraction(self.expr.p, self.expr.q) if self.expr.is_Rational else None
 
 
 def is_name(text: object) -> bool:
@@ -45,7 +58,7 @@ def read_formula(value: object) -> Formula:
     if isinstance(value, sp.Expr):
         formula = _from_sympy(value)
     elif isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
-        raise AoiError(f"{shown(value)} is not a number or a formula. {_RATIONAL}")
+        raise AoiError(f"{quoted(value)} is not a number or a formula. {_RATIONAL}")
     elif isinstance(value, Integral | Rational):
         formula = Formula(sp.Rational(int(value.numerator), int(value.denominator)), ())
     else:
@@ -56,18 +69,18 @@ def read_formula(value: object) -> Formula:
 
 def read_number(value: object, what: str) -> Fraction:
     """A value that must be a plain number."""
-    expr = read_formula(value).expr
-    if not expr.is_Rational:
-        raise AoiError(f"{what} must be a number, not {shown(value)}.")
-    return Fraction(expr.p, expr.q)
+    number = read_formula(value).number
+    if number is None:
+        raise AoiError(f"{what} must be a number, not {quoted(value)}.")
+    return number
 
 
 def rationalised(expr: sp.Expr) -> sp.Expr:
     """The expression with each Float replaced by the decimal that it prints as."""
-    return expr.xreplace({f: _decimal(_typed(f)) for f in expr.atoms(sp.Float)})
+    return expr.xreplace({f: _decimal(_float_text(f)) for f in expr.atoms(sp.Float)})
 
 
-def _typed(number: sp.Float) -> str:
+def _float_text(number: sp.Float) -> str:
     return repr(float(number)) if number._prec == 53 and float(number) == number else str(number)
 
 
@@ -78,12 +91,12 @@ def _from_sympy(expr: sp.Expr) -> Formula:
             raise _not_rational("exp", str(part))
         if part.is_Symbol:
             if not is_name(name_of(part)) or part.is_positive is False:
-                raise AoiError(f"the symbol {shown(part.name)} needs a plain name, and to be > 0.")
+                raise AoiError(f"the symbol {quoted(part.name)} needs a plain name, and to be > 0.")
         elif not (part.is_Rational or part.is_Add or part.is_Mul) and not (
             part.is_Pow and part.exp.is_Integer
         ):
             raise AoiError(
-                f"{shown(part)} is not a finite rational expression. For an irrational constant, "
+                f"{quoted(part)} is not a finite rational expression. For an irrational constant, "
                 "use a symbol and substitute it in the result."
             )
     return Formula(expr, tuple(sorted(expr.free_symbols, key=rank)))
@@ -92,20 +105,20 @@ def _from_sympy(expr: sp.Expr) -> Formula:
 def _not_rational(function: str, call: str) -> AoiError:
     if function == "exp":
         return AoiError(
-            f"{shown(call)} is a delay factor, which is not rational. Approximate a fixed delay d "
+            f"{quoted(call)} is a delay factor, which is not rational. Approximate a fixed delay d "
             "by k Erlang stages: (k/(k + d*s))**k."
         )
     return AoiError(
-        f"{shown(call)} is not rational: functions cannot be used, and a product needs its *. "
+        f"{quoted(call)} is not rational: functions cannot be used, and a product needs its *. "
         + _RATIONAL
     )
 
 
 def _decimal(text: str) -> sp.Rational:
     mantissa, _, exponent = text.lower().partition("e")
-    limits.check("digits", len(mantissa), f"the length of {shown(text)}")
+    limits.check("digits", len(mantissa), f"the length of {quoted(text)}")
     if len(exponent.lstrip("+-0")) > 9 or abs(int(Decimal(exponent or 0))) > limits.limit("digits"):
-        raise limits.exceeded("digits", f"the size of {shown(text)}")
+        raise limits.exceeded("digits", f"the size of {quoted(text)}")
     return sp.Rational(*Decimal(text).as_integer_ratio())
 
 
@@ -126,14 +139,15 @@ def _growth(expr: sp.Expr) -> tuple[int, int, int]:
         return 1, 0, 1
     if expr.is_Pow:
         (degree, bits, terms), power = _growth(expr.base), abs(int(expr.exp))
-        limits.check("exponent", power * bool(degree), f"the exponent {shown(power)}")
+        if degree:
+            limits.check("exponent", power, f"the exponent {quoted(power)}")
         return degree * power, bits * power, min(comb(terms + power - 1, terms - 1), 10**18)
     degrees, sizes, counts = zip(*map(_growth, expr.args), strict=True)
     if expr.is_Add and all(p.exp > 0 for p in expr.atoms(sp.Pow)):
         return max(degrees), max(sizes) + 1, sum(counts)
     product = 1
     for count in counts:
-        product = min(product * (count + expr.is_Add), 10**18)
+        product = min(product * (count + 1 if expr.is_Add else count), 10**18)
     if expr.is_Mul:
         return sum(degrees), sum(sizes), product
     below: dict[sp.Expr, int] = {}  # A sum of fractions grows by their common denominator.
@@ -166,9 +180,10 @@ class _Parser:
         return token
 
     def fail(self, expected: str) -> AoiError:
-        found = shown(self.token) if self.token else "its end"
+        found = quoted(self.token) if self.token else "its end"
         return AoiError(
-            f"cannot read {shown(self.source)}: expected {expected}, but found {found}. {_RATIONAL}"
+            f"cannot read {quoted(self.source)}: expected {expected}, but found {found}. "
+            + _RATIONAL
         )
 
     def formula(self) -> Formula:
@@ -210,8 +225,8 @@ class _Parser:
             self.advance()
             exponent = self.signed()
             if not exponent.is_Integer:
-                raise AoiError(f"{shown(self.source)} is not rational: use whole exponents.")
-            limits.check("exponent", abs(exponent.p), f"the exponent {shown(exponent.p)}")
+                raise AoiError(f"{quoted(self.source)} is not rational: use whole exponents.")
+            limits.check("exponent", abs(exponent.p), f"the exponent {quoted(exponent.p)}")
             if not value.is_Symbol:
                 _measure(value, exponent.p)
             value = self.raised(value, exponent.p)
@@ -220,7 +235,7 @@ class _Parser:
 
     def raised(self, base: sp.Expr, exponent: int) -> sp.Expr:
         if base == 0 and exponent < 0:
-            raise AoiError(f"{shown(self.source)} divides by zero.")
+            raise AoiError(f"{quoted(self.source)} divides by zero.")
         return base**exponent
 
     def atom(self) -> sp.Expr:
@@ -234,7 +249,7 @@ class _Parser:
         if re.match(r"\.?[0-9]", self.token):
             return _decimal(self.advance())
         if self.token.lower() in _NOT_NUMBERS:
-            raise AoiError(f"{shown(self.token)} is not a finite number.")
+            raise AoiError(f"{quoted(self.token)} is not a finite number.")
         if not is_name(self.token):
             raise self.fail("a number, a name or '('")
         start, name = self.start, self.advance()

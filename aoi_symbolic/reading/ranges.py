@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import islice
 
 from .. import limits
-from ..errors import AoiError, shown
+from ..errors import AoiError, quoted
 from .arguments import located, read_count
 from .expressions import read_number
 
@@ -58,15 +58,18 @@ def read_span(text: str) -> Span:
     ends, *options = (part.strip() for part in text.split(":"))
     low, _, high = ends.partition("..")
     is_log = options[-1:] == ["log"]
-    if len(options) > 1 + is_log or not (low and high) or ".." in high or high[0] == ".":
-        raise AoiError(f"cannot read the range {shown(text)}. {_FORMS}")
+    if is_log:
+        options.pop()
+    if len(options) > 1 or not (low and high) or ".." in high or high[0] == ".":
+        raise AoiError(f"cannot read the range {quoted(text)}. {_FORMS}")
     first, last = (read_number(end, "the end of a range") for end in (low, high))
     if first > last:
-        raise AoiError(f"the range {shown(text)} is empty; put its low end first.")
+        raise AoiError(f"the range {quoted(text)} is empty; put its low end first.")
     if is_log and first <= 0:
-        raise AoiError(f"the range {shown(text)} is logarithmic, so it must start above 0.")
-    counts = [read_count("the number of points", n, "cells", 2) for n in options[: -is_log or None]]
-    return Span(first, last, counts[0] if counts else DEFAULT_POINTS if is_log else None, is_log)
+        raise AoiError(f"the range {quoted(text)} is logarithmic, so it must start above 0.")
+    if options:
+        return Span(first, last, read_count("the number of points", options[0], "cells", 2), is_log)
+    return Span(first, last, DEFAULT_POINTS if is_log else None, is_log)
 
 
 def read_choices(key: str, value: object) -> Span | list[object] | None:

@@ -8,8 +8,13 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..laws.law import Law
-from ..studies.quantities import Quantity
+from ..algebra.inversion import root_symbol
+from ..algebra.symbols import s
+from ..core.law import LawCore
+from ..printing.layout import Layout
+from ..printing.order import Variables
+from ..reading.quantities import Quantity
+from ..studies.measures import formula_of, value_of
 from .precision import checked_rounding
 
 FULL_PRECISION = 17
@@ -19,15 +24,14 @@ _SHORT_FRACTION = 10**9
 class Cell(NamedTuple):
     """An exact form, a number, or both."""
 
-    formula: sp.Expr | None
+    formula: Layout | None
     number: Decimal | Fraction | None
     warning: str = ""
 
     @classmethod
-    def of(cls, formula: sp.Expr, warning: str = "") -> "Cell":
-        return cls(
-            formula, Fraction(formula.p, formula.q) if formula.is_Rational else None, warning
-        )
+    def of(cls, formula: Layout, warning: str = "") -> "Cell":
+        expr = formula.expr
+        return cls(formula, Fraction(expr.p, expr.q) if expr.is_Rational else None, warning)
 
     @property
     def is_short(self) -> bool:
@@ -47,16 +51,19 @@ def _unpickled(formula: bytes, number: Decimal | Fraction | None, warning: str) 
 
 
 def quantity_rows(
-    quantities: Sequence[Quantity], digits: int | None, exact: bool, law: Law
+    quantities: Sequence[Quantity], digits: int | None, exact: bool, law: LawCore
 ) -> list[list[Cell]]:
     def cell(quantity: Quantity) -> Cell:
-        if law.parameters or quantity.is_function:
+        if law.domain.names or quantity.is_function:
             return Cell.of(*checked_rounding(quantity, law, digits))
-        number = quantity.value(law, digits or FULL_PRECISION)
-        return Cell(quantity.exact(law) if exact or quantity.is_rational else None, number)
+        number = value_of(quantity, law, digits or FULL_PRECISION)
+        has_formula = exact or not quantity.needs_inversion
+        return Cell(formula_of(quantity, law) if has_formula else None, number)
 
     return [[cell(quantity) for quantity in quantities]]
 
 
-def term_rows(law: Law) -> list[list[Cell]]:
-    return [[Cell.of(sp.S(value)) for value in term] for term in law.terms]
+def term_rows(law: LawCore) -> list[list[Cell]]:
+    form = law.form.as_rational("a list of terms")
+    variables = Variables(frequencies=frozenset([s, root_symbol(form.ring)]))
+    return [[Cell.of(Layout(sp.S(value), variables)) for value in term] for term in form.terms]

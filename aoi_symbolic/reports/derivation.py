@@ -8,17 +8,21 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ..algebra.symbols import s
+from ..core.law import LawCore
 from ..errors import CancellationWarning, choose
-from ..laws.law import Law
-from ..models.opening import Subject, open_law
-from ..printing.latex_lines import display, read_width
+from ..models.sources import Subject, open_model
+from ..printing.labels import quantity_label
+from ..printing.latex_output import LatexWriter, read_width
+from ..printing.layout import Layout
 from ..printing.numbers import as_float, float_text
 from ..printing.plain import printable
 from ..printing.terminal import readable
-from ..printing.text import LANGUAGES, typed
+from ..printing.text import LANGUAGES, as_text
 from ..progress import stage
 from ..reading.arguments import read_count
-from ..studies.quantities import CURVES, Quantity, read_quantities, read_quantity
+from ..reading.quantities import CURVES, Quantity, read_law_name, read_quantities, read_quantity
+from ..studies.measures import formula_of, value_of
 from ..version import __version__
 from .precision import checked_rounding
 
@@ -32,19 +36,20 @@ _LONGEST_VALUE = 200
 
 class _Result(NamedTuple):
     quantity: Quantity
-    formula: sp.Expr | None
+    formula: Layout | None
     number: sp.Expr | None
 
     @property
-    def best(self) -> sp.Expr:
-        return self.number if self.formula is None else self.formula
+    def best(self) -> Layout:
+        return self.formula or Layout(self.number)
 
-    def for_people(self) -> list[sp.Expr]:
+    def for_people(self) -> list[Layout]:
         """The exact form if it is of use, then the number unless that says the same."""
-        if self.formula is None or self.number is None or self.formula.is_Integer:
+        if self.formula is None or self.number is None or self.formula.expr.is_Integer:
             return [self.best]
-        is_long = not self.quantity.is_rational and len(typed(self.formula)) > _LONGEST_VALUE
-        return [self.number] if is_long else [self.formula, self.number]
+        if self.quantity.needs_inversion and len(as_text(self.formula)) > _LONGEST_VALUE:
+            return [Layout(self.number)]
+        return [self.formula, Layout(self.number)]
 
 
 def derive(
@@ -66,9 +71,10 @@ def derive(
     choose("format", format, FORMATS)
     quantities, points = read_quantities(show), read_width(width)
     digits = None if digits is None else read_count("digits", digits, "precision")
-    exact = open_law(model, law, {**(values or {}), **named})
+    law = read_law_name(law)
+    exact = open_model(model, {**(values or {}), **named}).law(law)
     kinds = {quantity.kind for quantity in quantities if quantity.is_function}
-    if "pdf" in kinds and exact.atom != 0 and format in ("text", "latex"):
+    if "pdf" in kinds and exact.form.atom != 0 and format in ("text", "latex"):
         quantities.append(read_quantity("atom"))
     results = [_result(quantity, exact, digits) for quantity in quantities]
     with stage("printing"):
@@ -77,67 +83,68 @@ def derive(
         if format == "json":
             return _json(results, exact)
         if format == "latex":
-            shown = [(r.quantity.label(exact._name), r.for_people()) for r in results]
-            equations = [
-                [(left * (not i), e) for i, e in enumerate(forms)] for left, forms in shown
-            ]
-            counts = [0, 0]
-            return "".join(display(group, points, counts) for group in equations)
+            return _latex(results, exact, points)
         return "".join(LANGUAGES[format](result.best) + "\n" for result in results)
 
 
-def _result(quantity: Quantity, law: Law, digits: int | None) -> _Result:
-    if not law.parameters and not quantity.is_function:
-        number = as_float(quantity.value(law, digits or _DIGITS), digits or _DIGITS)
-        return _Result(quantity, None if digits else quantity.exact(law), number)
+def _result(quantity: Quantity, law: LawCore, digits: int | None) -> _Result:
+    if not law.domain.names and not quantity.is_function:
+        number = as_float(value_of(quantity, law, digits or _DIGITS), digits or _DIGITS)
+        return _Result(quantity, None if digits else formula_of(quantity, law), number)
     formula, warning = checked_rounding(quantity, law, digits)
     if warning:
         warnings.warn(warning, CancellationWarning, stacklevel=3)
     return _Result(quantity, formula, None)
 
 
-def _merging(law: Law) -> list[str]:
-    return [f"{typed(c.lhs)} = {typed(c.rhs)}" for c in law.collisions]
+def _merging(law: LawCore) -> list[str]:
+    return [f"{as_text(c.lhs)} = {as_text(c.rhs)}" for c in law.form.collisions]
 
 
-def _text(results: list[_Result], law: Law) -> str:
+def _text(results: list[_Result], law: LawCore) -> str:
     lines = []
     for result in results:
-        quantity = result.quantity
-        name = (
-            printable(quantity.name)
-            + ("(s)" if quantity.kind == "lst" else "(x)") * quantity.is_function
-        )
-        for place, form in enumerate(result.for_people()):
-            text = readable(" " * len(name) if place else name, form)
-            lines.append(text.replace("=", "≈", 1) if form.has(sp.Float) else text)
+        name = printable(result.quantity.name)
+        if result.quantity.is_function:
+            name += "(s)" if result.quantity.kind == "lst" else "(x)"
+        for place, formula in enumerate(result.for_people()):
+            text = readable(" " * len(name) if place else name, formula)
+            lines.append(text.replace("=", "≈", 1) if formula.expr.has(sp.Float) else text)
     if any(result.quantity.kind in CURVES for result in results) and (merging := _merging(law)):
         note = f"Poles merge at {'; '.join(merging)}. For the formula there, give those rates."
         lines += ["", textwrap.fill(note, 100, break_long_words=False)]
     return "\n".join(lines) + "\n"
 
 
-def _json(results: list[_Result], law: Law) -> str:
+def _latex(results: list[_Result], law: LawCore, width: float) -> str:
+    writer, text = LatexWriter(), ""
+    for result in results:
+        first, *others = result.for_people()
+        left = quantity_label(result.quantity, law.name)
+        text += writer.display([(left, first), *(("", other) for other in others)], width)
+    return text
+
+
+def _json_number(number: sp.Expr | None) -> str | None:
+    if number is None:
+        return None
+    return float_text(number) if number.is_Float else str(float(number))
+
+
+def _json(results: list[_Result], law: LawCore) -> str:
     def entry(result: _Result) -> dict[str, str | None]:
-        number = result.number
-        return {
-            "expression": None if result.formula is None else LANGUAGES["sympy"](result.formula),
-            "value": None
-            if number is None
-            else float_text(number)
-            if number.is_Float
-            else str(float(number)),
-        }
+        expression = None if result.formula is None else LANGUAGES["sympy"](result.formula)
+        return {"expression": expression, "value": _json_number(result.number)}
 
     document = {
         "format": JSON_FORMAT,
         "generator": f"aoi-symbolic {__version__}",
-        "model": law._scope.title,
-        "law": law._name or None,
-        "values": {name: typed(value) for name, value in law._scope.settings},
-        "parameters": list(law.parameters),
-        "lst": typed(law.lst()),
-        "atom": LANGUAGES["sympy"](law.atom),
+        "model": law.origin.title,
+        "law": law.name or None,
+        "values": {name: as_text(value) for name, value in law.origin.settings},
+        "parameters": list(law.domain.names),
+        "lst": as_text(Layout.of_transform(law.form.transform(s))),
+        "atom": LANGUAGES["sympy"](law.form.atom),
         "collisions": _merging(law),
         "results": {result.quantity.name: entry(result) for result in results},
     }

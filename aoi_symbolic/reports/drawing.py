@@ -2,7 +2,9 @@
 
 import io
 import logging
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +42,24 @@ _DASHES: tuple[Any, ...] = (
 _MARKERS = "os^Dv<>"
 _NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
+_ONE_AT_A_TIME = threading.RLock()
+
+
+@contextmanager
+def _our_style() -> Iterator[None]:
+    """Matplotlib takes fonts and file options only from settings that all threads share.
+
+    So our figures take turns, and each leaves the settings as it found them.
+    """
+    font_log = logging.getLogger("fontTools")
+    with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE):
+        level = font_log.level
+        font_log.setLevel(logging.ERROR)
+        try:
+            yield
+        finally:
+            font_log.setLevel(level)
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -55,8 +75,7 @@ class PaperFigure(Figure):
     """A figure that keeps its fonts however it is saved, and that shows itself in a notebook."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        logging.getLogger("fontTools").setLevel(logging.ERROR)
-        with matplotlib.rc_context(_STYLE):
+        with _our_style():
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
@@ -85,14 +104,14 @@ def draw(
     if logs[1] and not any(y > 0 for curve in curves for y in curve.ys):
         raise AoiError("no value is positive, so a logarithmic y-axis would be empty.")
     inches = width / _POINTS_IN_AN_INCH
-    with matplotlib.rc_context(_STYLE):
+    with _our_style():
         figure = PaperFigure(figsize=(inches, min(0.7 * inches, 3.2)), layout="constrained")
         axes = figure.add_subplot()
         for place, curve in enumerate(curves):
             colour, marker = _COLOURS[place % len(_COLOURS)], _MARKERS[place % len(_MARKERS)]
             (line,) = axes.plot(curve.xs, curve.ys, label=_label(curve.label), color=colour)
             line.set(linestyle=_DASHES[place % len(_DASHES)], linewidth=1.1)
-            line.set(marker=marker * curve.is_discrete, markersize=2.5)
+            line.set(marker=marker if curve.is_discrete else "", markersize=2.5)
             if curve.samples:
                 axes.plot(*zip(*curve.samples, strict=True), **_hollow(colour, marker))
         if any(curve.samples for curve in curves):
@@ -106,7 +125,7 @@ def draw(
             axes.set_yscale("log", nonpositive="mask")
         elif 0 <= axes.dataLim.ymin <= axes.dataLim.ymax / 4:
             axes.set_ylim(bottom=0)
-        axes.margins(x=0.03 * curves[0].is_discrete)
+        axes.margins(x=0.03 if curves[0].is_discrete else 0)
         axes.set(xlabel=_label(labels[0]), ylabel=_label(labels[1]))
         axes.grid(color="0.9", linewidth=0.4)
         entries = len(axes.get_legend_handles_labels()[1])

@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..codegen.c import prefix_for
-from ..codegen.loading import TARGETS
-from ..errors import AoiError, choose
+from ..codegen.specification import specify
+from ..codegen.targets import target_for, target_named
 from ..files import write_files
-from ..models.opening import Subject, open_law
+from ..models.sources import Subject, open_model
 from ..progress import stage
+from ..reading.quantities import read_law_name
 from ..rendering import Folder, check_overrides
 
 
@@ -29,19 +29,16 @@ def emit(
     Without a `target` it is `c` if `out` ends in `.c`, and `numpy` otherwise.
     """
     path = Path("age" if out is None else out)
-    target = choose("target", target or ("c" if path.suffix == ".c" else "numpy"), TARGETS)
+    chosen = target_named(target) if target else target_for(path)
     check_overrides(templates)
-    if target == "c" and out is not None:
-        prefix_for(path.stem)
-        if path.suffix != ".c":
-            raise AoiError("the C target writes NAME.c and NAME.h; give a name that ends in .c.")
-    specification = open_law(model, law, {**(values or {}), **named})._specification
-    with stage("writing code"):
-        (_, source), *others = TARGETS[target](specification, path.stem, templates).items()
     if out is not None:
-        write_files({path: source, **{path.with_name(name): text for name, text in others}})
-        return source
-    # With no file to put it in, the header takes its place in the source.
-    for name, text in others:
-        source = source.replace(f'#include "{name}"\n', text[text.find("#ifndef AOI_") :])
+        chosen.check_path(path)
+    law = read_law_name(law)
+    exact = open_model(model, {**(values or {}), **named}).law(law)
+    with stage("writing code"):
+        files = chosen.render(specify(exact, chosen.needs), path.stem, templates)
+    if out is None:
+        return chosen.as_one_text(files)
+    (_, source), *others = files.items()
+    write_files({path: source, **{path.with_name(name): text for name, text in others}})
     return source

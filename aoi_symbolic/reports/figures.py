@@ -13,34 +13,35 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..errors import AoiError, shown
+from ..core.law import LawCore
+from ..core.model import ModelCore
+from ..errors import AoiError, quoted
 from ..files import write_files
-from ..laws.law import Law
-from ..models.model import Model
-from ..models.opening import Subject, is_shape
-from ..printing.latex_lines import read_width
+from ..models.sources import Source, Subject, source_of
+from ..printing.labels import LAW_TITLES, quantity_label
+from ..printing.latex_output import read_width
 from ..printing.numbers import to_digits
 from ..progress import stage
+from ..reading.quantities import CURVES, Quantity, read_law_name, read_quantities
 from ..reading.ranges import Span, read_choices
-from ..runtime.arrays import apply
-from ..runtime.on_demand import FittedDistribution
-from ..studies import simulation
-from ..studies.quantities import CURVES, LAW_NAMES, Quantity, read_quantities
-from ..studies.sweep import Failure, Grid, Point, mapped, report_failures, sweep
-from ..studies.values import as_number, key_label, value_label
+from ..studies.grid import Choices, Failure, Grid, Point, split_choices
+from ..studies.measures import value_of
+from ..studies.simulation import MESSAGES, Estimate, Simulation, estimate_of, read_run, run_model
+from ..studies.sweep import report_failures, sweep, sweep_law
+from ..studies.workers import mapped
 from .drawing import FORMATS, Curve, content, draw
 
 _POINTS_IN_X, _POINTS_IN_A_RATE = 301, 61
 _SAMPLES_IN_X, _SAMPLES_IN_A_RATE = 20, 8
 _MOST_CURVES = 42
 _HALF_A_PAGE = 226
-_TAILS = (Fraction(1, 200), Fraction(1, 10**4))
+_TAIL, _LOG_TAIL = Fraction(1, 200), Fraction(1, 10**4)
 """What lies beyond the right edge, on a linear and on a logarithmic y-axis."""
 
 
 @dataclass(frozen=True)
 class _Request:
-    subject: Subject
+    source: Source
     law: str
     quantities: Sequence[Quantity]
     logs: tuple[bool, bool]
@@ -50,65 +51,66 @@ class _Request:
 
     @property
     def name(self) -> str:
-        return self.subject._name if isinstance(self.subject, Law) else self.law
+        return self.source.law_name(self.law)
 
-    def legend(self, point: Point, quantity: Quantity) -> str:
-        parts = [f"${quantity.label(self.name)}$"] * (len(self.quantities) > 1)
-        parts += [f"${key_label(key)} = {value_label(value)}$" for key, value in point.items()]
+    def legend(self, grid: Grid, point: Point, quantity: Quantity) -> str:
+        pairs = zip(grid.axes, point, strict=True)
+        parts = [f"${axis.parameter.label} = {tick.label}$" for axis, tick in pairs]
+        if len(self.quantities) > 1:
+            parts.insert(0, f"${quantity_label(quantity, self.name)}$")
         return ", ".join(parts)
 
     def ylabel(self) -> str:
         if len(self.quantities) > 1:
-            return LAW_NAMES.get(self.name, "value") if not self.quantities[0].is_function else ""
+            return LAW_TITLES.get(self.name, "value") if not self.quantities[0].is_function else ""
         (quantity,) = self.quantities
         words = {"pdf": "density ", "mean": "mean ", "icdf": "quantile ", "iccdf": "quantile "}
-        return f"{words.get(quantity.kind, '')}${quantity.label(self.name)}$"
+        return f"{words.get(quantity.kind, '')}${quantity_label(quantity, self.name)}$"
 
     def simulated(self, grid: Grid, quantities: Sequence[Quantity]) -> list[list[float]]:
         """For each point, the estimates; none where there is no simulation."""
         if self.run is None:
             return [[] for _ in grid.points()]
         work = partial(_estimates, quantities, self.law, *self.run)
-        results = sweep(self.subject, grid, None, work, self.executor)
-        report_failures(grid.points(), results)
+        results = sweep(self.source, grid, work, self.executor)
+        report_failures(grid, grid.points(), results)
         return [[] if isinstance(result, Failure) else result for result in results]
 
 
 def _estimates(
-    quantities: Sequence[Quantity], law: str, messages: int, seed: int, model: Model
+    quantities: Sequence[Quantity], law: str, messages: int, seed: int, model: ModelCore
 ) -> list[float]:
-    run = simulation.simulate(model, messages=messages, seed=seed)
-    return [_if_telling(run._estimate(quantity, law)) for quantity in quantities]
+    run = run_model(model, messages, seed)
+    return [_if_telling(estimate_of(run, quantity, law)) for quantity in quantities]
 
 
-def _if_telling(estimate: simulation.Estimate) -> float:
+def _if_telling(estimate: Estimate) -> float:
     """Far in the tail an estimate rests on a few events, and is not drawn."""
     return estimate.value if estimate.error < abs(estimate.value) / 4 else math.nan
 
 
-def _with_reach(tail: Fraction, law: Law) -> tuple[Law, float]:
-    law._scope.require_numbers("a figure")
-    return law, float(Quantity("the range of x", "iccdf", tail).value(law, 4)) or 1.0
+def _with_reach(tail: Fraction, law: LawCore) -> tuple[LawCore, float]:
+    law.domain.require_numbers("a figure")
+    return law, float(value_of(Quantity("the range of x", "iccdf", tail), law, 4)) or 1.0
 
 
-def _function_values(kinds: Sequence[str], xs: Sequence[float], law: Law) -> list[list[float]]:
-    distribution = FittedDistribution(law._specification.precise)
-    return [apply(distribution, kind, xs).tolist() for kind in kinds]
+def _function_values(kinds: Sequence[str], xs: Sequence[float], law: LawCore) -> list[list[float]]:
+    return [law.form.floats(kind, xs) for kind in kinds]
 
 
-def laws_figure(laws: Mapping[str, Law], kind: str, run: simulation.Simulation | None) -> Figure:
+def laws_figure(laws: Mapping[str, LawCore], kind: str, run: Simulation | None) -> Figure:
     """The pdf, or the ccdf on a logarithmic axis, of several laws of one model."""
     is_log = kind == "ccdf"
-    high = max(_with_reach(_TAILS[is_log], law)[1] for law in laws.values())
+    high = max(_with_reach(_LOG_TAIL if is_log else _TAIL, law)[1] for law in laws.values())
     xs, marks = _places(0, high, is_log=False)
     curves = []
     for name, law in laws.items():
-        (ys,) = _function_values([kind], xs, law)
-        found = [run._estimate(Quantity(kind, kind, Fraction(x)), name) for x in marks if run]
+        ys = law.form.floats(kind, xs)
+        found = [estimate_of(run, Quantity(kind, kind, Fraction(x)), name) for x in marks if run]
         samples = [(x, _if_telling(estimate)) for x, estimate in zip(marks, found, strict=False)]
-        label = LAW_NAMES.get(name, "") * (len(laws) > 1)
+        label = LAW_TITLES.get(name, "") if len(laws) > 1 else ""
         curves.append(Curve(label, xs, _cropped(ys) if is_log else ys, samples=samples))
-    ylabel = f"${Quantity(kind, kind).label('')}$"
+    ylabel = f"${quantity_label(Quantity(kind, kind), '')}$"
     return draw(curves, ("$x$", ylabel), (False, is_log), _HALF_A_PAGE)
 
 
@@ -125,9 +127,9 @@ def _cropped(ys: Sequence[float]) -> list[float]:
     return [y if y > floor else math.nan for y in ys]
 
 
-def _numbers(quantities: Sequence[Quantity], law: Law) -> list[float]:
-    law._scope.require_numbers("a figure")
-    return [float(to_digits(quantity.value(law, 8), 12)) for quantity in quantities]
+def _numbers(quantities: Sequence[Quantity], law: LawCore) -> list[float]:
+    law.domain.require_numbers("a figure")
+    return [float(to_digits(value_of(quantity, law, 8), 12)) for quantity in quantities]
 
 
 def _check_curves(count: int) -> None:
@@ -139,19 +141,21 @@ def _against_x(request: _Request, values: dict[str, object]) -> tuple[list[Curve
     span = read_choices("x", values.pop("x")) if "x" in values else "automatic"
     if span != "automatic" and not (isinstance(span, Span) and 0 <= span.low < span.high < 1e300):
         raise AoiError("x takes a range from 0 up, such as x=0..10.")
-    grid, (is_logx, is_logy) = Grid.read(values), request.logs
+    grid, (is_logx, is_logy) = Grid.read(request.source, *split_choices(values)), request.logs
     points, kinds = grid.points(), [quantity.kind for quantity in request.quantities]
     _check_curves(len(points) * len(kinds))
-    work = partial(_with_reach, _TAILS[is_logy])
-    found = sweep(request.subject, grid, request.law, work, request.executor)
-    report_failures(points, found)
+    work = partial(_with_reach, _LOG_TAIL if is_logy else _TAIL)
+    found = sweep_law(request.source, grid, request.law, work, request.executor)
+    report_failures(grid, points, found)
     kept = {i: result for i, result in enumerate(found) if not isinstance(result, Failure)}
     high = float(span.high) if isinstance(span, Span) else max(r for _, r in kept.values())
-    low = (float(span.low) if isinstance(span, Span) else 0) or high / 1000 * is_logx
+    low = float(span.low) if isinstance(span, Span) else 0.0
+    if is_logx and not low:
+        low = high / 1000
     xs, marks = _places(low, high, is_logx)
     laws = [law for law, _ in kept.values()]
     lines = mapped(partial(_function_values, kinds, xs), laws, request.executor, "curve")
-    report_failures([points[i] for i in kept], lines)
+    report_failures(grid, [points[i] for i in kept], lines)
     at_marks = [Quantity(kind, kind, Fraction(x)) for kind in kinds for x in marks]
     estimates = request.simulated(grid, at_marks)
     curves = []
@@ -159,29 +163,31 @@ def _against_x(request: _Request, values: dict[str, object]) -> tuple[list[Curve
         for place, ys in enumerate([] if isinstance(rows, Failure) else rows):
             samples = list(zip(marks, estimates[i][place * len(marks) :], strict=False))
             ys = _cropped(ys) if is_logy and not isinstance(span, Span) else ys
-            label = request.legend(points[i], request.quantities[place])
+            label = request.legend(grid, points[i], request.quantities[place])
             curves.append(Curve(label, xs, ys, samples=samples))
-    return curves, f"{LAW_NAMES.get(request.name, '')} $x$".strip()
+    return curves, f"{LAW_TITLES.get(request.name, '')} $x$".strip()
 
 
-def _horizontal(values: Mapping[str, object], subject: Subject) -> str:
+def _horizontal(swept: Mapping[str, Choices], source: Source) -> str:
     """The parameter on the x-axis: a range of a rate, else any range, else the longest list."""
-    swept = {key: c for key, value in values.items() if (c := read_choices(key, value))}
     if not swept:
         raise AoiError(
             "a quantity is drawn against a parameter; give one a range, such as lam=0.1..10."
         )
 
-    def rank(key: str) -> tuple[int, int]:
+    def rank(key: str) -> tuple[bool, int]:
         choices = swept[key]
-        return (1, not is_shape(subject, key)) if isinstance(choices, Span) else (0, len(choices))
+        if isinstance(choices, Span):
+            return True, source.parameter(key).is_rate
+        return False, len(choices)
 
     return max(swept, key=rank)
 
 
 def _against_parameter(request: _Request, values: dict[str, object]) -> tuple[list[Curve], str]:
-    across = _horizontal(values, request.subject)
-    is_discrete = is_shape(request.subject, across)
+    single, swept = split_choices(values)
+    across = _horizontal(swept, request.source)
+    is_discrete = not request.source.parameter(across).is_rate
 
     def expand(key: str, span: Span) -> Sequence[object]:
         if key != across or is_discrete or span.points:
@@ -190,25 +196,27 @@ def _against_parameter(request: _Request, values: dict[str, object]) -> tuple[li
             raise AoiError(f"a logarithmic axis needs a range of {key} that starts above 0.")
         # Most quantities turn sharply at low rates, where even steps would be too coarse.
         even = [] if request.logs[0] else replace(span, points=_POINTS_IN_A_RATE // 2).values()
-        steps = replace(span, points=_POINTS_IN_A_RATE // (1 + bool(even)), is_log=span.low > 0)
+        count = _POINTS_IN_A_RATE // 2 if even else _POINTS_IN_A_RATE
+        steps = replace(span, points=count, is_log=span.low > 0)
         return sorted({v for v in (*even, *steps.values()) if v})
 
-    read = Grid.read(values, expand)
-    if any(as_number(value) is None for value in read.axes[across]):
+    read = Grid.read(request.source, single, swept, expand)
+    (axis,) = (axis for axis in read.axes if axis.key == across)
+    if any(tick.number is None for tick in axis.ticks):
         raise AoiError(f"{across} is on the x-axis, so each of its values must be a number.")
-    axis = sorted(filter(None, map(as_number, read.axes[across])))
-    xs = [float(to_digits(value, 17)) for value in axis]
-    others = Grid(read.fixed, {key: row for key, row in read.axes.items() if key != across})
+    numbers = sorted(tick.number for tick in axis.ticks if tick.number)
+    xs = [float(to_digits(number, 17)) for number in numbers]
+    others = Grid(read.fixed, [other for other in read.axes if other is not axis])
     _check_curves(len(others.points()) * len(request.quantities))
-    grid = Grid(read.fixed, {**others.axes, across: axis})
+    grid = Grid(read.fixed, [*others.axes, axis.through(numbers)])
     work = partial(_numbers, request.quantities)
-    results = sweep(request.subject, grid, request.law, work, request.executor)
-    report_failures(grid.points(), results)
+    results = sweep_law(request.source, grid, request.law, work, request.executor)
+    report_failures(grid, grid.points(), results)
 
     spaced = np.geomspace if request.logs[0] else np.linspace
     wanted = spaced(xs[0], xs[-1], 2 * _SAMPLES_IN_A_RATE + 1)[1::2]
     marks = sorted({int(np.abs(np.array(xs) - x).argmin()) for x in wanted})
-    sampled = Grid(read.fixed, {**others.axes, across: [axis[i] for i in marks]})
+    sampled = Grid(read.fixed, [*others.axes, axis.through(numbers[i] for i in marks)])
     estimates = request.simulated(sampled, request.quantities)
     curves = []
     for (row, point), (place, quantity) in product(
@@ -218,9 +226,9 @@ def _against_parameter(request: _Request, values: dict[str, object]) -> tuple[li
         ys = [math.nan if isinstance(cell, Failure) else cell[place] for cell in cells]
         found = zip(marks, estimates[row * len(marks) :], strict=False)
         samples = [(xs[i], estimate[place]) for i, estimate in found if estimate]
-        label = request.legend(point, quantity)
+        label = request.legend(others, point, quantity)
         curves.append(Curve(label, xs, ys, is_discrete or len(xs) < 12, samples))
-    return curves, f"${key_label(across)}$"
+    return curves, f"${axis.parameter.label}$"
 
 
 def plot(
@@ -234,7 +242,7 @@ def plot(
     logx: bool = False,
     logy: bool = False,
     simulate: bool = False,
-    messages: int = simulation.MESSAGES,
+    messages: int = MESSAGES,
     seed: int = 0,
     width: str | float = "column",
     executor: Executor | None = None,
@@ -247,7 +255,7 @@ def plot(
     """
     suffix = "pdf" if out is None else Path(out).suffix.lower().removeprefix(".")
     if suffix not in FORMATS:
-        raise AoiError(f"the name {shown(os.fspath(out or ''))} must end in .pdf, .svg or .png.")
+        raise AoiError(f"the name {quoted(os.fspath(out or ''))} must end in .pdf, .svg or .png.")
     quantities, points = read_quantities(show), read_width(width)
     is_function = quantities[0].is_function
     if any(
@@ -257,8 +265,10 @@ def plot(
             "a figure shows pdf, cdf and ccdf against x, or numbers such as mean and ccdf:2 "
             "against a parameter. Choose quantities of one of these kinds."
         )
-    run = simulation.read_run(messages, seed) if simulate else None
-    request = _Request(model, law, quantities, (logx, logy), run, executor)
+    run = read_run(messages, seed) if simulate else None
+    request = _Request(
+        source_of(model), read_law_name(law), quantities, (logx, logy), run, executor
+    )
     collect = _against_x if is_function else _against_parameter
     curves, xlabel = collect(request, {**(values or {}), **named})
     with stage("drawing"):

@@ -7,20 +7,19 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from ..errors import AoiError, CancellationWarning, choose
-from ..laws.law import Law
-from ..models.opening import Subject
+from ..models.sources import Subject, source_of
 from ..printing.columns import csv_table, markdown_table, text_table
+from ..printing.labels import quantity_label
 from ..printing.latex_boxes import number_box
-from ..printing.latex_lines import cell as latex_cell
-from ..printing.latex_lines import read_width
+from ..printing.latex_output import LatexWriter, read_width
 from ..printing.numbers import decimal_text
 from ..printing.plain import printable
-from ..printing.text import typed
+from ..printing.text import as_text
 from ..reading.arguments import read_count, split_names
+from ..reading.quantities import read_law_name, read_quantity
 from ..rendering import Folder, check_overrides, render
-from ..studies.quantities import read_quantity
-from ..studies.sweep import Failure, Grid, point_text, report_failures, sweep
-from ..studies.values import as_number, key_label, value_label, value_text
+from ..studies.grid import Failure, Grid, Tick, split_choices
+from ..studies.sweep import report_failures, sweep_law
 from .cells import FULL_PRECISION, Cell, quantity_rows, term_rows
 
 FORMATS = ("text", "latex", "csv", "markdown")
@@ -36,24 +35,24 @@ class _Style:
     format: str
     digits: int | None
     exact: bool
-    names_given: list[int] = field(default_factory=lambda: [0, 0])
+    writer: LatexWriter = field(default_factory=LatexWriter)
 
     def column(self, cells: Sequence[Cell | None], width: float) -> list[str]:
         """A column is exact throughout, or in numbers throughout."""
         present = [cell for cell in cells if cell is not None]
-        is_whole = all(cell.formula is not None and cell.formula.is_Integer for cell in present)
+        is_whole = all(
+            cell.formula is not None and cell.formula.expr.is_Integer for cell in present
+        )
         is_default = self.digits is None and self.format != "csv"
         keeps = self.exact or ((is_default or is_whole) and all(c.is_short for c in present))
         failed = {"csv": "", "latex": "--"}.get(self.format, "failed")
         return [failed if cell is None else self._cell(cell, keeps, width) for cell in cells]
 
     def _cell(self, cell: Cell, keeps: bool, width: float) -> str:
-        if cell.number is None or (keeps and cell.formula is not None):
-            return (
-                latex_cell(cell.formula, width, self.names_given)
-                if self.format == "latex"
-                else typed(cell.formula)
-            )
+        if cell.formula is not None and (keeps or cell.number is None):
+            is_latex = self.format == "latex"
+            return self.writer.cell(cell.formula, width) if is_latex else as_text(cell.formula)
+        assert cell.number is not None
         if self.format == "csv":
             return decimal_text(cell.number, self.digits or FULL_PRECISION)
         text = decimal_text(cell.number, self.digits or _DIGITS, pad=True)
@@ -61,13 +60,12 @@ class _Style:
             return f"${number_box(text).tex}$"
         return text
 
-    def value(self, value: object) -> str:
+    def key(self, tick: Tick) -> str:
         if self.format == "latex":
-            return f"${value_label(value)}$"
-        number = as_number(value)
-        if self.format == "csv" and number is not None and not self.exact:
-            return decimal_text(number, FULL_PRECISION)
-        return value_text(value)
+            return f"${tick.label}$"
+        if self.format == "csv" and tick.number is not None and not self.exact:
+            return decimal_text(tick.number, FULL_PRECISION)
+        return tick.text
 
 
 def table(
@@ -95,55 +93,59 @@ def table(
     if exact and digits:
         raise AoiError("a table is exact or rounded; give exact or digits, not both.")
     names, room = split_names(show), read_width(width)
-    grid, style = Grid.read({**(values or {}), **named}), _Style(format, digits, exact)
+    law, source, style = read_law_name(law), source_of(model), _Style(format, digits, exact)
+    grid = Grid.read(source, *split_choices({**(values or {}), **named}))
     if is_terms := bool(set(names) & set(_TERMS)):
         if len(names) > 1:
             raise AoiError("the terms are a table of their own; show nothing else with them.")
         names, labels = list(_TERM_COLUMNS), list(_TERM_COLUMNS.values())
-        results = sweep(model, grid, law, term_rows, executor)
+        results = sweep_law(source, grid, law, term_rows, executor)
     else:
         quantities = [read_quantity(name) for name in names]
-        labels = [q.label(model._name if isinstance(model, Law) else law) for q in quantities]
+        labels = [quantity_label(quantity, source.law_name(law)) for quantity in quantities]
         work = partial(quantity_rows, quantities, digits, exact)
-        results = sweep(model, grid, law, work, executor)
+        results = sweep_law(source, grid, law, work, executor)
     points = grid.points()
-    report_failures(points, results)
+    report_failures(grid, points, results)
 
     keys: list[list[str]] = []
     cells: list[Sequence[Cell | None]] = []
     for point, result in zip(points, results, strict=True):
         found = [[None] * len(names)] if isinstance(result, Failure) else result
-        keys += [[style.value(value) for value in point.values()]] * len(found)
+        keys += [[style.key(tick) for tick in point]] * len(found)
         cells += found
         for warning in (cell.warning for row in found for cell in row if cell and cell.warning):
-            place = f"at {point_text(point)}: " * bool(point)
+            place = f"at {grid.point_text(point)}: " if point else ""
             warnings.warn(place + warning, CancellationWarning, stacklevel=2)
-    if is_terms and not any(row[0] and _holds_root(row) for row in cells):
+    if is_terms and not any(_is_root(row[0]) for row in cells):
         names, labels = names[:-1], labels[:-1]
     columns = [[row[place] for row in cells] for place in range(len(names))]
     widths = _widths(columns, room - (_KEY_WIDTH + _COLUMN_GAP) * len(grid.axes))
     texts = [style.column(*pair) for pair in zip(columns, widths, strict=True)]
     rows = [[*key, *rest] for key, *rest in zip(keys, *texts, strict=True)]
     if format != "latex":
-        return _TEXT_TABLES[format]([printable(name) for name in (*grid.axes, *names)], rows)
-    header = [f"${label}$" for label in (*map(key_label, grid.axes), *labels)]
-    is_grouped = len(grid.axes) + is_terms > 1
+        header = [*(axis.key for axis in grid.axes), *names]
+        return _TEXT_TABLES[format]([printable(name) for name in header], rows)
+    header = [f"${label}$" for label in (*(axis.parameter.label for axis in grid.axes), *labels)]
+    is_grouped = len(grid.axes) >= (1 if is_terms else 2)
     context = {"header": header, "rows": rows, "keys": len(grid.axes), "is_grouped": is_grouped}
     return render("latex/table.tex.j2", context, overrides=templates)
 
 
-def _holds_root(row: Sequence[Cell | None]) -> bool:
-    """Whether a term stands for the roots of a factor of degree 2 or more."""
-    pole = row[0] and row[0].formula
-    return pole is not None and bool(pole.is_Symbol and not pole.is_positive)
+def _is_root(pole: Cell | None) -> bool:
+    """Whether a pole stands for the roots of a factor of degree 2 or more."""
+    if pole is None or pole.formula is None:
+        return False
+    return pole.formula.expr in pole.formula.variables.frequencies
+
+
+def _length(cell: Cell | None) -> int:
+    """That of a formula in characters. A number counts as short."""
+    return len(as_text(cell.formula)) if cell and cell.formula and cell.number is None else 0
 
 
 def _widths(columns: Sequence[Sequence[Cell | None]], room: float) -> list[float]:
     """Long formulas share the width that the short columns leave."""
-    lengths = [
-        max((len(typed(c.formula)) if c and c.number is None else 9 for c in column), default=0)
-        for column in columns
-    ]
-    is_long = [length > 14 for length in lengths]
-    left = room - _COLUMN_GAP * len(columns) - 45 * is_long.count(False)
-    return [max(left / (sum(is_long) or 1), 130)] * len(columns)
+    long = [column for column in columns if any(_length(cell) > 14 for cell in column)]
+    left = room - _COLUMN_GAP * len(columns) - 45 * (len(columns) - len(long))
+    return [max(left / (len(long) or 1), 130)] * len(columns)

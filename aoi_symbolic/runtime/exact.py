@@ -101,6 +101,7 @@ class ExactLaw:
             skipped = next(k for k in range(1, len(series)) if series[k])
         self.order = max(excess + skipped - 1, 0)
         self.onset = series[skipped] if self.mass else Fraction()
+        self.pdf_at_zero = self.onset if self.order == 0 else Fraction()
         growth = [[c / series[skipped] for c in series[skipped:]][:5]]
         growth += [factor[::-1] for factor, _ in self.factors]
         sizes = (log2_size(c) / k for row in growth for k, c in enumerate(row) if k and c)

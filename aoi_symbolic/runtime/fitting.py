@@ -29,7 +29,7 @@ def outline_of(law: PreciseLaw) -> Outline:
             octaves += 1
         else:
             raise ArithmeticError("the rates are too far apart for floating point")
-    start = float(law.onset * (law.order == 0))
+    start = float(law.pdf_at_zero)
     atoms = (atom, float(law.atom - Fraction(atom)))
     masses = (float(law.mass), float(law.mass - Fraction(float(law.mass))))
     return Outline(scale, decay, octaves, law.order, start, atoms, masses, float(law.mean))
@@ -74,19 +74,19 @@ def tail_of(law: PreciseLaw) -> list[TailTerm]:
         checks, polynomials = rough.polynomials["ccdf"], fine.polynomials["ccdf"]
         if list(map(len, checks)) != list(map(len, polynomials)):
             continue
-        best, unsure = [], 0
+        best, is_unsure = [], False
         with working(30):
             for z, polynomial, check in zip(fine.poles, polynomials, checks, strict=True):
                 for power, (c, other) in enumerate(zip(polynomial[::-1], check[::-1], strict=True)):
                     if size := max(abs(c), abs(other)):
                         error = float(abs(c - other) / size)
-                        unsure += error > 1e-17
+                        is_unsure = is_unsure or error > 1e-17
                         norm = (c.real * c.real + c.imag * c.imag).sqrt() or size
                         phase = math.atan2(c.imag / size, c.real / size)
                         rate = float(z.real - fine.poles[0].real)
                         best.append(
                             TailTerm(float(norm.ln()), power, rate, float(z.imag), phase, error)
                         )
-        if not unsure:
+        if not is_unsure:
             break
     return best

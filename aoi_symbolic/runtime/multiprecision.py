@@ -30,15 +30,16 @@ def _fraction(name: str, value: Any) -> Any:
     return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def _mpf(value: Decimal | Fraction) -> Any:
+def _mpf(value: Decimal | Fraction, bits: int = 0) -> Any:
+    """At so many bits, or else at the caller's precision, which other threads may be using."""
+    bits = bits or mpmath.mp.prec
     if isinstance(value, Fraction):
-        return mpmath.fdiv(value.numerator, value.denominator)
+        return mpmath.fdiv(value.numerator, value.denominator, prec=bits)
     if not value.is_finite():
         return mpmath.mpf(float(value))
     sign, digits, exponent = value.as_tuple()
-    with mpmath.extradps(10):
-        number = int(Decimal((sign, digits, 0))) * mpmath.mpf(10) ** exponent
-    return +number
+    scale = mpmath.libmp.mpf_pow_int(mpmath.libmp.from_int(10), exponent, bits + 40)
+    return mpmath.fmul(int(Decimal((sign, digits, 0))), mpmath.mp.make_mpf(scale), prec=bits)
 
 
 def _depth(value: Any) -> int:
@@ -91,6 +92,6 @@ class Multiprecision:
         if function == "cdf" or x <= 0 or not law.mass:
             return _mpf(law.value(function, x, digits))
         found = law.scaled(function, x, digits)  # An mpf, unlike a Decimal, never underflows.
-        with mpmath.extradps(10 + max(0, found.exponent.adjusted())):
-            value = _mpf(found.total) * mpmath.exp(_mpf(found.exponent))
-        return +value
+        bits = mpmath.mp.prec + 4 * (10 + max(0, found.exponent.adjusted()))
+        decay = mpmath.exp(_mpf(found.exponent, bits), prec=bits)
+        return _mpf(found.total, bits) * decay

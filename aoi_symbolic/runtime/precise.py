@@ -100,11 +100,12 @@ class PreciseLaw(ExactLaw):
         """The "pdf", "cdf", "ccdf" or "rise" at any finite x."""
         with working(digits + 5):
             if kind == "cdf":
-                return rounded(self.atom * (x >= 0)) + self.value("rise", x, digits)
+                atom = self.atom if x >= 0 else Fraction()
+                return rounded(atom) + self.value("rise", x, digits)
             if x < 0:
-                return Decimal(kind == "ccdf")
+                return Decimal(1 if kind == "ccdf" else 0)
             if x == 0 or not self.mass:
-                start = {"pdf": self.onset * (self.order == 0), "ccdf": self.mass}
+                start = {"pdf": self.pdf_at_zero, "ccdf": self.mass}
                 return rounded(start.get(kind, Fraction()))
             found = self.scaled(kind, x, digits)
             return found.total * found.exponent.exp()

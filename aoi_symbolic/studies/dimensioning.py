@@ -6,25 +6,23 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..derivation.chain import LAWS
-from ..errors import AoiError, LimitError, NoSolution, choose, shown
-from ..laws.law import Law
-from ..models.opening import Subject, is_shape, open_law
-from ..models.registry import SIZES
+from ..core.law import LawCore
+from ..errors import AoiError, LimitError, NoSolution, quoted
+from ..models.sources import Subject, source_of
+from ..parameters.kinds import Size, Value
 from ..printing.numbers import decimal_text, to_digits
 from ..printing.plain import printable
 from ..progress import track
 from ..reading.arguments import find_key, located, read_count
-from ..reading.expressions import read_number
-from ..reading.ranges import Span, geometric, read_choices
-from .quantities import Quantity, Underflow, read_quantity
+from ..reading.expressions import Formula, read_number
+from ..reading.quantities import Quantity, read_law_name, read_quantity
+from ..reading.ranges import Span, geometric
+from .grid import split_choices
+from .measures import Underflow, value_of
 from .search import Search, default_grid, grid_between
 from .sweep import Family
-from .values import as_number
 
 DIGITS = 10
-_LARGEST_SIZES = {"imax": 60, "capacity": 20, "servers": 20, "hops": 20}
-_LARGEST_OTHER_SIZE = 10
 _TINY = Fraction(1, 10**4000)
 """Stands for any value below it, which as a fraction would have millions of digits."""
 _RELATIONS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operator.gt}
@@ -72,10 +70,10 @@ def _read_goal(where: object, minimize: object) -> _Goal:
         parts = re.split("(<=|>=|<|>)", str(where).replace("≤", "<=").replace("≥", ">="))
         if len(parts) != 3:
             raise AoiError(
-                f"cannot read the bound {shown(where)}. Write a quantity, one of <= < >= >, and a "
+                f"cannot read the bound {quoted(where)}. Write a quantity, one of <= < >= >, and a "
                 'number, in quotes: "iccdf:1e-3 <= 6".'
             )
-        with located(f"the bound {shown(where)}"):
+        with located(f"the bound {quoted(where)}"):
             bound = read_number(parts[2], "its right side")
         goal = _Goal(printable(str(where).strip()), read_quantity(parts[0]), parts[1], bound)
     goal.quantity.require_point()
@@ -87,13 +85,13 @@ class _Problem:
     key: str
     goal: _Goal
     digits: int
-    law_at: Callable[[Fraction], Law]
+    law_at: Callable[[Fraction], LawCore]
     is_bounded: bool
     """Whether the user gave the range, so that its ends are answers too."""
 
-    def value(self, law: Law) -> Fraction:
+    def value(self, law: LawCore) -> Fraction:
         try:
-            value = self.goal.quantity.value(law, 2 * self.digits + 8)
+            value = value_of(self.goal.quantity, law, 2 * self.digits + 8)
         except Underflow:
             return _TINY
         if not isinstance(value, Fraction) and not value.is_finite():
@@ -142,7 +140,7 @@ def _solve_discrete(problem: _Problem, candidates: Sequence[Fraction], is_size: 
     if problem.goal.relation is None and (problem.is_bounded or best < max(costs)):
         return problem.solution(best, is_size)
     advice = f" To search further, give a range such as {problem.key}=1..{2 * max(costs)}."
-    raise problem.unmet(costs, advice * (best == max(costs) and is_size))
+    raise problem.unmet(costs, advice if is_size and best == max(costs) else "")
 
 
 def _solve_rate(problem: _Problem, grid: Sequence[Fraction]) -> Solution:
@@ -188,11 +186,10 @@ def _solve_rate(problem: _Problem, grid: Sequence[Fraction]) -> Solution:
     raise problem.unmet(search.seen)
 
 
-def _scale(values: Iterable[object]) -> Fraction:
+def _scale(values: Iterable[Value]) -> Fraction:
     """A power of ten amid the other rates."""
-    rates = [number for value in values if (number := as_number(value)) and number > 0] or [
-        Fraction(1)
-    ]
+    numbers = (value.number for value in values if isinstance(value, Formula))
+    rates = [number for number in numbers if number and number > 0] or [Fraction(1)]
     middle = geometric(min(rates), max(rates), Fraction(1, 2))
     return Fraction(10) ** to_digits(middle, 1).adjusted()
 
@@ -215,38 +212,38 @@ def solve(
     is no such value, it raises `NoSolution` with the best that it found.
     """
     goal, digits = _read_goal(where, minimize), read_count("digits", digits, "precision", 2)
-    choose("law", law, LAWS)
-    fixed, key = {**(values or {}), **named}, str(vary)
-    typed = find_key(key, fixed) or next((k for k in fixed if find_key(k, [key])), None)
-    choices = read_choices(key, fixed.pop(typed)) if typed else None
-    if typed and choices is None:
+    law, key = read_law_name(law), str(vary)
+    single, swept = split_choices({**(values or {}), **named})
+    keys = [*single, *swept]
+    own_key = find_key(key, keys) or next((k for k in keys if find_key(k, [key])), None)
+    if own_key in single:
         raise AoiError(f"{key} is what is sought; leave its value out, or give it a range.")
-    for other, value in fixed.items():
-        if read_choices(other, value) is not None:
-            raise AoiError(f"solve varies only {printable(key)}; give {other} a single value.")
+    choices = swept.pop(own_key) if own_key else None
+    if swept:
+        raise AoiError(f"solve varies only {printable(key)}; give {[*swept][0]} a single value.")
+    source = source_of(model)
+    parameter, fixed = source.parameter(key), source.read(single)
 
-    if is_size := is_shape(model, key):
-        if (size := find_key(key, SIZES)) is None:
-            raise AoiError(f"{key} is not a number; solve for a rate or a size.")
-        largest = _LARGEST_SIZES.get(size, _LARGEST_OTHER_SIZE)
-        listed = choices or Span(Fraction(1), Fraction(largest))
-        choices = [*listed.values()] if isinstance(listed, Span) else listed
+    if isinstance(parameter, Size):
+        sizes = choices or Span(Fraction(1), Fraction(parameter.searched_up_to))
+        choices = [*sizes.values()] if isinstance(sizes, Span) else sizes
 
-        def law_at(at: Fraction) -> Law:
-            return open_law(model, law, {**fixed, key: at})
+        def law_at(at: Fraction) -> LawCore:
+            return source.model({**fixed, key: parameter.read(at)}).law(law)
+    elif parameter.is_rate:
+        family = Family.open(source, fixed, [key], law)
+
+        def law_at(at: Fraction) -> LawCore:
+            return family.at({key: Formula.of_number(at)}).law(law)
     else:
-        family = Family.open(model, fixed, [key], law)
+        raise AoiError(f"{key} is not a number; solve for a rate or a size.")
 
-        def law_at(at: Fraction) -> Law:
-            found: Law = family.at({key: at})
-            return found
-
-    problem = _Problem(printable(key), goal, digits, law_at, is_bounded=typed is not None)
+    problem = _Problem(printable(key), goal, digits, law_at, is_bounded=own_key is not None)
     if isinstance(choices, list):
-        return _solve_discrete(problem, sorted(read_number(v, key) for v in choices), is_size)
+        candidates = sorted(read_number(value, key) for value in choices)
+        return _solve_discrete(problem, candidates, is_size=not parameter.is_rate)
     if choices is None:
-        rates = (value for name, value in fixed.items() if not is_shape(model, name))
-        return _solve_rate(problem, default_grid(_scale(rates)))
+        return _solve_rate(problem, default_grid(_scale(fixed.values())))
     if choices.high <= 0:
         raise AoiError(f"{key} must be positive, and its range has no such value.")
     low = choices.low if choices.low > 0 else choices.high / 10**15

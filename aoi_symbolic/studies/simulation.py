@@ -8,16 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.ratio import Ratio
-from ..derivation.chain import LAWS
-from ..errors import AoiError, choose, shown
-from ..models.model import ChainModel, Model
-from ..models.opening import Subject, open_subject
-from ..models.special import Unbounded, Window
+from ..core.model import ModelCore
+from ..errors import AoiError, quoted
+from ..models.sources import Subject, open_model
 from ..reading.arguments import read_count
+from ..reading.quantities import Quantity, read_law_name, read_quantity
 from ..runtime.panels import Floats
-from .events import Log, Rule, run_chain, run_queue, run_window
-from .quantities import Quantity, read_quantity
 
 MESSAGES = 100_000
 BATCHES = 30
@@ -136,13 +132,7 @@ class Simulation:
 
         `pdf:X` is the mean density in a bin at X, an eighth of a standard deviation wide.
         """
-        return self._estimate(read_quantity(quantity), choose("law", law, LAWS))
-
-    def _estimate(self, quantity: Quantity, law: str) -> Estimate:
-        quantity.require_point()
-        sample = self._samples[law]
-        width = np.sqrt(max(sample.moment(2) - sample.moment(1) ** 2, 0)) / 8 or 1.0
-        return _estimate(lambda rows: sample.part(rows).statistic(quantity, width), len(sample[0]))
+        return estimate_of(self, read_quantity(quantity), read_law_name(law))
 
     def palm_mean(self) -> Estimate:
         """The mean age of a window by the Palm estimator of Rizk and Le Boudec.
@@ -163,31 +153,26 @@ class Simulation:
         return f"<Simulation: {self.deliveries} informative deliveries>"
 
 
-def _rate(rate: Ratio) -> float:
-    number = rate.number()
-    if number is None or not 1e-100 < number < 1e100:
-        raise AoiError("a simulation needs rates from 1e-100 to 1e100; change the unit of time.")
-    return float(number)
+def estimate_of(run: Simulation, quantity: Quantity, law: str) -> Estimate:
+    quantity.require_point()
+    sample = run._samples[law]
+    width = np.sqrt(max(sample.moment(2) - sample.moment(1) ** 2, 0)) / 8 or 1.0
+    return _estimate(lambda rows: sample.part(rows).statistic(quantity, width), len(sample.starts))
 
 
-def _run(model: Model, messages: int, rng: random.Random) -> Log:
-    if isinstance(model, Window):
-        return run_window(model._imax, _rate(model._lam), _rate(model._mu), messages, rng)
-    if isinstance(model, Unbounded):
-        return run_queue(_rate(model._lam), _rate(model._mu), messages, rng)
-    assert isinstance(model, ChainModel)
-    chain = model._chain
-    rules = [
-        [Rule(j.target, _rate(j.rate), {a: sorted(s) for a, s in j.assigns.items()}) for j in jumps]
-        for jumps in chain.leaving
-    ]
-    return run_chain(rules, len(chain.ages), chain.observed, messages, rng)
+def exceeded_in_run(run: Simulation, law: str, probability: float) -> float:
+    """The value that the run exceeds with this probability."""
+    return run._samples[law].iccdf(probability)
+
+
+def has_palm_estimator(run: Simulation) -> bool:
+    return run._mu is not None
 
 
 def read_run(messages: object, seed: object) -> tuple[int, int]:
     count = read_count("messages", messages, "messages")
     if isinstance(seed, bool) or not str(seed).isdecimal() or len(str(seed)) > 100:
-        raise AoiError(f"the seed must be a whole number from 0 up, not {shown(seed)}.")
+        raise AoiError(f"the seed must be a whole number from 0 up, not {quoted(seed)}.")
     return count, int(str(seed))
 
 
@@ -206,17 +191,15 @@ def simulate(
 ) -> Simulation:
     """Simulate a model until so many updates were made. The same seed gives the same run."""
     messages, seed = read_run(messages, seed)
-    opened = open_subject(model, {**(values or {}), **named})
-    if not isinstance(opened, Model):
-        raise AoiError("a transform has no events to simulate; give a model.")
-    opened._scope.require_numbers("a simulation")
-    log = _run(opened, messages, random.Random(seed))
+    return run_model(open_model(model, {**(values or {}), **named}), messages, seed)
+
+
+def run_model(model: ModelCore, messages: int, seed: int) -> Simulation:
+    log = model.route.simulate(messages, random.Random(seed))
     start = int(_WARM_UP * len(log.times))
     columns = (np.array(column)[start:] for column in (log.times, log.births, log.occupancy))
     times, births, occupancy = columns
-    run = Simulation(
-        times, births, occupancy, _rate(opened._mu) if isinstance(opened, Window) else None
-    )
+    run = Simulation(times, births, occupancy, log.delay_rate)
     if run.deliveries < _FEWEST_DELIVERIES:
         raise ShortRun(
             f"{messages:,} messages gave only {run.deliveries} informative deliveries, and "

@@ -2,37 +2,49 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 import mpmath
 
-from ..algebra.ratio import Ratio
-from ..derivation.chain import LAWS
-from ..derivation.forward import forward_laws
-from ..derivation.interdelivery import interdelivery
-from ..derivation.unbounded import unbounded_age
-from ..errors import AoiError, AoiWarning, LimitError, choose, shown
-from ..laws.law import Law
-from ..models.model import ChainModel, Model
-from ..models.opening import Opened, Subject, feasible_laws, open_subject, settled
-from ..models.special import Unbounded, Window
+from ..core.law import LawCore
+from ..core.model import ModelCore
+from ..core.values import with_values
+from ..errors import AoiError, AoiWarning, LimitError, quoted
+from ..faces.access import core_of
+from ..faces.law import Law
+from ..models.sources import Subject, open_model
+from ..parameters.domain import Rates
+from ..parameters.examples import example_values
+from ..parameters.origin import Settings
 from ..printing.columns import text_table
-from ..printing.numbers import decimal_text, to_digits
+from ..printing.numbers import decimal_of, decimal_text
 from ..printing.plain import printable
 from ..progress import stage, track
 from ..reading.arguments import find_key
-from .quantities import Quantity
-from .series import reach, series_density
-from .simulation import MESSAGES, Estimate, ShortRun, Simulation, read_run, simulate
+from ..reading.expressions import read_formula
+from ..reading.quantities import Quantity, read_law_name
+from ..routes.route import NoSimulator
+from .measures import value_of
+from .simulation import (
+    MESSAGES,
+    Estimate,
+    ShortRun,
+    Simulation,
+    estimate_of,
+    exceeded_in_run,
+    has_palm_estimator,
+    read_run,
+    run_model,
+)
 
 MOST_ERRORS = 5
 """A right law is this many standard errors from its estimate about once in 40,000 checks."""
 
 _MEAN = Quantity("mean", "mean")
-_TAILS = (Fraction(9, 10), Fraction(1, 2), Fraction(1, 20))
+_TAILS = (0.9, 0.5, 0.05)
 _DIGITS = 25
 
 
@@ -58,7 +70,6 @@ class Verification:
     subject: str
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
-    _run: Simulation | None = None
 
     @property
     def passed(self) -> bool:
@@ -77,111 +88,107 @@ class Verification:
         )
 
 
-def _mean(law: Law) -> Fraction:
-    return Fraction(_MEAN.value(law, _DIGITS))
-
-
-def _second_derivations(model: Model, laws: Mapping[str, Law]) -> Iterator[Check]:
-    transforms: dict[str, Ratio]
-    means: dict[str, Fraction] = {}
-    if isinstance(model, Window):
-        method, transforms = "Palm route", {name: model._palm.transform(name) for name in laws}
-    elif isinstance(model, Unbounded):
-        method, transforms = "closed form", {"age": unbounded_age(model._lam, model._mu)}
-    else:
-        assert isinstance(model, ChainModel)
-        method, (transforms, rate) = "forward walk", forward_laws(model._chain)
-        means["interdelivery"] = 1 / (rate.number() or Fraction(1))
-        # The orders of many ages are too many to list.
-        if "interdelivery" in laws and model._walk.never_jumps_up and len(model._chain.ages) <= 5:
-            with suppress(LimitError):
-                transforms["interdelivery"] = interdelivery(model._chain)
+def _second_derivations(model: ModelCore, laws: Mapping[str, LawCore]) -> Iterator[Check]:
+    results = model.route.second_derivation(list(laws))
     for name, law in laws.items():
-        if name in transforms:
-            is_same = transforms[name].equals(law._transform)
-            route = "order of ages" if name in means else method
-            yield Check(name, "transform", route, "", "equal" if is_same else "differs", is_same)
-        elif name in means:
-            exact, found = (decimal_text(v, 8) for v in (_mean(law), means[name]))
-            yield Check(name, "mean", method, exact, found, _mean(law) == means[name])
+        if name not in results:
+            continue
+        method, form, mean = results[name]
+        if form is not None:
+            is_same = form.equals(law.form)
+            yield Check(name, "transform", method, "", "equal" if is_same else "differs", is_same)
+        elif mean is not None:
+            exact = value_of(_MEAN, law, _DIGITS)
+            ours, theirs = decimal_text(exact, 8), decimal_text(mean, 8)
+            yield Check(name, "mean", method, ours, theirs, exact == mean)
 
 
-def _inversion(name: str, law: Law) -> Iterator[Check]:
-    if not law._transform.poles():
+def _eight_digits(value: Decimal) -> str:
+    return str(mpmath.nstr(mpmath.mpf(str(value), dps=_DIGITS), 8))
+
+
+def _inversion(name: str, law: LawCore) -> Iterator[Check]:
+    second = law.form.second_density(_DIGITS + 5)
+    if second is None:
         return
-    x = Fraction(to_digits(min(abs(_mean(law)) or Fraction(1), reach(law._transform)), 2))
-    with mpmath.workdps(_DIGITS + 10):
-        exact = mpmath.mpf(law.pdf(x).evalf(_DIGITS + 5))
-        found = series_density(law._transform, x)
-        agrees = bool(abs(exact - found) <= abs(found) / 10**_DIGITS)
-    ours, theirs = (mpmath.nstr(value, 8) for value in (exact, found))
-    yield Check(name, f"pdf:{decimal_text(x, 2)}", "Taylor series", ours, theirs, agrees)
+    method, x, found = second
+    value = Law(law).pdf(x).evalf(_DIGITS + 5)  # The formula just as a user gets it.
+    exact = Decimal(0) if value.is_zero else decimal_of(value)
+    agrees = abs(Fraction(exact) - Fraction(found)) <= abs(Fraction(found)) / 10**_DIGITS
+    quantity = f"pdf:{decimal_text(x, 2)}"
+    yield Check(name, quantity, method, _eight_digits(exact), _eight_digits(found), agrees)
 
 
 def _compared(
-    name: str, quantity: Quantity, method: str, law: Law, found: Estimate, run: Simulation
+    name: str, quantity: Quantity, method: str, law: LawCore, found: Estimate, run: Simulation
 ) -> Check:
-    exact = quantity.value(law, 16)
+    exact = value_of(quantity, law, 16)
     agrees = abs(float(exact) - found.value) <= MOST_ERRORS * found.error + 1e-12 * abs(found.value)
     text = f"{found.value:.5g} +- {found.error:.2g}"
     verdict = agrees if run.is_long_enough else None
     return Check(name, quantity.name, method, decimal_text(exact, 8), text, verdict)
 
 
-def _simulated(model: Model, laws: Mapping[str, Law], run: Simulation) -> Iterator[Check]:
+def _simulated(laws: Mapping[str, LawCore], run: Simulation) -> Iterator[Check]:
     for name, law in laws.items():
         # The points come from the run, so that they also suit a law that is far off.
-        points = dict.fromkeys(f"{run._samples[name].iccdf(float(p)):.2g}" for p in _TAILS)
+        points = dict.fromkeys(f"{exceeded_in_run(run, name, p):.2g}" for p in _TAILS)
         tails = [Quantity(f"ccdf:{x}", "ccdf", Fraction(x)) for x in points if float(x) > 1e-200]
         for quantity in (_MEAN, *tails):
-            yield _compared(name, quantity, "simulation", law, run._estimate(quantity, name), run)
-        if name == "age" and isinstance(model, Window):
+            found = estimate_of(run, quantity, name)
+            yield _compared(name, quantity, "simulation", law, found, run)
+        if name == "age" and has_palm_estimator(run):
             yield _compared(name, _MEAN, "Palm estimator", law, run.palm_mean(), run)
 
 
-def check_laws(opened: Opened, laws: Mapping[str, Law], messages: int, seed: int) -> Verification:
-    """Check these laws against a model. All have numbers for their parameters."""
+def _warned(note: str) -> str:
+    warnings.warn(note, AoiWarning, stacklevel=4)
+    return note
+
+
+def check_laws(
+    model: ModelCore, laws: Mapping[str, LawCore], messages: int, seed: int
+) -> tuple[Verification, Simulation | None]:
+    """The checks of these laws against a model, and the run if there was one.
+
+    All have numbers for their parameters.
+    """
     checks: list[Check] = []
     notes, run = [], None
-    if isinstance(opened, Model):
-        try:
-            with stage("second derivation"):
-                checks += _second_derivations(opened, laws)
-        except LimitError as error:
-            notes.append(f"There is no second derivation: {error}")
-            warnings.warn(notes[-1], AoiWarning, stacklevel=3)
+    try:
+        with stage("second derivation"):
+            checks += _second_derivations(model, laws)
+    except LimitError as error:
+        notes.append(_warned(f"There is no second derivation: {error}"))
     for name in track(laws, "checking the inversion"):
         checks += _inversion(name, laws[name])
-    if isinstance(opened, Model):
-        try:
-            run = simulate(opened, messages=messages, seed=seed)
-        except ShortRun as error:
-            doubt: str | None = f"The simulation was not used: {error}"
-        else:
-            checks += _simulated(opened, laws, run)
-            notes.append(
-                f"The simulation ran {messages:,} messages with seed {seed}. It shows one standard "
-                f"error, and agrees within {MOST_ERRORS}."
-            )
-            doubt = None
-            if not run.is_long_enough:
-                doubt = "The run is too short for this model's memory. Simulate more messages."
-        if doubt:
-            notes.append(doubt)
-            warnings.warn(doubt, AoiWarning, stacklevel=3)
+    try:
+        run = run_model(model, messages, seed)
+    except NoSimulator as error:
+        notes.append(error.note)
+    except ShortRun as error:
+        notes.append(_warned(f"The simulation was not used: {error}"))
     else:
-        notes.append("A transform has no model behind it, so only its inversion is checked.")
+        checks += _simulated(laws, run)
+        notes.append(
+            f"The simulation ran {messages:,} messages with seed {seed}. It shows one standard "
+            f"error, and agrees within {MOST_ERRORS}."
+        )
+        if not run.is_long_enough:
+            doubt = "The run is too short for this model's memory. Simulate more messages."
+            notes.append(_warned(doubt))
     checks.sort(key=lambda check: list(laws).index(check.law))
-    return Verification(opened._scope.description, tuple(checks), tuple(notes), run)
+    return Verification(model.origin.description, tuple(checks), tuple(notes)), run
 
 
-def _claimed(claim: Law | str, *known: Mapping[str, object]) -> Law:
-    law = claim if isinstance(claim, Law) else Law.from_lst(claim)
-    for values in known:
-        law = settled(law, {k: v for k, v in values.items() if find_key(k, law.parameters)})
-    if law.parameters:
+def _claimed(claim: Law | str, settings: Settings, example: Rates) -> LawCore:
+    """The claim at the values that the model was given, and then at its example values."""
+    law = core_of(claim if isinstance(claim, Law) else Law.from_lst(claim))
+    for rates in ({name: read_formula(expr) for name, expr in settings}, example):
+        law = with_values(law, {k: v for k, v in rates.items() if find_key(k, law.domain.names)})
+    if law.domain.names:
         raise AoiError(
-            f"the claimed law has the parameter {shown(law.parameters[0])}, which the model has "
+            f"the claimed law has the parameter {quoted(law.domain.names[0])}, which the model has "
             "not. Use the model's names."
         )
     return law
@@ -203,18 +210,21 @@ def verify(
     `claim` is a law of your own, or its transform, which is checked in the place of ours.
     """
     messages, seed = read_run(messages, seed)
-    given = {**(values or {}), **named}
-    opened = open_subject(model, given)
-    is_one = law is not None or claim is not None or isinstance(opened, Law)
-    names = [choose("law", law or "age", LAWS)] if is_one else LAWS
-    example = opened._scope.example()
-    numeric = settled(opened, example)
+    symbolic = open_model(model, {**(values or {}), **named})
+    first = read_law_name(law or "age")
+    example = example_values(symbolic.domain)
+    numeric = with_values(symbolic, example)
+    lacking: list[str] = []
     if claim is not None:
-        fixed = dict(opened._scope.settings)
-        return check_laws(numeric, {names[0]: _claimed(claim, fixed, example)}, messages, seed)
-    is_large = isinstance(opened, Model) and not opened._is_small
-    laws, lacking = feasible_laws(numeric if is_large else opened, names)
-    if not is_large:
-        laws = {name: settled(exact, example) for name, exact in laws.items()}
-    found = check_laws(numeric, laws, messages, seed)
+        laws = {first: _claimed(claim, symbolic.origin.settings, example)}
+    else:
+        names = symbolic.route.law_names(first)
+        if law is not None:
+            names = names[:1]
+        if symbolic.route.is_small:  # Then the check covers the formulas with their symbols too.
+            laws, lacking = symbolic.laws_within_limits(names)
+            laws = {name: with_values(exact, example) for name, exact in laws.items()}
+        else:
+            laws, lacking = numeric.laws_within_limits(names)
+    found, _ = check_laws(numeric, laws, messages, seed)
     return replace(found, notes=(*lacking, *found.notes))

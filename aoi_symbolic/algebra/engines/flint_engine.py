@@ -1,0 +1,100 @@
+"""The accelerator: python-flint, called directly. No other module uses it.
+
+SymPy's multivariate rings are pure Python even with python-flint installed, and products of
+polynomials are nearly all of a derivation's time.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from math import factorial
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from .interface import Engine, Monomial
+
+
+@cache
+def _context(variables: int) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(tuple(f"v{i}" for i in range(variables)), "lex")
+
+
+def _rational(value: int | Fraction) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def _fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def _taylor(poly: fmpq_mpoly, point: Fraction, count: int) -> fmpq_poly:
+    terms, length = poly.to_dict(), int(poly.degrees()[0]) + 1
+    rest = fmpq_poly([terms.get((k,), 0) for k in range(length)])
+    series = []
+    for order in range(min(count, length)):
+        series.append(rest(_rational(point)) / factorial(order))
+        rest = rest.derivative()
+    return fmpq_poly(series)
+
+
+class FlintEngine(Engine[fmpq_mpoly]):
+    def generators(self, variables: int) -> tuple[fmpq_mpoly, ...]:
+        return tuple(_context(variables).gens())
+
+    def constant(self, variables: int, value: int | Fraction) -> fmpq_mpoly:
+        return _context(variables).constant(_rational(value))
+
+    def from_terms(self, variables: int, terms: Mapping[Monomial, Fraction]) -> fmpq_mpoly:
+        return _context(variables).from_dict({m: _rational(c) for m, c in terms.items()})
+
+    def terms(self, poly: fmpq_mpoly) -> list[tuple[Monomial, Fraction]]:
+        return [(tuple(map(int, monomial)), _fraction(c)) for monomial, c in poly.terms()]
+
+    def text(self, poly: fmpq_mpoly) -> str:
+        return poly.str()
+
+    def is_constant(self, poly: fmpq_mpoly) -> bool:
+        return poly.is_constant()
+
+    def degrees(self, poly: fmpq_mpoly) -> Sequence[int]:
+        return [*map(int, poly.degrees())]
+
+    def total_degrees(self, poly: fmpq_mpoly) -> set[int]:
+        return {sum(map(int, monomial)) for monomial in poly.monoms()}
+
+    def coefficients(self, poly: fmpq_mpoly, variable: int) -> list[fmpq_mpoly]:
+        rows: list[dict[Any, fmpq]] = [{} for _ in range(int(poly.degrees()[variable]) + 1)]
+        for monomial, c in poly.terms():
+            rows[int(monomial[variable])][(*monomial[:variable], 0, *monomial[variable + 1 :])] = c
+        return [poly.context().from_dict(row) for row in rows]
+
+    def derivative(self, poly: fmpq_mpoly, variable: int) -> fmpq_mpoly:
+        return poly.derivative(variable)
+
+    def divide(self, poly: fmpq_mpoly, divisor: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        # Never `poly / divisor`: python-flint drops a pending Ctrl-C as it raises its DomainError.
+        return divmod(poly, divisor)
+
+    def compose(self, poly: fmpq_mpoly, images: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+        return poly.compose(*images, ctx=images[0].context())
+
+    def resultant(self, first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:
+        return first.resultant(second, 0)
+
+    def factorise(self, poly: fmpq_mpoly) -> tuple[fmpq_mpoly, list[tuple[fmpq_mpoly, int]]]:
+        content, parts = poly.factor()
+        return poly.context().constant(content), [(part, int(power)) for part, power in parts]
+
+    def series_at(
+        self, top: fmpq_mpoly, below: Iterable[tuple[fmpq_mpoly, int]], point: Fraction, count: int
+    ) -> list[Fraction]:
+        divisor = fmpq_poly([1])
+        for poly, power in below:
+            divisor = divisor.mul_low(_taylor(poly, point, count).pow_trunc(power, count), count)
+        inverse, known = fmpq_poly([1 / divisor[0]]), 1
+        while known < count:  # Newton's iteration doubles the number of right coefficients.
+            known = min(2 * known, count)
+            inverse = inverse.mul_low(2 - divisor.mul_low(inverse, known), known)
+        quotient = _taylor(top, point, count).mul_low(inverse, count)
+        return [_fraction(quotient[k]) for k in range(count)]

@@ -1,0 +1,25 @@
+"""mpmath at a precision of our own. Its global precision belongs to the caller, in all threads."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, TypeAlias
+
+import mpmath
+
+Context: TypeAlias = Any
+"""An `mpmath.MPContext`, which has the functions and the numbers of `mpmath` itself."""
+
+_this_thread = threading.local()  # A context takes milliseconds to make, so each thread keeps one.
+
+
+@contextmanager
+def working_bits(bits: int) -> Iterator[Context]:
+    if not hasattr(_this_thread, "context"):
+        _this_thread.context = mpmath.MPContext()
+    with _this_thread.context.workprec(bits):
+        yield _this_thread.context
+
+
+def working_digits(digits: int) -> AbstractContextManager[Context]:
+    return working_bits(mpmath.libmp.dps_to_prec(digits))

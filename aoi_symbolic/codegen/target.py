@@ -1,0 +1,48 @@
+"""`Target`: all that the package knows of one language of evaluators."""
+
+import shlex
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+
+from ..rendering import Folder
+from ..version import __version__
+from .specification import Needs, Specification
+
+Files = dict[str, str]
+"""The text of each file under its name, the main file first."""
+
+
+def _any_path(path: Path) -> None:
+    """Any name will do."""
+
+
+def _only_file(files: Files) -> str:
+    (text,) = files.values()
+    return text
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    suffix: str
+    """That of its main file. An `--out` with this suffix chooses the first target that has it."""
+    needs: Needs
+    render: Callable[[Specification, str, Folder], Files]
+    """From a specification, the stem of the files, and the user's folder of templates."""
+    load: Callable[[Specification], ModuleType]
+    """The evaluator as a Python module, for `Law.numeric`."""
+    check_path: Callable[[Path], None] = _any_path
+    """It refuses a name for the main file before any long work."""
+    as_one_text: Callable[[Files], str] = _only_file
+    """What goes to standard output."""
+
+
+def head(spec: Specification, target: str, *options: str) -> list[str]:
+    """The lines that say what a generated file is, and how to make it again."""
+    command = shlex.join(["aoi", "emit", *spec.words, "--target", target, *options])
+    if not spec.words:
+        command = f"aoi.emit(model, target={target!r}), on a model that was built in Python"
+    lines = [f"The {spec.description}.", "", f"Written by aoi-symbolic {__version__}:"]
+    return [*lines, f"    {command}", "", *spec.formula]

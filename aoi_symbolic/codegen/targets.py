@@ -1,0 +1,19 @@
+"""The one place that lists the targets, and chooses among them."""
+
+from pathlib import Path
+
+from ..errors import choose
+from .c import C
+from .python import MPMATH, NUMPY
+from .target import Target
+
+TARGETS = {target.name: target for target in (NUMPY, MPMATH, C)}
+
+
+def target_named(name: object) -> Target:
+    return TARGETS[choose("target", name, TARGETS)]
+
+
+def target_for(path: Path) -> Target:
+    """The target that a file's suffix suggests."""
+    return next((target for target in TARGETS.values() if target.suffix == path.suffix), NUMPY)

@@ -1,0 +1,125 @@
+"""`aoi.Law`: the exact distribution of a nonnegative time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from types import ModuleType
+from typing import Any, Self
+
+import sympy as sp
+
+from ..algebra import symbols
+from ..algebra.root_sums import evaluable
+from ..codegen.random_variable import random_variable
+from ..codegen.specification import specify
+from ..codegen.targets import target_named
+from ..core.law import LawCore
+from ..forms.rational.form import Term
+from ..forms.rational.user_transform import read_transform
+from ..pickles import reduction
+from ..printing.notebook import displayed
+from ..reading.arguments import read_count, read_rates
+from ..reading.points import read_function, read_point
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Law:
+    """An exact, immutable distribution. Get one from a model, or from `Law.from_lst`."""
+
+    _core: LawCore
+
+    @classmethod
+    def from_lst(cls, transform: object) -> "Law":
+        """The law with this Laplace-Stieltjes transform: text or a SymPy expression, in `s`."""
+        return cls(LawCore(*read_transform(transform)))
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters that are still free, in the order evaluators take them."""
+        return self._core.domain.names
+
+    def subs(self, /, **values: object) -> Self:
+        """The law at these values of its parameters, which is right where poles collide too."""
+        return type(self)(self._core.substituted(read_rates(values, self.parameters)))
+
+    def lst(self, s: object = symbols.s) -> sp.Expr:
+        """E[exp(-sX)], in lowest terms."""
+        return self._core.form.transform(read_point(s, self._core.domain.ring.parameters))
+
+    def pdf(self, x: object = symbols.x) -> sp.Expr:
+        """The density of the part of the law that is above 0."""
+        return self._curve("pdf", x)
+
+    def ccdf(self, x: object = symbols.x) -> sp.Expr:
+        """P(X > x)."""
+        return self._curve("ccdf", x)
+
+    def cdf(self, x: object = symbols.x) -> sp.Expr:
+        """P(X <= x)."""
+        return self._curve("cdf", x)
+
+    def moment(self, n: int) -> sp.Expr:
+        """E[X**n], factored."""
+        return self._core.form.moment(read_count("the order of a moment", n, "moment", least=0))
+
+    def mean(self) -> sp.Expr:
+        return self.moment(1)
+
+    def variance(self) -> sp.Expr:
+        return self._core.form.variance()
+
+    def expect(self, phi: object) -> sp.Expr:
+        """E[phi], for an expression in `aoi.x`. A divergent expectation raises.
+
+        Where convergence depends on the parameters, the result is a Piecewise with that condition.
+        """
+        return self._core.form.expectation(read_function(phi, self._core.domain.ring.parameters))
+
+    @property
+    def atom(self) -> sp.Expr:
+        """P(X = 0)."""
+        return self._core.form.atom
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """The partial fractions. The transform is `atom` plus their sum."""
+        return self._core.form.as_rational("a list of terms").terms
+
+    @property
+    def collisions(self) -> tuple[sp.Eq, ...]:
+        """The equations under which poles merge, so that the generic formulas are 0/0."""
+        return self._core.form.collisions
+
+    def numeric(self, target: str = "numpy") -> ModuleType:
+        """The evaluator that `aoi emit` writes for `numpy`, `mpmath` or `c`, loaded."""
+        chosen = target_named(target)
+        if target not in self._evaluators:
+            self._evaluators[target] = chosen.load(specify(self._core, chosen.needs))
+        return self._evaluators[target]
+
+    def to_scipy(self) -> Any:
+        """A SciPy random variable. Every parameter must be a number."""
+        self._core.domain.require_numbers("to_scipy")
+        return random_variable(self.numeric(), lambda n: float(self.moment(n)), self.atom != 0)
+
+    @cached_property
+    def _evaluators(self) -> dict[str, ModuleType]:
+        return {}
+
+    def _curve(self, curve: str, x: object) -> sp.Expr:
+        point = read_point(x, self._core.domain.ring.parameters)
+        return evaluable(self._core.formula(curve, point).expr)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Law) and self.lst() == other.lst()
+
+    def __hash__(self) -> int:
+        return hash(self.lst())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduction("law", self._core.to_data())
+
+    def __repr__(self) -> str:
+        return f"<Law: {self._core.description}>"
+
+    def _repr_latex_(self) -> str:
+        return displayed(self._core.form.display())

@@ -1,0 +1,70 @@
+"""`aoi.Model`: four laws, each derived when it is first asked for."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from ..core.model import ModelCore
+from ..pickles import reduction
+from ..printing.notebook import displayed
+from ..reading.arguments import read_rates
+from .law import Law
+
+
+class FourLaws(ABC):
+    """The laws of whatever can derive them."""
+
+    @cached_property
+    def age(self) -> Law:
+        """The age at an arbitrary time."""
+        return self._derive("age")
+
+    @cached_property
+    def delivery_age(self) -> Law:
+        """The age just after an informative delivery, which is one that lowers the age."""
+        return self._derive("delivery_age")
+
+    @cached_property
+    def peak_age(self) -> Law:
+        """The age just before an informative delivery."""
+        return self._derive("peak_age")
+
+    @cached_property
+    def interdelivery(self) -> Law:
+        """The time between two informative deliveries."""
+        return self._derive("interdelivery")
+
+    @abstractmethod
+    def _derive(self, name: str) -> Law: ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(FourLaws):
+    """A queue or a network. Get one from `aoi.models`, `aoi.load` or `aoi.markov_model`."""
+
+    _core: ModelCore
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters that are still free."""
+        return self._core.domain.names
+
+    def subs(self, /, **values: object) -> Self:
+        """The model at these values of its parameters."""
+        return type(self)(self._core.substituted(read_rates(values, self.parameters)))
+
+    def _derive(self, name: str) -> Law:
+        return Law(self._core.law(name))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduction("model", self._core.to_data())
+
+    def __repr__(self) -> str:
+        return f"<Model: {self._core.origin.description}>"
+
+    def _repr_latex_(self) -> str:
+        description = self._core.origin.description
+        if self.parameters and not self._core.route.is_small:
+            return displayed([], description)
+        return displayed([(r"\mathrm{E}[\Delta]", self.age.mean())], description)

@@ -1,0 +1,1 @@
+"""The representations of a distribution. `form.py` says what each has to give."""

@@ -1,0 +1,128 @@
+"""`Form`: one representation of the distribution of a nonnegative time."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import sympy as sp
+
+from ..algebra.polynomials import Ring
+from ..algebra.symbols import s
+from ..errors import AoiError
+from ..parameters.domain import Substitution
+from ..printing.latex_output import Equation
+from ..printing.layout import Layout
+
+if TYPE_CHECKING:
+    from .rational.form import RationalForm
+
+_FLOAT_DIGITS = 17
+
+
+class TooSmall(ArithmeticError):
+    """A positive value whose exponent is beyond what a Decimal holds."""
+
+
+class NoClosedForm(AoiError):
+    """A curve has no formula. Its values can still be had."""
+
+
+class SecondDensity(NamedTuple):
+    """The density at `x`, found by a `method` that does not use the closed form."""
+
+    method: str
+    x: Fraction
+    value: Decimal
+
+
+class Form(ABC):
+    """Immutable. A `curve` is "pdf", "cdf" or "ccdf".
+
+    The abstract members give moments, tables, figures and searches. The others have a default,
+    which may be to refuse by name.
+    """
+
+    kind: ClassVar[str]
+    """Its name in messages and in pickles. It never changes once it is released."""
+
+    @property
+    @abstractmethod
+    def atom(self) -> sp.Expr:
+        """P(X = 0)."""
+
+    @abstractmethod
+    def transform(self, point: sp.Expr) -> sp.Expr:
+        """E[exp(-point * X)]."""
+
+    @abstractmethod
+    def moment(self, order: int) -> sp.Expr:
+        """E[X**order]."""
+
+    @abstractmethod
+    def value(self, curve: str, x: Fraction, digits: int) -> Decimal:
+        """Right to `digits` digits, or an ArithmeticError. Every parameter is a number."""
+
+    @abstractmethod
+    def quantile(self, tail: Fraction, digits: int) -> Decimal:
+        """The least x with P(X > x) <= tail, on the same terms as `value`."""
+
+    @abstractmethod
+    def substituted(self, change: Substitution) -> "Form":
+        """The form with values for some parameters."""
+
+    @abstractmethod
+    def to_data(self) -> Any:
+        """What a pickle holds: built-in types, Fractions and SymPy expressions."""
+
+    @classmethod
+    @abstractmethod
+    def from_data(cls, ring: Ring, data: Any) -> "Form":
+        """The inverse of `to_data`, for the data of every release."""
+
+    def variance(self) -> sp.Expr:
+        return sp.factor(self.moment(2) - self.moment(1) ** 2)
+
+    def floats(self, curve: str, points: Sequence[float]) -> list[float]:
+        """Many values, for a figure."""
+        return [float(self.value(curve, Fraction(x), _FLOAT_DIGITS)) for x in points]
+
+    def equals(self, other: "Form") -> bool:
+        return bool(sp.simplify(self.transform(s) - other.transform(s)) == 0)
+
+    def closed_form(self, curve: str, point: sp.Expr) -> Layout:
+        """The formula at a point that is finite and not negative."""
+        raise NoClosedForm(
+            f"a law in {self.kind} form has no formula for the {curve}. "
+            f"Ask for values, such as {curve}:1."
+        )
+
+    def expectation(self, phi: sp.Expr) -> sp.Expr:
+        """E[phi], for an expression in x."""
+        raise self.refusal("expect", "Ask for a moment.")
+
+    def as_rational(self, purpose: str) -> "RationalForm":
+        """The same law with a rational transform, which partial fractions and evaluators need."""
+        raise self.refusal(purpose, "Ask for values, or take a model with exponential times.")
+
+    @property
+    def collisions(self) -> tuple[sp.Eq, ...]:
+        """The equations under which the closed form is 0/0."""
+        return ()
+
+    @property
+    def pole_count(self) -> int | None:
+        """The number of poles of the transform, with their orders, if it is finite."""
+        return None
+
+    def second_density(self, digits: int) -> SecondDensity | None:
+        """A value against which `verify` checks the closed form."""
+        return None
+
+    def display(self) -> list[Equation]:
+        """What a notebook shows."""
+        return [(r"\tilde f(s)", Layout.of_transform(self.transform(s)))]
+
+    def refusal(self, what: str, remedy: str) -> AoiError:
+        return AoiError(f"{what} is not available for a law in {self.kind} form. {remedy}")

@@ -1,0 +1,1 @@
+"""The form of a law whose transform is a rational function."""

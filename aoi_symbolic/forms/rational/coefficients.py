@@ -1,0 +1,55 @@
+"""A rational function as lists of whole numbers, which is how the numerics take it."""
+
+from collections.abc import Iterable
+
+from ...algebra import polynomials
+from ...algebra.engines.interface import Poly
+from ...algebra.partial_fractions import at_infinity, mean_and_variance
+from ...algebra.polynomials import engine
+from ...algebra.ratio import Ratio
+from ...algebra.symbols import name_of
+from ...parameters.domain import Condition
+from ...runtime.exact import Terms, Transform
+
+Quotient = tuple[Terms, Terms]
+"""A numerator and a denominator."""
+
+
+def _terms(poly: Poly) -> Terms:
+    return tuple((int(c), *monomial[1:]) for monomial, c in engine.terms(poly))
+
+
+def _rows(poly: Poly) -> tuple[Terms, ...]:
+    return tuple(map(_terms, polynomials.coefficients(poly)))
+
+
+def _quotient(value: Ratio) -> Quotient:
+    top = value.numerator()
+    unit = polynomials.common_denominator(top)
+    return _terms(top * unit), _terms(value.denominator() * unit)
+
+
+def whole_transform(function: Ratio, conditions: Iterable[Condition] = ()) -> Transform:
+    ring, top = function.ring, function.numerator()
+    unit = polynomials.common_denominator(top)
+    factors = [(_rows(f.poly), -power) for f, power in function.powers.items() if power < 0]
+    if unit != 1:
+        factors.append((_rows(ring.constant(unit)), 1))
+    positive = []
+    for condition in conditions:
+        same_sign = condition.value.numerator() * condition.value.denominator()
+        whole = same_sign * polynomials.common_denominator(same_sign)
+        positive.append((_terms(whole), condition.demand))
+    names = tuple(map(name_of, ring.parameters))
+    return Transform(names, _rows(top * unit), tuple(sorted(factors)), tuple(positive))
+
+
+def whole_summary(function: Ratio) -> dict[str, Quotient]:
+    """The numbers that need no inversion. `start` is the density at 0."""
+    atom = at_infinity(function)
+    assert atom is not None
+    start = at_infinity(((function - atom) * Ratio.variable(atom.ring)).reduced())
+    assert start is not None
+    values = {"atom": atom, "mass": 1 - atom, "start": start}
+    values["mean"], values["variance"] = mean_and_variance(function)
+    return {name: _quotient(value.reduced()) for name, value in values.items()}

@@ -1,0 +1,194 @@
+"""A law as its rational transform, in lowest terms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from math import factorial
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from ...algebra import signs
+from ...algebra.exponential_sum import ExponentialSum
+from ...algebra.inversion import inverse, inverse_at_zero, root_symbol
+from ...algebra.partial_fractions import (
+    PolePart,
+    at_infinity,
+    maclaurin,
+    mean_and_variance,
+    pole_parts,
+)
+from ...algebra.polynomials import Ring
+from ...algebra.ratio import Ratio
+from ...algebra.symbols import x
+from ...errors import AoiError
+from ...parameters.domain import Substitution
+from ...printing.latex_output import Equation
+from ...printing.layout import Layout
+from ...printing.numbers import to_digits
+from ...runtime.arrays import apply
+from ...runtime.on_demand import FittedDistribution
+from ...runtime.precise import PreciseLaw
+from ..form import Form, SecondDensity, TooSmall
+from .coefficients import whole_transform
+from .expectation import expectation
+from .series import reach, series_density
+from .tabulation import Tables, tabulate
+
+_LONGEST_DISPLAY = 30
+"""Beyond this many poles, a notebook shows the transform's poles in place of the density."""
+
+
+class Term(NamedTuple):
+    """`coefficient / (s - pole)**order`, which is `coefficient * x**(order-1) * exp(pole*x) /
+    (order-1)!` in the density.
+
+    Where `factor` has a degree above 1, `pole` is the symbol z, and the term stands once for each
+    root z of `factor`.
+    """
+
+    pole: sp.Expr
+    order: int
+    coefficient: sp.Expr
+    factor: sp.Expr
+
+
+@dataclass(frozen=True, eq=False)
+class RationalForm(Form):
+    function: Ratio
+
+    kind = "rational"
+
+    @property
+    def ring(self) -> Ring:
+        return self.function.ring
+
+    def as_rational(self, purpose: str) -> "RationalForm":
+        return self
+
+    def substituted(self, change: Substitution) -> "RationalForm":
+        return RationalForm(change(self.function))
+
+    def equals(self, other: Form) -> bool:
+        if isinstance(other, RationalForm) and self.ring.parameters == other.ring.parameters:
+            return self.function.equals(other.function)
+        return super().equals(other)
+
+    def to_data(self) -> Any:
+        return self.function.to_data()
+
+    @classmethod
+    def from_data(cls, ring: Ring, data: Any) -> "RationalForm":
+        return cls(Ratio.from_data(ring, *data))
+
+    # What needs no inversion.
+
+    @cached_property
+    def atom(self) -> sp.Expr:
+        limit = at_infinity(self.function)
+        assert limit is not None
+        return limit.expr()
+
+    def transform(self, point: sp.Expr) -> sp.Expr:
+        if not point.is_Rational:
+            return self.function.expr(point)
+        try:
+            return self.function.at(Fraction(point.p, point.q)).expr()
+        except ZeroDivisionError:
+            raise AoiError(f"s = {point} is a pole of the transform.") from None
+
+    def moment(self, order: int) -> sp.Expr:
+        coefficient = maclaurin(self.function, order + 1)[order]
+        return (coefficient * ((-1) ** order * factorial(order))).expr()
+
+    def variance(self) -> sp.Expr:
+        return mean_and_variance(self.function)[1].expr()
+
+    @property
+    def pole_count(self) -> int:
+        return self.function.pole_count()
+
+    @cached_property
+    def collisions(self) -> tuple[sp.Eq, ...]:
+        return tuple(
+            sp.Eq(*signs.sides(self.ring, factor.poly), evaluate=False)
+            for factor in signs.collisions(self.function)
+        )
+
+    # The closed form.
+
+    @cached_property
+    def _parts(self) -> tuple[PolePart, ...]:
+        return pole_parts(self.function)
+
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        z = root_symbol(self.ring)
+        return tuple(
+            Term(part.root.value().expr(z), order, c.expr(z), self.ring.expr(part.root.factor.poly))
+            for part in self._parts
+            for order, c in enumerate(part.coefficients, 1)
+            if c
+        )
+
+    @cached_property
+    def density(self) -> ExponentialSum:
+        return inverse(self.ring, self._parts)
+
+    @cached_property
+    def tail(self) -> ExponentialSum:
+        return inverse(self.ring, [part.tail() for part in self._parts])
+
+    @cached_property
+    def _density_in_x(self) -> Layout:
+        return Layout.of_sum(self.density, x)
+
+    def closed_form(self, curve: str, point: sp.Expr) -> Layout:
+        if curve == "cdf":
+            return self.closed_form("ccdf", point).complement()
+        if curve == "ccdf":
+            return Layout(1 - self.atom) if point == 0 else Layout.of_sum(self.tail, point)
+        if point == 0:
+            return Layout(inverse_at_zero(self._parts))
+        return self._density_in_x if point == x else Layout.of_sum(self.density, point)
+
+    def expectation(self, phi: sp.Expr) -> sp.Expr:
+        return expectation(phi, self.function, self.atom, lambda: self.density)
+
+    def display(self) -> list[Equation]:
+        if self.pole_count > _LONGEST_DISPLAY:
+            below = Layout.of_transform(self.function.pole_product())
+            return [(r"\text{denominator of } \tilde f(s)", below)]
+        density = ("f(x)", self._density_in_x)
+        return [density] if self.atom == 0 else [(r"\mathrm{P}(X = 0)", self.atom), density]
+
+    # Values, for which every parameter is a number.
+
+    @cached_property
+    def _precise(self) -> PreciseLaw:
+        return PreciseLaw(whole_transform(self.function), [])
+
+    def value(self, curve: str, x: Fraction, digits: int) -> Decimal:
+        decays = curve != "cdf" and x > 0 and self._precise.mass
+        if decays and self._precise.scaled(curve, x, digits).exponent < -1e17:
+            raise TooSmall
+        return self._precise.value(curve, x, digits)
+
+    def quantile(self, tail: Fraction, digits: int) -> Decimal:
+        return self._precise.quantile(tail, digits)
+
+    def floats(self, curve: str, points: Sequence[float]) -> list[float]:
+        return list(apply(FittedDistribution(self._precise), curve, points).tolist())
+
+    @cached_property
+    def tables(self) -> Tables:
+        return tabulate(self._precise)
+
+    def second_density(self, digits: int) -> SecondDensity | None:
+        if not self.pole_count:
+            return None
+        mean = abs(maclaurin(self.function, 2)[1].number() or Fraction(1))
+        point = Fraction(to_digits(min(mean, reach(self.function)), 2))
+        return SecondDensity("Taylor series", point, series_density(self.function, point, digits))

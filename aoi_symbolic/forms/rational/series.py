@@ -1,0 +1,54 @@
+"""A density by its Taylor series at 0. It finds no pole, so it checks the partial fractions."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ...algebra.engines.interface import Poly
+from ...algebra.polynomials import engine
+from ...algebra.precision import Context, working_digits
+from ...algebra.ratio import Ratio
+
+_REACH = 40
+"""The series is used up to this many times the fastest time scale."""
+
+
+def _falling(poly: Poly) -> list[Fraction]:
+    terms = {monomial[0]: c for monomial, c in engine.terms(poly)}
+    return [terms.get(power, Fraction()) for power in range(max(terms), -1, -1)]
+
+
+def _real(context: Context, value: Fraction) -> Any:
+    return context.mpf(value.numerator) / value.denominator
+
+
+def reach(transform: Ratio) -> Fraction:
+    """A power of two up to which `series_density` is quick. The transform must have a pole."""
+    rows = [_falling(factor.poly) for factor in transform.poles()]
+    with working_digits(15) as context:
+        speed = max(
+            abs(_real(context, c / row[0])) ** (1 / k)
+            for row in rows
+            for k, c in enumerate(row)
+            if k
+        )
+        return Fraction(2) ** int(context.floor(context.log(_REACH / speed, 2)))
+
+
+def series_density(transform: Ratio, x: Fraction, digits: int) -> Decimal:
+    """In powers of 1/s, the transform's coefficients are the density's derivatives at 0."""
+    poles, top = transform.poles(), _falling(transform.numerator())
+    order = transform.pole_count()
+    count = order + 16 * _REACH
+    with working_digits(120 + digits + 2 * order) as context:
+        series = [_real(context, c) for c in [Fraction()] * (order + 1 - len(top)) + top]
+        series += [context.zero] * (count - len(series))
+        for factor, power in poles.items():
+            leading, *rest = (_real(context, c) for c in _falling(factor.poly))
+            for _ in range(power):
+                for n in range(count):
+                    known = sum(c * series[n - k] for k, c in enumerate(rest[:n], 1))
+                    series[n] = (series[n] - known) / leading
+        point = _real(context, x)
+        value = context.fsum(c * point**k / context.factorial(k) for k, c in enumerate(series[1:]))
+        return Decimal(context.nstr(value, digits))

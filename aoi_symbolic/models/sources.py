@@ -1,0 +1,148 @@
+"""The edge of every verb: its first argument becomes a `Source`, which reads the user's values."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from ..algebra.symbols import canonical, name_of
+from ..core.model import ModelCore
+from ..core.values import with_values
+from ..errors import AoiError, quoted, unknown
+from ..faces.access import core_of
+from ..faces.law import Law
+from ..faces.model import Model
+from ..parameters.kinds import Parameter, Rate, Value, as_rate
+from ..reading.arguments import find_key
+from ..reading.expressions import Formula
+from .file import load
+from .registry import DECLARATIONS
+
+Subject: TypeAlias = str | os.PathLike[str] | Model | Law
+"""The name of a model of the catalogue, the path of a model file, a model or a law."""
+
+Values: TypeAlias = Mapping[str, Value]
+"""Values that have been read, under the user's own keys."""
+
+
+class Source(ABC):
+    """A model that still waits for its values."""
+
+    @abstractmethod
+    def declared(self, key: str) -> Parameter | None:
+        """The model's own parameter that a key spells."""
+
+    @abstractmethod
+    def unknown_key(self, key: str) -> AoiError: ...
+
+    @abstractmethod
+    def model(self, values: Values) -> ModelCore: ...
+
+    def law_name(self, asked: str) -> str:
+        """The name of the law that a user gets by asking for this one."""
+        return asked
+
+    def parameter(self, key: str) -> Parameter:
+        """Any other key is a rate that a value brings in, as `lam=rho*mu` does with rho."""
+        return self.declared(key) or Rate(canonical(key))
+
+    def read(self, given: Mapping[str, object]) -> dict[str, Value]:
+        """One value for each key."""
+        values: dict[str, Value] = {}
+        errors: dict[str, AoiError] = {}
+        for key, value in given.items():
+            if isinstance(value, str) and ("," in value or ".." in value):
+                raise AoiError(
+                    f"{key} takes one value here, such as 0.5, not {quoted(value)}. Lists and "
+                    "ranges are for aoi table and aoi plot."
+                )
+            try:
+                values[key] = self.parameter(key).read(value)
+            except AoiError as error:
+                errors[key] = error
+        if errors:
+            raise self.blame(errors, values)
+        return values
+
+    def blame(self, errors: Mapping[str, AoiError], values: Values) -> AoiError:
+        """Of values that cannot be read, the one to report. It may be the key that is wrong."""
+        key = min(errors, key=lambda key: self.declared(key) is None)
+        is_known = self.declared(key) or find_key(key, _brought_in(values))
+        return errors[key] if is_known else self.unknown_key(key)
+
+
+def _brought_in(values: Values) -> Iterable[str]:
+    return {
+        name_of(symbol)
+        for key, value in values.items()
+        if isinstance(value, Formula)
+        for symbol in value.symbols
+        if name_of(symbol) != canonical(key)
+    }
+
+
+@dataclass(frozen=True)
+class _Listed(Source):
+    """A model of the catalogue. A worker process finds it by its name."""
+
+    name: str
+
+    def declared(self, key: str) -> Parameter | None:
+        return DECLARATIONS[self.name].parameter(key)
+
+    def unknown_key(self, key: str) -> AoiError:
+        return DECLARATIONS[self.name].unknown_key(key)
+
+    def model(self, values: Values) -> ModelCore:
+        symbols = _brought_in(values)
+        later = {key: as_rate(values[key]) for key in values if self._is_for_symbol(key, symbols)}
+        first = {key: value for key, value in values.items() if key not in later}
+        return with_values(DECLARATIONS[self.name].model(first), later, first)
+
+    def _is_for_symbol(self, key: str, symbols: Iterable[str]) -> bool:
+        """In `lam=2*Mu Mu=3`, the key is that symbol and no spelling of mu."""
+        declared = self.declared(key)
+        return canonical(key) in symbols and (declared is None or declared.name != canonical(key))
+
+
+@dataclass(frozen=True)
+class _Built(Source):
+    """A model that has its states already, so that all its parameters are rates."""
+
+    core: ModelCore
+
+    def declared(self, key: str) -> Parameter | None:
+        name = find_key(key, self.core.domain.names)
+        return Rate(name) if name else None
+
+    def unknown_key(self, key: str) -> AoiError:
+        return unknown("parameter", key, self.core.domain.names)
+
+    def model(self, values: Values) -> ModelCore:
+        return with_values(self.core, {key: as_rate(value) for key, value in values.items()})
+
+    def law_name(self, asked: str) -> str:
+        return self.core.law_name(asked)
+
+
+def source_of(subject: Subject) -> Source:
+    if isinstance(subject, Model):
+        return _Built(core_of(subject))
+    if isinstance(subject, Law):
+        return _Built(ModelCore.of_law(core_of(subject)))
+    if not isinstance(subject, str | os.PathLike):
+        raise AoiError(f"{quoted(subject)} is not a model: give a name, a path, a Model or a Law.")
+    name = os.fspath(subject)
+    if name in DECLARATIONS:
+        return _Listed(name)
+    if os.path.exists(name) or Path(name).suffix or os.sep in name:
+        return _Built(core_of(load(name)))
+    raise AoiError(f"{unknown('model', name, DECLARATIONS)} Or give the path of a model file.")
+
+
+def open_model(subject: Subject, given: Mapping[str, object]) -> ModelCore:
+    """The model at one value for each key."""
+    source = source_of(subject)
+    return source.model(source.read(given))

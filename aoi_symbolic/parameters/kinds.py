@@ -1,0 +1,158 @@
+"""The kinds of parameter that a model can declare. Each reads what a user gives for it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, TypeAlias
+
+from ..algebra.symbols import canonical
+from ..errors import choose
+from ..printing.latex_boxes import name_box
+from ..reading.arguments import find_key, match_keys, read_count, read_rate, read_switch
+from ..reading.expressions import Formula
+
+Value: TypeAlias = Formula | int | bool | str | None
+"""What a parameter has read. None is a rate that stays a symbol."""
+
+
+@dataclass(frozen=True)
+class Parameter(ABC):
+    name: str
+
+    is_rate: ClassVar[bool] = False
+    """A rate can stay a symbol. Any other parameter shapes the states and the transitions."""
+
+    @abstractmethod
+    def read(self, given: object) -> Value:
+        """Text or a Python value, checked."""
+
+    @property
+    @abstractmethod
+    def usage(self) -> str:
+        """How `aoi models` lists it."""
+
+    def spelled_by(self, key: str) -> "Parameter | None":
+        """The parameter that a key means, if that is this one."""
+        return self if find_key(key, [self.name]) else None
+
+    @property
+    def label(self) -> str:
+        """Its name in LaTeX math."""
+        return name_box(self.name).tex
+
+
+@dataclass(frozen=True)
+class Rate(Parameter):
+    """A positive number, or a formula of positive symbols."""
+
+    is_rate = True
+
+    def read(self, given: object) -> Formula | None:
+        return None if given is None else read_rate(self.name, given)
+
+    @property
+    def usage(self) -> str:
+        return f"[{self.name}]"
+
+    def formulas(
+        self, values: Mapping[str, Value], shape: Mapping[str, Value]
+    ) -> dict[str, Formula]:
+        """The rates that it stands for, from the `values` whose keys spell it."""
+        return {self.name: _formula(self.name, match_keys(values, [self.name]).get(self.name))}
+
+
+@dataclass(frozen=True)
+class NumberedRates(Rate):
+    """As many rates as the size `count` says: mu1, mu2, ... The bare name sets them all."""
+
+    count: str
+
+    @property
+    def usage(self) -> str:
+        return f"[{self.name}1 {self.name}2 ...]"
+
+    def spelled_by(self, key: str) -> Parameter | None:
+        spelling = canonical(key)
+        stem = spelling.rstrip("0123456789")
+        return Rate(self.name + spelling[len(stem) :]) if find_key(stem, [self.name]) else None
+
+    def formulas(
+        self, values: Mapping[str, Value], shape: Mapping[str, Value]
+    ) -> dict[str, Formula]:
+        count = shape[self.count]
+        assert isinstance(count, int)
+        names = [f"{self.name}{place}" for place in range(1, count + 1)]
+        given = match_keys(values, [*names, self.name])
+        return {name: _formula(name, given.get(name, given.get(self.name))) for name in names}
+
+
+def _formula(name: str, value: Value) -> Formula:
+    return as_rate(value) or read_rate(name, None)
+
+
+@dataclass(frozen=True)
+class Shape(Parameter):
+    """A parameter that must be known before a model can be built."""
+
+    default: Value = None
+    """None if it has to be given."""
+
+    @property
+    def usage(self) -> str:
+        return f"{self.name}=N" if self.default is None else f"[{self.word(self.default)}]"
+
+    def word(self, value: Value) -> str:
+        return f"{self.name}={str(value).lower()}"
+
+    def is_written(self, value: Value) -> bool:
+        """Whether the command line that names the model spells this value out."""
+        return value != self.default
+
+
+@dataclass(frozen=True)
+class Size(Shape):
+    """A whole number from 1 up; or "inf", if it `may_be_unbounded`."""
+
+    latex: str = ""
+    searched_up_to: int = 10
+    """How far `solve` looks if it is given no range."""
+    may_be_unbounded: bool = False
+
+    def read(self, given: object) -> int | str:
+        is_word = self.may_be_unbounded and not isinstance(given, int | Fraction)
+        if is_word and str(given).lower() in ("inf", "infinity", "oo", "∞"):
+            return "inf"
+        return read_count(self.name, given)
+
+    @property
+    def label(self) -> str:
+        return self.latex or super().label
+
+
+@dataclass(frozen=True)
+class Switch(Shape):
+    """True or false."""
+
+    def read(self, given: object) -> bool:
+        return read_switch(self.name, given)
+
+
+@dataclass(frozen=True)
+class Choice(Shape):
+    """One of some words."""
+
+    options: tuple[str, ...] = ()
+
+    def read(self, given: object) -> str:
+        return choose(self.name, given, self.options)
+
+    def is_written(self, value: Value) -> bool:
+        return True
+
+
+def as_rate(value: Value) -> Formula | None:
+    """A size is a number too, so that `imax=3 lam=1/imax` means what it says."""
+    if isinstance(value, int):
+        return Formula.of_number(value)
+    return value if isinstance(value, Formula) else None

@@ -1,0 +1,55 @@
+"""Where a model or a law came from, for titles and for the command that makes it again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.symbols import name_of
+from ..printing.text import as_text
+from ..reading.expressions import Formula
+
+Settings = tuple[tuple[str, sp.Expr], ...]
+"""The values that parameters were given, in the order in which that happened."""
+
+
+def settings_of(values: Mapping[str, Formula]) -> Settings:
+    """A parameter whose value is its own symbol was given nothing."""
+    return tuple(
+        (name, value.expr)
+        for name, value in values.items()
+        if not (value.expr.is_Symbol and name_of(value.expr) == name)
+    )
+
+
+def assignments(settings: Settings) -> list[str]:
+    """As words of a command line."""
+    return [f"{name}={as_text(expr).replace(' ', '')}" for name, expr in settings]
+
+
+@dataclass(frozen=True)
+class Origin:
+    title: str
+    source: tuple[str, ...]
+    """The words that name the model on the command line; none for one built in Python."""
+    settings: Settings = ()
+
+    @property
+    def words(self) -> list[str]:
+        """The model and its values on the command line; nothing for one built in Python."""
+        return [*self.source, *assignments(self.settings)] if self.source else []
+
+    @property
+    def description(self) -> str:
+        return ", ".join([self.title, *(f"{name} = {as_text(v)}" for name, v in self.settings)])
+
+    def with_settings(self, settings: Settings) -> "Origin":
+        return replace(self, settings=self.settings + settings)
+
+    def to_data(self) -> dict[str, Any]:
+        return {"title": self.title, "source": self.source, "settings": self.settings}
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> "Origin":
+        return cls(data["title"], data["source"], data["settings"])

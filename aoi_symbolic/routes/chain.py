@@ -1,0 +1,107 @@
+"""Any finite Markov chain: the backward walk, with the forward walk as the check."""
+
+import random
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..algebra.polynomials import Ring
+from ..algebra.ratio import Ratio
+from ..derivation.backward import BackwardWalk, Position
+from ..derivation.chain import Chain, Jump
+from ..derivation.forward import forward_walks
+from ..derivation.interdelivery import interdelivery_by_order, interdelivery_by_walk
+from ..derivation.solvers import normalised, transform, transforms_by_phase, transforms_from_start
+from ..errors import LimitError
+from ..forms.rational.form import RationalForm
+from ..parameters.domain import Substitution
+from ..printing.sheet import Sheet
+from ..simulators.events import Log, Rule, run_chain
+from .chain_steps import chain_steps
+from .route import Route, SecondResult, Steps, simulated_rate
+
+_MOST_ORDERED_AGES = 5
+"""The orders of more ages are too many to list for a check."""
+
+
+@dataclass(frozen=True, eq=False)
+class ChainRoute(Route):
+    chain: Chain
+
+    kind = "chain"
+
+    @cached_property
+    def walk(self) -> BackwardWalk:
+        return BackwardWalk(self.chain)
+
+    @cached_property
+    def _age_phases(self) -> dict[Position, Ratio]:
+        """The walk of the peak age ends in these too."""
+        return transforms_by_phase(self.walk.age)
+
+    def form(self, law: str) -> RationalForm:
+        if law == "age":
+            return RationalForm(transform(self.walk.age, self._age_phases))
+        if law == "delivery_age":
+            return RationalForm(normalised(transform(self.walk.delivery_age)))
+        if law == "peak_age":
+            return RationalForm(normalised(transform(self.walk.peak_age, self._age_phases)))
+        if self.walk.never_jumps_up:
+            return RationalForm(interdelivery_by_walk(self.walk))
+        return self._interdelivery_by_order()
+
+    def _interdelivery_by_order(self) -> RationalForm:
+        return RationalForm(normalised(transform(interdelivery_by_order(self.chain))))
+
+    def substituted(self, change: Substitution) -> "ChainRoute":
+        return ChainRoute(self.chain.with_rates(change.domain.ring, change))
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.chain.states) * len(self.chain.ages) <= 60
+
+    def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
+        method, measures = "forward walk", transforms_from_start(forward_walks(self.chain))
+        found = {"age": SecondResult(method, RationalForm(measures["age"]))}
+        for law in ("delivery_age", "peak_age"):
+            found[law] = SecondResult(method, RationalForm(normalised(measures[law])))
+        mean_gap = 1 / measures["delivery_age"].at(0)
+        found["interdelivery"] = SecondResult(method, mean=mean_gap.number())
+        has_few_ages = len(self.chain.ages) <= _MOST_ORDERED_AGES
+        if "interdelivery" in laws and self.walk.never_jumps_up and has_few_ages:
+            with suppress(LimitError):
+                found["interdelivery"] = SecondResult(
+                    "order of ages", self._interdelivery_by_order()
+                )
+        return found
+
+    def simulate(self, messages: int, rng: random.Random) -> Log:
+        def rule(jump: Jump) -> Rule:
+            copies = {age: sorted(sources) for age, sources in jump.assigns.items()}
+            return Rule(jump.target, simulated_rate(jump.rate), copies)
+
+        rules = [[rule(jump) for jump in jumps] for jumps in self.chain.leaving]
+        return run_chain(rules, len(self.chain.ages), self.chain.observed, messages, rng)
+
+    def steps(self, sheet: Sheet) -> Steps:
+        return chain_steps(self.walk, sheet)
+
+    def to_data(self) -> Any:
+        chain = self.chain
+        jumps = [(j.source, j.target, j.rate.to_data(), dict(j.assigns)) for j in chain.jumps]
+        return {
+            "states": chain.states,
+            "ages": chain.ages,
+            "observed": chain.observed,
+            "jumps": jumps,
+        }
+
+    @classmethod
+    def from_data(cls, ring: Ring, data: Any) -> "ChainRoute":
+        jumps = tuple(
+            Jump(source, target, Ratio.from_data(ring, *rate), assigns)
+            for source, target, rate, assigns in data["jumps"]
+        )
+        return cls(Chain(ring, data["states"], data["ages"], data["observed"], jumps))

@@ -1,0 +1,51 @@
+"""A law with no model behind it. As a route of one law, it goes wherever a model does."""
+
+import random
+from dataclasses import dataclass
+from typing import Any
+
+from ..algebra.polynomials import Ring
+from ..errors import AoiError
+from ..forms.form import Form
+from ..parameters.domain import Substitution
+from ..pickles import from_tagged, tagged
+from ..printing.sheet import Sheet
+from ..simulators.events import Log
+from .route import NoSimulator, Route, Steps
+
+
+class NoEvents(NoSimulator):
+    note = "A transform has no model behind it, so only its inversion is checked."
+
+
+@dataclass(frozen=True, eq=False)
+class GivenRoute(Route):
+    name: str
+    """Which law of a model it once was; empty for a user's own transform."""
+    given: Form
+
+    kind = "given law"
+
+    def law_names(self, first: str) -> list[str]:
+        if first not in ("age", self.name):  # Every verb asks for the age by default.
+            raise AoiError(f"a transform is one law, so it has no {first}; leave the law out.")
+        return [self.name]
+
+    def form(self, law: str) -> Form:
+        return self.given
+
+    def substituted(self, change: Substitution) -> "GivenRoute":
+        return GivenRoute(self.name, self.given.substituted(change))
+
+    def simulate(self, messages: int, rng: random.Random) -> Log:
+        raise NoEvents("a transform has no events to simulate; give a model.")
+
+    def steps(self, sheet: Sheet) -> Steps:
+        return Steps("transform")
+
+    def to_data(self) -> Any:
+        return {"name": self.name, "form": tagged(self.given)}
+
+    @classmethod
+    def from_data(cls, ring: Ring, data: Any) -> "GivenRoute":
+        return cls(data["name"], from_tagged(Form, ring, data["form"]))

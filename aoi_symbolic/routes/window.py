@@ -1,0 +1,65 @@
+"""The M/M/Imax/Imax* queue: a recursion of its own, with the paper's Palm route as the check."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..algebra.polynomials import Ring
+from ..algebra.ratio import Ratio
+from ..derivation.palm_inversion import PalmInversion
+from ..derivation.window import WindowRecursion
+from ..forms.rational.form import RationalForm
+from ..parameters.domain import Substitution
+from ..printing.sheet import Sheet
+from ..simulators.events import Log, run_window
+from .route import Route, SecondResult, Steps, simulated_rate
+from .window_steps import window_steps
+
+
+@dataclass(frozen=True, eq=False)
+class WindowRoute(Route):
+    imax: int
+    lam: Ratio
+    mu: Ratio
+
+    kind = "window"
+
+    @cached_property
+    def _recursion(self) -> WindowRecursion:
+        return WindowRecursion(self.imax, self.lam, self.mu)
+
+    @cached_property
+    def palm(self) -> PalmInversion:
+        return PalmInversion(self.imax, self.lam, self.mu)
+
+    def form(self, law: str) -> RationalForm:
+        return RationalForm(getattr(self._recursion, law))
+
+    def substituted(self, change: Substitution) -> "WindowRoute":
+        return WindowRoute(self.imax, change(self.lam), change(self.mu))
+
+    @property
+    def is_small(self) -> bool:
+        return self.imax <= 25
+
+    def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
+        return {
+            law: SecondResult("Palm route", RationalForm(self.palm.transform(law))) for law in laws
+        }
+
+    def simulate(self, messages: int, rng: random.Random) -> Log:
+        lam, mu = simulated_rate(self.lam), simulated_rate(self.mu)
+        return run_window(self.imax, lam, mu, messages, rng)
+
+    def steps(self, sheet: Sheet) -> Steps:
+        return window_steps(self.palm, sheet)
+
+    def to_data(self) -> Any:
+        return {"imax": self.imax, "lam": self.lam.to_data(), "mu": self.mu.to_data()}
+
+    @classmethod
+    def from_data(cls, ring: Ring, data: Any) -> "WindowRoute":
+        lam, mu = (Ratio.from_data(ring, *data[rate]) for rate in ("lam", "mu"))
+        return cls(data["imax"], lam, mu)

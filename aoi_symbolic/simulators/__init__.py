@@ -1,0 +1,1 @@
+"""Simulators. They take plain floats, and share no code with the derivation."""

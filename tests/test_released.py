@@ -1,0 +1,154 @@
+"""What commit db46db9 released still holds. `data/README.md` says how the files were made."""
+
+import json
+import pickle
+import pickletools
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import DATA, LAWS, assert_close
+from surface import surface
+
+import aoi_symbolic as aoi
+from aoi_symbolic import models
+from aoi_symbolic.codegen.specification import Needs, specify
+from aoi_symbolic.faces.access import core_of
+from aoi_symbolic.printing.sheet import Sheet
+
+RELEASED = DATA / "released"
+SESSIONS = re.split(r"^\$ aoi ", (RELEASED / "commands.txt").read_text("utf-8"), flags=re.M)[1:]
+BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+
+
+def test_names_and_signatures():
+    present = surface()
+    for name, arguments in json.loads((RELEASED / "surface.json").read_text()).items():
+        assert name in present
+        if arguments is None:
+            assert present[name] is None, name
+            continue
+        added = [argument for argument in present[name] if argument not in arguments]
+        assert [argument for argument in present[name] if argument not in added] == arguments, name
+        assert all("_empty" not in default for _, _, default in added), name
+        positional = [argument for argument in arguments if argument[1] in BY_POSITION]
+        assert present[name][: len(positional)] == positional, name
+
+
+def test_errors_and_warnings_keep_their_bases():
+    assert issubclass(aoi.NoSolution, aoi.AoiError) and issubclass(aoi.AoiError, ValueError)
+    assert issubclass(aoi.CancellationWarning, aoi.AoiWarning)
+    assert issubclass(aoi.AoiWarning, UserWarning)
+
+
+@pytest.mark.parametrize("session", SESSIONS, ids=lambda session: session.partition("\n")[0])
+def test_command_lines(cli, tmp_path, session):
+    shutil.copy(DATA / "format1.toml", tmp_path)
+    command, _, expected = session.partition("\n")
+    status, out, err = cli(*shlex.split(command))
+    assert f"{err}{out}[status {status}]\n".replace(aoi.__version__, "VERSION") == expected
+
+
+def split_stream():
+    rates = {"p*lam": {"relay": 0}, "(1 - p)*lam": {"monitor": 0}}
+    rates["mu"] = {"monitor": "min(monitor, relay)"}
+    transitions = [aoi.Transition("on", "on", *pair) for pair in rates.items()]
+    return aoi.markov_model(transitions, ["monitor", "relay"], name="a split stream")
+
+
+STORED_MODELS = {
+    "window": lambda: models.window(3, "rho*mu"),
+    "unbounded": lambda: models.fcfs("inf"),
+    "tandem": lambda: models.tandem(2, 1, mu2=3),
+    "gossip": lambda: models.gossip(3, "complete"),
+    "own": split_stream,
+}
+STORED_LAWS = {
+    "peak": lambda: models.window(2, mu="5/7").peak_age,
+    "conditional": lambda: models.fcfs("inf").age,
+    "roots": lambda: models.preemptive(1, 1, service_stages=3).age,
+    "given": lambda: aoi.Law.from_lst("p + (1 - p)*a/(s + a)"),
+    "part": lambda: aoi.palm(models.window(2)).forward(1),
+}
+PICKLES = sorted(DATA.glob("pickle*/*.pickle"))
+
+
+def stored(name):
+    """The object as each format and protocol holds it."""
+    found = [pickle.loads(path.read_bytes()) for path in PICKLES if path.name.split(".")[0] == name]
+    assert found
+    return found
+
+
+def assert_same_law(law, fresh):
+    assert isinstance(law, aoi.Law) and law == fresh and law.pdf() == fresh.pdf()
+    assert aoi.derive(law, format="json") == aoi.derive(fresh, format="json")
+    assert specify(core_of(law), Needs()) == specify(core_of(fresh), Needs())
+
+
+@pytest.mark.parametrize("name", STORED_LAWS)
+def test_a_pickled_law_opens_whole(name):
+    for law in stored(name):
+        assert_same_law(law, STORED_LAWS[name]())
+        assert_same_law(pickle.loads(pickle.dumps(law)), STORED_LAWS[name]())
+
+
+@pytest.mark.parametrize("name", STORED_MODELS)
+def test_a_pickled_model_opens_whole(name):
+    fresh = STORED_MODELS[name]()
+    values = dict(zip(fresh.parameters, ("1/3", "3/4", 2), strict=False))
+    for first in stored(name):
+        for model in (first, pickle.loads(pickle.dumps(first))):
+            assert isinstance(model, aoi.Model) and repr(model) == repr(fresh)
+            for law in LAWS:
+                assert_same_law(getattr(model, law), getattr(fresh, law))
+            runs = [aoi.simulate(m.subs(**values), messages=5000) for m in (model, fresh)]
+            assert runs[0].estimate() == runs[1].estimate()
+
+
+@pytest.mark.parametrize("name", STORED_MODELS)
+def test_a_pickled_model_has_the_same_steps_for_its_report(name):
+    expected = core_of(STORED_MODELS[name]()).route.steps(Sheet())
+    assert all(core_of(model).route.steps(Sheet()) == expected for model in stored(name))
+
+
+def test_a_pickle_names_one_function_of_the_package():
+    built = [build() for build in (*STORED_MODELS.values(), *STORED_LAWS.values())]
+    for subject in (*built, aoi.palm(built[0])):
+        steps = pickletools.genops(pickle.dumps(subject, 3))
+        names = {argument for step, argument, _ in steps if step.name == "GLOBAL"}
+        assert {name for name in names if "aoi" in name} == {"aoi_symbolic.pickles restore"}
+
+
+def test_a_pickle_of_a_later_release_asks_for_an_upgrade():
+    restore, (version, what, data) = models.window(1).__reduce__()
+    for later in ((version + 1, what, data), (version, what, data | {"route": ("new", {})})):
+        with pytest.raises(aoi.AoiError, match="Upgrade"):
+            restore(*later)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(DATA.glob("pickle*/tandem.pickle")), ids=lambda p: p.parent.name
+)
+def test_a_pickle_opens_with_nothing_imported(path):
+    script = (
+        "import pickle, sys; print(pickle.load(sys.stdin.buffer).subs(lam=1, mu1=2).age.mean())"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], input=path.read_bytes())
+    assert printed.decode().strip() == str(models.tandem(2, 1, 1, 2, 3).age.mean())
+
+
+def test_pickles_keep_their_values_and_conditions():
+    for queue in stored("window"):
+        assert_close(queue.subs(rho=1, mu=1).age.mean(), 182975 / 104976, 1e-15)
+    for steps in stored("steps"):
+        assert steps.age == models.window(2).age
+    for subject in (*stored("unbounded"), *stored("conditional")):
+        with pytest.raises(aoi.AoiError, match="below mu"):
+            subject.subs(lam=2, mu=1)
+    for model in stored("own"):
+        with pytest.raises(aoi.AoiError, match="must be positive"):
+            model.subs(p=2)
