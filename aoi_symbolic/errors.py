@@ -1,5 +1,7 @@
 """The errors that a user can cause, and the helpers that word them."""
 
+import inspect
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -10,6 +12,10 @@ class AoiError(ValueError):
 
 class LimitError(AoiError):
     """Input that is past one of the adjustable limits."""
+
+
+class NotALaw(AoiError):
+    """A transform, or a limit of one, that belongs to no distribution. Other values may do."""
 
 
 class NoSolution(AoiError):
@@ -24,6 +30,15 @@ class CancellationWarning(AoiWarning):
     """A formula with rounded coefficients loses its digits, because its terms cancel."""
 
 
+def warn_of(doubts: Iterable[str]) -> None:
+    """Warn once of each, in the name of the user's call of a public function."""
+    frame, level = inspect.currentframe(), 1
+    while frame and str(frame.f_globals.get("__name__")).startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    for doubt in dict.fromkeys(doubts):
+        warnings.warn(doubt, AoiWarning, stacklevel=level)
+
+
 def quoted(value: object, longest: int = 60) -> str:
     """A user's value as one short, quoted line."""
     try:
@@ -33,16 +48,23 @@ def quoted(value: object, longest: int = 60) -> str:
     return text if len(text) <= longest else text[: longest - 3] + "..."
 
 
+def nearest(given: str, known: Iterable[str]) -> str | None:
+    """The known name that `given` may be a slip for."""
+    by_lower_case = {name.lower(): name for name in known}
+    near = get_close_matches(given[:60].lower(), by_lower_case, 1, 0.5)
+    return by_lower_case[near[0]] if near else None
+
+
 def unknown(kind: str, given: object, known: Iterable[str]) -> AoiError:
     """The error for a name that is not among `known`, with the nearest one if there is one."""
     names = list(known)
-    near = get_close_matches(given[:60].lower(), names, 1, 0.5) if isinstance(given, str) else []
-    hint = f"; did you mean {near[0]!r}?" if near else "."
+    near = nearest(given, names) if isinstance(given, str) else None
+    hint = f"; did you mean {near!r}?" if near else "."
     listed = ", ".join(name if name.isprintable() else repr(name) for name in names[:20])
     if len(names) > 20:
         listed += ", ..."
-    choices = f"Choose from: {listed}." if names else "There is none."
-    return AoiError(f"unknown {kind} {quoted(given)}{hint} {choices}")
+    choices = f" Choose from: {listed}." if names else ""
+    return AoiError(f"unknown {kind} {quoted(given)}{hint}{choices}")
 
 
 def choose(kind: str, given: object, known: Iterable[str]) -> str:

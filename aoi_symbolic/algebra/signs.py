@@ -1,18 +1,16 @@
 """What can be said of a function's sign, and of its poles, when all parameters are positive."""
 
-from itertools import combinations
-
 import sympy as sp
 
 from . import polynomials
 from .engines.interface import Poly
-from .polynomials import Factor, Ring, engine
+from .polynomials import Ring, engine
 from .ratio import Ratio
 
 _LONGEST_STUDIED = 30
 
 
-def _can_vanish(poly: Poly) -> bool:
+def can_vanish(poly: Poly) -> bool:
     """False only if the polynomial is surely nonzero wherever the parameters are positive."""
     terms = dict(engine.terms(poly))
     if len({c > 0 for c in terms.values()}) == 1:
@@ -35,7 +33,7 @@ def _is_sum_of_squares(poly: Poly, variable: int) -> bool:
         if not coefficient:
             continue
         constant, powers = polynomials.factorise(coefficient)
-        zeros = [power for factor, power in powers.items() if _can_vanish(factor.poly)]
+        zeros = [power for factor, power in powers.items() if can_vanish(factor.poly)]
         if any(power % 2 for power in zeros):
             return False
         signs.add(polynomials.constant_value(constant) > 0)
@@ -48,7 +46,7 @@ def sign(value: Ratio) -> int | None:
     if not value:
         return 0
     whole = value.factored()
-    if any(_can_vanish(factor.poly) for factor in whole.powers):
+    if any(can_vanish(factor.poly) for factor in whole.powers):
         return None
     return 1 if polynomials.constant_value(whole.poly) > 0 else -1
 
@@ -69,20 +67,6 @@ def stability(ring: Ring, poly: Poly) -> list[Ratio]:
         pairs = zip(upper[1:], [*lower[1:], zero], strict=False)
         upper, lower = lower, [(a - share * b).reduced() for a, b in pairs]
     return column
-
-
-def collisions(function: Ratio) -> list[Factor]:
-    """The irreducible polynomials in the parameters at whose zeros two poles merge."""
-    if not function.ring.parameters:
-        return []
-    poles = [factor.poly for factor in function.poles()]
-    witnesses = [engine.resultant(a, b) for a, b in combinations(poles, 2)]
-    witnesses += [polynomials.discriminant(a) for a in poles if polynomials.degree(a) > 1]
-    factors = {factor for poly in witnesses for factor in polynomials.factorise(poly)[1]}
-    return sorted(
-        (factor for factor in factors if _can_vanish(factor.poly)),
-        key=lambda f: (polynomials.total_degree(f.poly), len(f), f),
-    )
 
 
 def sides(ring: Ring, poly: Poly) -> tuple[sp.Expr, sp.Expr]:

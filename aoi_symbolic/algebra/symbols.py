@@ -8,6 +8,8 @@ import sympy as sp
 
 s = sp.Symbol("s", positive=True)
 x = sp.Symbol("x", positive=True)
+x_or_zero = sp.Symbol("x", nonnegative=True)
+"""The variable of a function whose value at an atom counts."""
 # SymPy prints "lamda" as λ, and unlike "lambda" it reads back with sympify.
 lam = sp.Symbol("lamda", positive=True)
 mu = sp.Symbol("mu", positive=True)
@@ -43,9 +45,9 @@ def rank(parameter: sp.Symbol) -> tuple[bool, str]:
     return name_of(parameter) != "lam", parameter.name
 
 
-def fresh(name: str, *around: sp.Expr) -> sp.Symbol:
+def fresh(name: str, *around: sp.Expr, **assumptions: bool) -> sp.Symbol:
     """A symbol called `name`, or nearly so, that does not occur in the expressions."""
     taken = {other.name for expr in around for other in expr.free_symbols}
     while name in taken:
         name += name[0]
-    return sp.Symbol(name)
+    return sp.Symbol(name, **assumptions)

@@ -41,9 +41,9 @@ def subject_of(words: Sequence[str], lst: str | None) -> tuple[Any, dict[str, ob
         raise AoiError("name a model, as in `window imax=3`; `aoi models` lists them.")
     if lst is None:
         return model, values
-    from ..faces.law import Law
+    from ..models.typed_transform import TypedTransform
 
-    return Law.from_lst(lst), values
+    return TypedTransform(lst), values
 
 
 def deliver(text: str, out: str | None = None) -> None:

@@ -1,18 +1,23 @@
 """What a `Law` holds."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import sympy as sp
 
 from ..forms.form import Form
-from ..parameters.domain import Domain, Rates
-from ..parameters.origin import Origin
+from ..parameters.domain import Domain, Rates, infinite_names
+from ..parameters.examples import random_values
+from ..parameters.origin import Origin, assignments
 from ..pickles import from_tagged, reduction, tagged
 from ..printing.layout import Layout
+from ..printing.numbers import decimal_text
 
 _BELOW_ZERO = {"pdf": 0, "cdf": 0, "ccdf": 1}
 _AT_INFINITY = {"pdf": 0, "cdf": 1, "ccdf": 0}
+_TRIED_VALUES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +33,42 @@ class LawCore:
         return f"{self.name.replace('_', ' ') or 'law'} of {self.origin.description}"
 
     def substituted(self, rates: Rates) -> "LawCore":
+        """Finite values go in first, and then the limit for infinite ones is taken."""
         change = self.domain.substitution(rates)
-        origin = self.origin.with_settings(change.settings)
-        return LawCore(origin, change.domain, self.form.substituted(change), self.name)
+        origin, domain = self.origin.with_settings(change.settings), change.domain
+        form = self.form.substituted(change)
+        if change.reaches_zero:
+            form = form.at_zero_rates(change.place)
+        if names := infinite_names(rates, self.domain):
+            domain, ordering = domain.limit(names)
+            origin = origin.with_settings(ordering.settings)
+            form = form.substituted(ordering).limit(domain.ring, ordering.place)
+        return LawCore(origin, domain, form, self.name)
+
+    @cached_property
+    def collisions(self) -> tuple[sp.Eq, ...]:
+        return self.form.collisions(self.domain)
+
+    @property
+    def doubts(self) -> list[str]:
+        """What a user should be warned of. Only a user's own transform can be no distribution."""
+        where = "" if self.name else self._where_negative()
+        negative = f"this is no distribution: its density goes below zero {where}."
+        return [*self.origin.doubts, *([negative] if where else [])]
+
+    def _where_negative(self) -> str:
+        if not self.domain.names:
+            point = self.form.negative_at
+            words = " ".join(assignments(self.origin.settings))[:200]
+            if point is None:
+                return ""
+            return f"at x = {decimal_text(point, 6)}" + (f", for {words}" if words else "")
+        tried = 0
+        for values in islice(random_values(self.domain), _TRIED_VALUES):
+            if self.substituted(values).form.negative_at is None:
+                return ""
+            tried += 1
+        return f"for each of {tried} random values of {', '.join(self.domain.names)}" if tried else ""
 
     def formula(self, curve: str, point: sp.Expr) -> Layout:
         """The "pdf", the "cdf" or the "ccdf" at any point."""

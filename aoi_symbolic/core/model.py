@@ -6,11 +6,12 @@ from typing import Any
 
 from ..errors import LimitError
 from ..forms.form import Form
-from ..parameters.domain import Domain, Rates
+from ..parameters.domain import Domain, Rates, infinite_names
 from ..parameters.origin import Origin
 from ..pickles import from_tagged, reduction, tagged
 from ..progress import stage
 from ..routes.given import GivenRoute
+from ..routes.limit import LimitRoute
 from ..routes.route import Route
 from .law import LawCore
 
@@ -52,9 +53,22 @@ class ModelCore:
         return laws, lacking
 
     def substituted(self, rates: Rates) -> "ModelCore":
+        """Finite values go in first, and then the limit for infinite ones is taken."""
         change = self.domain.substitution(rates)
-        origin = self.origin.with_settings(change.settings)
-        return ModelCore(origin, change.domain, self.route.substituted(change))
+        origin, route = self.origin.with_settings(change.settings), self.route.substituted(change)
+        if change.reaches_zero:
+            route = route.at_zero_rates(change.place)
+        if names := infinite_names(rates, self.domain):
+            limit = change.domain.limit(names)
+            origin = origin.with_settings(limit.ordering.settings)
+            return ModelCore(origin, limit.domain, LimitRoute.of(route, limit))
+        return ModelCore(origin, change.domain, route)
+
+    @property
+    def doubts(self) -> list[str]:
+        """What a user should be warned of."""
+        is_own_transform = not self.law_name("age")
+        return self.law("age").doubts if is_own_transform else list(self.origin.doubts)
 
     def to_data(self) -> dict[str, Any]:
         return {

@@ -6,7 +6,7 @@ from typing import TypeVar
 from ..algebra.symbols import canonical
 from ..parameters.domain import Rates
 from ..parameters.kinds import Value, as_rate
-from ..reading.arguments import find_key
+from ..reading.arguments import find_key, unknown_parameter
 from .law import LawCore
 from .model import ModelCore
 
@@ -19,10 +19,13 @@ def with_values(core: Core, rates: Rates, earlier: Mapping[str, Value] = {}) -> 
     `earlier` are the values that went in before. A number among them goes in once more wherever
     another value has brought its name back.
     """
-    pending = dict(rates)
+    pending, known = dict(rates), dict.fromkeys(core.domain.names)
     while pending:
-        ready = {k: v for k, v in pending.items() if find_key(k, core.domain.names)} or pending
+        ready = {k: v for k, v in pending.items() if find_key(k, core.domain.names)}
+        if not ready:
+            raise unknown_parameter(next(iter(pending)), known)
         core = core.substituted(ready)
+        known |= dict.fromkeys(core.domain.names)
         pending = {key: value for key, value in pending.items() if key not in ready}
     again = {
         key: rate

@@ -35,7 +35,10 @@ class Jump:
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """An irreducible chain. States and ages are numbered by their places in their lists."""
+    """States and ages are numbered by their places in their lists.
+
+    The walks need an irreducible chain, which `recurrent_part` gives.
+    """
 
     ring: Ring
     states: tuple[State, ...]

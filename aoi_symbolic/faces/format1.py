@@ -46,9 +46,10 @@ class PalmRoute(_Record):
 class Scope(_Record):
     def parts(self) -> tuple[Origin, domain.Domain]:
         old = self.fields
+        pairs = ((each.fields["value"], each.fields["demand"]) for each in old["conditions"])
         conditions = tuple(
-            domain.Condition(each.fields["value"], each.fields["demand"])
-            for each in old["conditions"]
+            domain.Condition(value, demand, domain.is_demand_on_a_rate(demand))
+            for value, demand in pairs
         )
         origin = Origin(old["title"], old["source"], old["settings"])
         return origin, domain.Domain(old["ring"], conditions)

@@ -13,6 +13,7 @@ from ..codegen.random_variable import random_variable
 from ..codegen.specification import specify
 from ..codegen.targets import target_named
 from ..core.law import LawCore
+from ..errors import warn_of
 from ..forms.rational.form import Term
 from ..forms.rational.user_transform import read_transform
 from ..pickles import reduction
@@ -30,7 +31,9 @@ class Law:
     @classmethod
     def from_lst(cls, transform: object) -> "Law":
         """The law with this Laplace-Stieltjes transform: text or a SymPy expression, in `s`."""
-        return cls(LawCore(*read_transform(transform)))
+        core = LawCore(*read_transform(transform))
+        warn_of(core.doubts)
+        return cls(core)
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -39,10 +42,12 @@ class Law:
 
     def subs(self, /, **values: object) -> Self:
         """The law at these values of its parameters, which is right where poles collide too."""
-        return type(self)(self._core.substituted(read_rates(values, self.parameters)))
+        core = self._core.substituted(read_rates(values, self.parameters))
+        warn_of(doubt for doubt in core.doubts if doubt not in core.origin.doubts)
+        return type(self)(core)
 
     def lst(self, s: object = symbols.s) -> sp.Expr:
-        """E[exp(-sX)], in lowest terms."""
+        """E[exp(-sX)], in lowest terms. Where that diverges, it is the same formula continued."""
         return self._core.form.transform(read_point(s, self._core.domain.ring.parameters))
 
     def pdf(self, x: object = symbols.x) -> sp.Expr:
@@ -68,11 +73,12 @@ class Law:
         return self._core.form.variance()
 
     def expect(self, phi: object) -> sp.Expr:
-        """E[phi], for an expression in `aoi.x`. A divergent expectation raises.
+        """E[phi], for text or an expression in `aoi.x`. A divergent expectation raises.
 
         Where convergence depends on the parameters, the result is a Piecewise with that condition.
         """
-        return self._core.form.expectation(read_function(phi, self._core.domain.ring.parameters))
+        domain = self._core.domain
+        return self._core.form.expectation(read_function(phi, domain.ring.parameters), domain)
 
     @property
     def atom(self) -> sp.Expr:
@@ -87,7 +93,7 @@ class Law:
     @property
     def collisions(self) -> tuple[sp.Eq, ...]:
         """The equations under which poles merge, so that the generic formulas are 0/0."""
-        return self._core.form.collisions
+        return self._core.collisions
 
     def numeric(self, target: str = "numpy") -> ModuleType:
         """The evaluator that `aoi emit` writes for `numpy`, `mpmath` or `c`, loaded."""
@@ -110,10 +116,11 @@ class Law:
         return evaluable(self._core.formula(curve, point).expr)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Law) and self.lst() == other.lst()
+        return isinstance(other, Law) and self._core.form.equals(other._core.form)
 
     def __hash__(self) -> int:
-        return hash(self.lst())
+        mean = self.mean()  # A formula would depend on the order and the kind of the symbols.
+        return hash((self._core.form.pole_count, mean if mean.is_Rational else None))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reduction("law", self._core.to_data())

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import sympy as sp
 
 from ..algebra.polynomials import Ring
-from ..algebra.symbols import s
+from ..algebra.symbols import s, symbol
 from ..errors import AoiError
-from ..parameters.domain import Substitution
+from ..parameters.domain import Domain, Substitution
 from ..printing.latex_output import Equation
 from ..printing.layout import Layout
 
@@ -84,12 +84,35 @@ class Form(ABC):
     def variance(self) -> sp.Expr:
         return sp.factor(self.moment(2) - self.moment(1) ** 2)
 
+    def at_zero_rates(self, place: str) -> "Form":
+        """What is left after a substitution that made a rate 0, if that is a law."""
+        raise self.refusal(f"a rate of 0, as at {place},", "Give a small positive one.")
+
+    def limit(self, kept: Ring, place: str) -> "Form":
+        """The law that it tends to as the parameters after those of `kept` grow without bound."""
+        raise self.refusal(f"an infinite rate, as at {place},", "Give a large finite one.")
+
+    def decays_faster(self, rate: sp.Expr) -> sp.Basic:
+        """The condition on the parameters under which E[exp(rate*X)] is finite, for a rate > 0."""
+        raise self.refusal("the transform below s = 0", "Give a point from 0 up.")
+
+    def time_scales(self) -> list[Fraction]:
+        """Rough times over which the density changes, rising. Every parameter is a number."""
+        return [Fraction(str(self.moment(1).evalf(3))) or Fraction(1)]
+
+    @property
+    def negative_at(self) -> Fraction | None:
+        """A point at which the density is below zero, if one is found. The same terms hold."""
+        return None
+
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:
         """Many values, for a figure."""
         return [float(self.value(curve, Fraction(x), _FLOAT_DIGITS)) for x in points]
 
     def equals(self, other: "Form") -> bool:
-        return bool(sp.simplify(self.transform(s) - other.transform(s)) == 0)
+        """Whether the two are one law. Symbols of one name are one parameter."""
+        gap = self.transform(s) - other.transform(s)
+        return bool(sp.simplify(gap.xreplace({v: symbol(v.name) for v in gap.free_symbols})) == 0)
 
     def closed_form(self, curve: str, point: sp.Expr) -> Layout:
         """The formula at a point that is finite and not negative."""
@@ -98,17 +121,16 @@ class Form(ABC):
             f"Ask for values, such as {curve}:1."
         )
 
-    def expectation(self, phi: sp.Expr) -> sp.Expr:
-        """E[phi], for an expression in x."""
+    def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
+        """E[phi], for an expression in `x_or_zero`."""
         raise self.refusal("expect", "Ask for a moment.")
 
     def as_rational(self, purpose: str) -> "RationalForm":
         """The same law with a rational transform, which partial fractions and evaluators need."""
         raise self.refusal(purpose, "Ask for values, or take a model with exponential times.")
 
-    @property
-    def collisions(self) -> tuple[sp.Eq, ...]:
-        """The equations under which the closed form is 0/0."""
+    def collisions(self, domain: Domain) -> tuple[sp.Eq, ...]:
+        """The equations that can hold in the domain, and under which the closed form is 0/0."""
         return ()
 
     @property

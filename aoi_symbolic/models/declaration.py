@@ -4,13 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
 from ..core.model import ModelCore
-from ..errors import AoiError, unknown
+from ..errors import AoiError
 from ..parameters.domain import Condition, Domain
 from ..parameters.kinds import NumberedRates, Parameter, Rate, Shape, Value
 from ..parameters.origin import Origin, settings_of
-from ..reading.arguments import match_keys
+from ..reading.arguments import match_keys, read_rate, unknown_parameter
+from ..reading.expressions import Formula
 from ..routes.route import Route
 
 
@@ -21,6 +23,10 @@ class Design(NamedTuple):
     route: Route
     conditions: Sequence[Condition] = ()
     """Beyond that each rate is positive."""
+
+
+def _is_at_edge(rate: Formula) -> bool:
+    return rate.is_infinite or not Domain(Ring(rate.symbols)).ratio(rate.expr)
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,7 @@ class Declaration:
         return next(filter(None, spelled), None)
 
     def unknown_key(self, key: str) -> AoiError:
-        return unknown("parameter", key, [parameter.name for parameter in self.parameters])
+        return unknown_parameter(key, [parameter.name for parameter in self.parameters])
 
     def misuse(self, reason: str) -> AoiError:
         usage = " ".join(parameter.usage for parameter in self.parameters)
@@ -59,10 +65,13 @@ class Declaration:
             if isinstance(each, Rate)
         }
         formulas = {name: rate for group in groups.values() for name, rate in group.items()}
+        # A builder sees only positive, finite rates. The others go into the model that it built.
+        at_edge = {name: rate for name, rate in formulas.items() if _is_at_edge(rate)}
+        formulas |= {name: read_rate(name, None) for name in at_edge}
         domain = Domain.of(formulas)
         rates: dict[str, Ratio | list[Ratio]] = {}
         for each, group in groups.items():
-            ratios = [domain.ratio(formula.expr) for formula in group.values()]
+            ratios = [domain.ratio(formulas[name].expr) for name in group]
             rates[each.name] = ratios if isinstance(each, NumberedRates) else ratios[0]
 
         design = self.builder(**shape, **rates)
@@ -70,7 +79,8 @@ class Declaration:
             each.word(shape[each.name]) for each in shapes if each.is_written(shape[each.name])
         ]
         origin = Origin(design.title, (self.name, *words), settings_of(formulas))
-        return ModelCore(origin, domain.requiring(design.conditions), design.route)
+        model = ModelCore(origin, domain.requiring(design.conditions), design.route)
+        return model.substituted(at_edge) if at_edge else model
 
     def _shape_value(self, parameter: Shape, given: Mapping[str, Value]) -> Value:
         value = match_keys(given, [parameter.name]).get(parameter.name, parameter.default)

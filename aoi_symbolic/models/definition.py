@@ -3,22 +3,33 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Number
 
 from .. import limits
 from ..algebra.ratio import Ratio
 from ..algebra.symbols import canonical, name_of, symbol
 from ..core.model import ModelCore
-from ..errors import AoiError, choose, quoted, unknown
+from ..derivation.chain import Chain
+from ..derivation.recurrence import recurrent_part
+from ..errors import AoiError, LimitError, choose, quoted, unknown, warn_of
 from ..faces.model import Model
 from ..parameters.domain import Condition, Domain
 from ..parameters.origin import Origin
 from ..printing.text import as_text
 from ..reading.arguments import check_parameter_names, located
-from ..reading.expressions import Formula, is_name, read_formula
+from ..reading.expressions import Formula, read_formula
+from ..reading.parser import is_name
 from ..reading.states import read_name, read_state
-from .assembly import NEW, Edge, assemble
+from ..routes.chain import ChainRoute
+from .assembly import NEW, Edge, numbered
+from .dropped_states import doubts_about
+
+_CARRY_THE_AGE = (
+    "A delivery needs no arithmetic: let the update carry its own age. Add \"update\" to ages, write "
+    'set = { update = "0" } where the update is made, and give that age to the receiver where it '
+    'is delivered, as in set = { monitor = "update" }.'
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +60,9 @@ def markov_model(
     listed = list(transitions) if isinstance(transitions, Iterable) else [transitions]
     if not all(isinstance(transition, Transition) for transition in listed):
         raise AoiError("transitions must be a list of aoi.Transition(source, target, rate, set).")
-    return define(name, (), parameters, ages, observe, listed)
+    core = define(name, (), parameters, ages, observe, listed)
+    warn_of(core.doubts)
+    return Model(core)
 
 
 def define(
@@ -59,10 +72,12 @@ def define(
     ages: object,
     observe: object,
     transitions: Sequence[Transition],
-) -> Model:
+) -> ModelCore:
     """Check all that a user wrote, and build the model."""
     if not isinstance(title, str):
         raise AoiError(f"name must be text in quotes, not {quoted(title)}.")
+    if not transitions:
+        raise AoiError("a model needs at least one transition.")
     limits.check("transitions", len(transitions), "the number of transitions")
     places = [
         f"transition {number} (from {quoted(t.source, 30)} to {quoted(t.target, 30)})"
@@ -86,15 +101,32 @@ def define(
             if formula not in rates:
                 rates[formula] = rate = _rate(domain, formula)
                 demand = f"the rate {as_text(rate.expr())[:80]} must be positive"
-                domain = domain.requiring([Condition(rate, demand)])
+                domain = domain.requiring([Condition(rate, demand, may_be_zero=True)])
             edges.append(Edge(*ends, rates[formula], _assigns(transition.set, known_ages)))
-    route = assemble(names, edges, observed)
-    if not route.walk.is_refreshed():
-        raise AoiError(
-            f"the observed age {quoted(observed)} is never refreshed, so it grows without bound. "
-            "Some transition that keeps recurring must set it to 0, or to an age that is refreshed."
-        )
-    return Model(ModelCore(Origin(title, tuple(source)), domain, route))
+    route, doubts = _route(numbered(names, edges, observed), places)
+    return ModelCore(Origin(title, tuple(source), doubts=tuple(doubts)), domain, route)
+
+
+def _route(written: Chain, places: Sequence[str]) -> tuple[ChainRoute, list[str]]:
+    """The route, and the doubts about states that were dropped. A rate of 0 raises no doubt."""
+    one = Ratio.constant(written.ring, 1)
+    whole = replace(written, jumps=tuple(replace(j, rate=j.rate or one) for j in written.jumps))
+    zeros = [place for place, jump in zip(places, written.jumps, strict=True) if not jump.rate]
+    doubts = doubts_about(written, recurrent_part(whole))
+    try:
+        route = ChainRoute(recurrent_part(written))
+        if not route.walk.is_refreshed():
+            raise AoiError(
+                f"the observed age {quoted(written.ages[written.observed])} is never refreshed, so "
+                "it grows without bound. Some transition that keeps recurring must set it to 0, or "
+                "to an age that is refreshed."
+            )
+    except LimitError:
+        raise
+    except AoiError as error:
+        causes = [f"{place} has the rate 0; to count, it must be positive." for place in zeros[:1]]
+        raise AoiError(" Also, ".join([str(error), *causes, *doubts[:1]])) from None
+    return route, doubts
 
 
 def _parameters(listed: object, rates: Iterable[Formula]) -> dict[str, Formula]:
@@ -162,6 +194,6 @@ def _sources(value: object, ages: Collection[str]) -> Set[str]:
     names = [name.strip() for name in (least[1].split(",") if least else [text])]
     zeros = [name for name in names if name not in ages and re.fullmatch(r"0+(\.0*)?", name)]
     if not all(name in ages or name in zeros or name.isidentifier() for name in names):
-        raise AoiError(refusal)
+        raise AoiError(f"{refusal} {_CARRY_THE_AGE}" if re.search(r"\w\s*[-−+]", text) else refusal)
     sources = {_age(name, ages) for name in names if name not in zeros}
     return NEW if zeros else sources

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
-from ..errors import AoiError, choose, quoted
+from ..core.model import ModelCore
+from ..errors import AoiError, choose, quoted, warn_of
 from ..faces.model import Model
 from ..files import read_text
 from ..reading.arguments import located
@@ -30,6 +31,14 @@ def load(path: str | os.PathLike[str], /, **values: object) -> Model:
     """The model in a file. `values` fix its parameters; those left out stay symbols."""
     if not isinstance(path, str | os.PathLike):
         raise AoiError(f"load needs the path of a model file, not {quoted(path)}.")
+    core = read_model(path)
+    with located(os.fspath(path)):
+        model = Model(core).subs(**values) if values else Model(core)
+    warn_of(core.doubts)
+    return model
+
+
+def read_model(path: str | os.PathLike[str]) -> ModelCore:
     text = read_text(Path(path))
     with located(os.fspath(path)):
         document = _parse(text)
@@ -39,7 +48,7 @@ def load(path: str | os.PathLike[str], /, **values: object) -> Model:
                 f"the file has format {quoted(document['format'])}, and this release reads format "
                 f"{FORMAT}. Upgrade aoi-symbolic."
             )
-        model = define(
+        return define(
             document.get("name", Path(path).stem),
             [os.fspath(path)],
             document.get("parameters", []),
@@ -47,7 +56,6 @@ def load(path: str | os.PathLike[str], /, **values: object) -> Model:
             document.get("observe"),
             _transitions(document["transition"]),
         )
-        return model.subs(**values) if values else model
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -10,17 +10,17 @@ from typing import TypeAlias
 from ..algebra.symbols import canonical, name_of
 from ..core.model import ModelCore
 from ..core.values import with_values
-from ..errors import AoiError, quoted, unknown
+from ..errors import AoiError, quoted, unknown, warn_of
 from ..faces.access import core_of
 from ..faces.law import Law
 from ..faces.model import Model
 from ..parameters.kinds import Parameter, Rate, Value, as_rate
-from ..reading.arguments import find_key
+from ..reading.arguments import find_key, unknown_parameter
 from ..reading.expressions import Formula
-from .file import load
+from .file import read_model
 from .registry import DECLARATIONS
 
-Subject: TypeAlias = str | os.PathLike[str] | Model | Law
+Subject: TypeAlias = "str | os.PathLike[str] | Model | Law | Source"
 """The name of a model of the catalogue, the path of a model file, a model or a law."""
 
 Values: TypeAlias = Mapping[str, Value]
@@ -69,11 +69,12 @@ class Source(ABC):
     def blame(self, errors: Mapping[str, AoiError], values: Values) -> AoiError:
         """Of values that cannot be read, the one to report. It may be the key that is wrong."""
         key = min(errors, key=lambda key: self.declared(key) is None)
-        is_known = self.declared(key) or find_key(key, _brought_in(values))
+        is_known = self.declared(key) or find_key(key, brought_in(values))
         return errors[key] if is_known else self.unknown_key(key)
 
 
-def _brought_in(values: Values) -> Iterable[str]:
+def brought_in(values: Values) -> set[str]:
+    """The names of the symbols in the values, other than those that only stand for themselves."""
     return {
         name_of(symbol)
         for key, value in values.items()
@@ -96,7 +97,7 @@ class _Listed(Source):
         return DECLARATIONS[self.name].unknown_key(key)
 
     def model(self, values: Values) -> ModelCore:
-        symbols = _brought_in(values)
+        symbols = brought_in(values)
         later = {key: as_rate(values[key]) for key in values if self._is_for_symbol(key, symbols)}
         first = {key: value for key, value in values.items() if key not in later}
         return with_values(DECLARATIONS[self.name].model(first), later, first)
@@ -118,7 +119,7 @@ class _Built(Source):
         return Rate(name) if name else None
 
     def unknown_key(self, key: str) -> AoiError:
-        return unknown("parameter", key, self.core.domain.names)
+        return unknown_parameter(key, self.core.domain.names)
 
     def model(self, values: Values) -> ModelCore:
         return with_values(self.core, {key: as_rate(value) for key, value in values.items()})
@@ -128,6 +129,8 @@ class _Built(Source):
 
 
 def source_of(subject: Subject) -> Source:
+    if isinstance(subject, Source):
+        return subject
     if isinstance(subject, Model):
         return _Built(core_of(subject))
     if isinstance(subject, Law):
@@ -138,11 +141,13 @@ def source_of(subject: Subject) -> Source:
     if name in DECLARATIONS:
         return _Listed(name)
     if os.path.exists(name) or Path(name).suffix or os.sep in name:
-        return _Built(core_of(load(name)))
+        return _Built(read_model(name))
     raise AoiError(f"{unknown('model', name, DECLARATIONS)} Or give the path of a model file.")
 
 
 def open_model(subject: Subject, given: Mapping[str, object]) -> ModelCore:
     """The model at one value for each key."""
     source = source_of(subject)
-    return source.model(source.read(given))
+    model = source.model(source.read(given))
+    warn_of(model.doubts)
+    return model

@@ -1,20 +1,21 @@
 """The parameters that are still free, what they must satisfy, and how values go into them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ..algebra.asymptotics import leading_terms, lifted
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
 from ..algebra.signs import sign
-from ..algebra.symbols import name_of
+from ..algebra.symbols import fresh, name_of
 from ..errors import AoiError
 from ..printing.text import as_text
 from ..reading.arguments import match_keys
 from ..reading.expressions import Formula
+from .examples import example_values
 from .origin import Settings, assignments, settings_of
 
 Rates = Mapping[str, Formula | None]
@@ -27,22 +28,31 @@ class Condition:
 
     value: Ratio
     demand: str
+    may_be_zero: bool = False
+    """Whether it is a rate, which a user may also set to 0."""
 
 
 @dataclass(frozen=True)
 class Domain:
-    """The positive values of the ring's parameters at which all conditions hold."""
+    """The positive values of the ring's parameters at which all conditions hold.
+
+    Formulas are derived for these. Its edge is where a rate is 0 or infinite.
+    """
 
     ring: Ring
     conditions: tuple[Condition, ...] = ()
 
     @classmethod
     def of(cls, rates: Mapping[str, Formula]) -> "Domain":
-        """The symbols of these formulas, confined to where each formula is positive."""
+        """The symbols of these formulas, confined to where none of them is negative."""
         ring = Ring({name_of(v): v for rate in rates.values() for v in rate.symbols}.values())
         free = cls(ring)
         return free.requiring(
-            Condition(free.ratio(expr), f"{name} must be positive, but it is {as_text(expr)[:80]}")
+            Condition(
+                free.ratio(expr),
+                f"{name} must be positive, but it is {as_text(expr)[:80]}",
+                may_be_zero=True,
+            )
             for name, expr in settings_of(rates)
         )
 
@@ -53,52 +63,95 @@ class Domain:
     def ratio(self, expr: sp.Expr) -> Ratio:
         """Convert an expression. Symbols of one name are one parameter."""
         own = {name_of(symbol): symbol for symbol in self.ring.symbols}
-        with _no_division_by_zero("the formula divides by zero."):
-            return Ratio.from_expr(
-                self.ring, expr.xreplace({v: own[name_of(v)] for v in expr.free_symbols})
-            ).reduced()
+        renamed = expr.xreplace({v: own[name_of(v)] for v in expr.free_symbols})
+        try:
+            return Ratio.from_expr(self.ring, renamed).reduced()
+        except ZeroDivisionError:
+            raise AoiError("the formula divides by zero.") from None
 
     def requiring(self, conditions: Iterable[Condition]) -> "Domain":
         """Refuse a condition that cannot hold, and keep those that depend on the parameters."""
         kept = {condition.value.expr(): condition for condition in self.conditions}
         for condition in conditions:
             if (verdict := sign(condition.value)) is None:
-                kept.setdefault(condition.value.expr(), condition)
-            elif verdict <= 0:
+                key = condition.value.expr()
+                if key not in kept or (kept[key].may_be_zero and not condition.may_be_zero):
+                    kept[key] = condition
+            elif verdict < 0 or (verdict == 0 and not condition.may_be_zero):
                 raise AoiError(condition.demand + ".")
         return replace(self, conditions=tuple(kept.values()))
 
     def require_numbers(self, purpose: str) -> None:
         if self.names:
-            example = " ".join(f"{name}=1" for name in self.names)
-            raise AoiError(f"{purpose} needs a number for each parameter, such as {example}.")
+            example = dict.fromkeys(self.names, Formula.of_number(1))
+            if not self.contains(example):
+                example = example_values(self)
+            words = " ".join(assignments(settings_of(example)))
+            raise AoiError(f"{purpose} needs a number for each parameter, such as {words}.")
+
+    def contains(self, rates: Rates) -> bool:
+        """Whether these values are allowed, and not at the edge."""
+        try:
+            return not self.substitution(rates).reaches_zero
+        except AoiError:
+            return False
 
     def substitution(self, rates: Rates) -> "Substitution":
-        """Put these values in, all at once."""
-        given = match_keys(rates, self.names)
+        """Put these values in, all at once. Infinite ones stay symbols: they are for `limit`."""
+        given = {k: v for k, v in match_keys(rates, self.names).items() if v and not v.is_infinite}
         formulas = {
             name: given.get(name) or Formula.of_symbol(parameter)
             for name, parameter in zip(self.names, self.ring.parameters, strict=True)
         }
         domain, settings = Domain.of(formulas), settings_of(formulas)
         images = [Ratio.variable(domain.ring), *(domain.ratio(f.expr) for f in formulas.values())]
-        change = Substitution(domain, settings, images, ", ".join(assignments(settings))[:200])
+        change = Substitution(domain, settings, images)
+        values = [change(condition.value) for condition in self.conditions]
+        for condition, value in zip(self.conditions, values, strict=True):
+            domain = domain._still_requiring(replace(condition, value=value), change.place)
+        return replace(change, domain=domain, reaches_zero=not all([*images, *values]))
+
+    def limit(self, names: Sequence[str]) -> "Limit":
+        """Let these parameters grow without bound. The conditions have to hold on the way."""
+        symbols = dict(zip(self.names, self.ring.parameters, strict=True))
+        kept = Ring(symbol for name, symbol in symbols.items() if name not in names)
+        ordered = Domain(Ring([*kept.parameters, *(symbols[name] for name in names)]))
+        settings = tuple((name, sp.oo) for name in names)
+        ordering = Substitution(ordered, settings, [*map(ordered.ratio, self.ring.symbols)])
+        domain = Domain(kept)
         for condition in self.conditions:
-            value = change(condition.value)
-            if sign(value) in (0, -1):
-                raise AoiError(f"{condition.demand}. That fails at {change.place}.")
-            domain = domain.requiring([replace(condition, value=value)])
-        return replace(change, domain=domain)
+            value = ordering(condition.value)
+            for lead in leading_terms(value.numerator() * value.denominator(), kept).values():
+                domain = domain._still_requiring(replace(condition, value=lead), ordering.place)
+        return Limit(domain, ordering)
+
+    def _still_requiring(self, condition: Condition, place: str) -> "Domain":
+        try:
+            return self.requiring([condition])
+        except AoiError:
+            raise AoiError(f"{condition.demand}. That fails at {place}.") from None
 
     def to_data(self) -> dict[str, Any]:
-        conditions = [(each.value.to_data(), each.demand) for each in self.conditions]
-        return {"parameters": self.ring.parameters, "conditions": conditions}
+        return {
+            "parameters": self.ring.parameters,
+            "conditions": [(each.value.to_data(), each.demand) for each in self.conditions],
+            "may_be_zero": [each.may_be_zero for each in self.conditions],
+        }
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Domain":
-        ring = Ring(data["parameters"])
-        conditions = (Condition(Ratio.from_data(ring, *v), text) for v, text in data["conditions"])
+        ring, rows = Ring(data["parameters"]), data["conditions"]
+        flags = data.get("may_be_zero") or [is_demand_on_a_rate(demand) for _, demand in rows]
+        conditions = (
+            Condition(Ratio.from_data(ring, *value), demand, flag)
+            for (value, demand), flag in zip(rows, flags, strict=True)
+        )
         return cls(ring, tuple(conditions))
+
+
+def is_demand_on_a_rate(demand: str) -> bool:
+    """For pickles that do not say which conditions may be zero."""
+    return " must be positive" in demand
 
 
 @dataclass(frozen=True)
@@ -109,17 +162,40 @@ class Substitution:
     settings: Settings
     images: Sequence[Ratio]
     """Those of s and of each old parameter."""
-    place: str
-    """The values, for messages."""
+    reaches_zero: bool = False
+    """Whether it makes a parameter or a rate 0."""
+
+    @property
+    def place(self) -> str:
+        """The values, for messages."""
+        return ", ".join(assignments(self.settings))[:200]
 
     def __call__(self, function: Ratio) -> Ratio:
-        with _no_division_by_zero(f"at {self.place} a denominator is zero; choose other values."):
+        try:
             return function.compose(self.images)
+        except ZeroDivisionError:
+            raise AoiError(f"at {self.place} a denominator is zero; choose other values.") from None
+
+    def widened(self, others: Sequence[sp.Symbol]) -> "Substitution":
+        """The same for rings that have `others` as their last parameters, which stay symbols."""
+        parameters = list(self.domain.ring.parameters)
+        for other in others:
+            parameters.append(fresh(other.name, *parameters, positive=True))
+        ring = Ring(parameters)
+        images = [lifted(image, ring) for image in self.images]
+        images += [Ratio(ring, generator) for generator in ring.generators[-len(others) :]]
+        return replace(self, domain=Domain(ring), images=images)
 
 
-@contextmanager
-def _no_division_by_zero(message: str) -> Iterator[None]:
-    try:
-        yield
-    except ZeroDivisionError:
-        raise AoiError(message) from None
+class Limit(NamedTuple):
+    """Some parameters grow without bound, and `domain` is that of the rest."""
+
+    domain: Domain
+    ordering: Substitution
+    """It moves those that grow behind the rest, where `Form.limit` wants them."""
+
+
+def infinite_names(rates: Rates, domain: Domain) -> list[str]:
+    """The parameters that are given an infinite value."""
+    given = match_keys(rates, domain.names)
+    return [name for name, value in given.items() if value and value.is_infinite]

@@ -3,13 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import ClassVar, TypeAlias
 
 from ..algebra.symbols import canonical
 from ..errors import choose
 from ..printing.latex_boxes import name_box
-from ..reading.arguments import find_key, match_keys, read_count, read_rate, read_switch
+from ..reading.arguments import find_key, match_keys, means_infinity, read_count, read_rate, read_switch
 from ..reading.expressions import Formula
 
 Value: TypeAlias = Formula | int | bool | str | None
@@ -44,7 +43,7 @@ class Parameter(ABC):
 
 @dataclass(frozen=True)
 class Rate(Parameter):
-    """A positive number, or a formula of positive symbols."""
+    """A number from 0 up to infinity, or a formula of positive symbols."""
 
     is_rate = True
 
@@ -120,8 +119,7 @@ class Size(Shape):
     may_be_unbounded: bool = False
 
     def read(self, given: object) -> int | str:
-        is_word = self.may_be_unbounded and not isinstance(given, int | Fraction)
-        if is_word and str(given).lower() in ("inf", "infinity", "oo", "∞"):
+        if self.may_be_unbounded and means_infinity(given):
             return "inf"
         return read_count(self.name, given)
 

@@ -34,6 +34,8 @@ class Origin:
     source: tuple[str, ...]
     """The words that name the model on the command line; none for one built in Python."""
     settings: Settings = ()
+    doubts: tuple[str, ...] = ()
+    """What may be a slip in the user's input. Each verb warns of it."""
 
     @property
     def words(self) -> list[str]:
@@ -48,8 +50,13 @@ class Origin:
         return replace(self, settings=self.settings + settings)
 
     def to_data(self) -> dict[str, Any]:
-        return {"title": self.title, "source": self.source, "settings": self.settings}
+        return {
+            "title": self.title,
+            "source": self.source,
+            "settings": self.settings,
+            "doubts": self.doubts,
+        }
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Origin":
-        return cls(data["title"], data["source"], data["settings"])
+        return cls(data["title"], data["source"], data["settings"], data.get("doubts", ()))

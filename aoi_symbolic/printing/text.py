@@ -28,6 +28,7 @@ class Language:
     call: Callable[[str, str], str] = _call
     integer: Callable[[int], str] = integer_text
     real: Callable[[str], str] = str
+    infinity: str = "inf"
     operators: Mapping[str, str] = field(default_factory=lambda: {"*": "*", "/": "/", "^": "**"})
 
     def __call__(self, formula: Printable) -> str:
@@ -74,6 +75,8 @@ class _Writer:
             return language.real(float_text(expr))
         if expr.is_Symbol:
             return language.name(expr)
+        if expr is sp.oo:
+            return language.infinity
         if expr == sp.E:
             return language.call("exp", "1")
         if isinstance(expr, sp.RootSum):

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
+from numbers import Rational, Real
 from typing import TypeVar
+
+import sympy as sp
 
 from .. import limits
 from ..algebra.symbols import canonical, name_of, symbol
 from ..errors import AoiError, LimitError, quoted, unknown
-from .expressions import Formula, read_formula
+from .expressions import INFINITE, Formula, read_formula
 
 T = TypeVar("T")
 
@@ -31,6 +35,19 @@ def find_key(key: str, known: Iterable[str]) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def unknown_parameter(key: str, known: Iterable[str]) -> AoiError:
+    """The error for a key that spells none of the `known` names."""
+    names = list(known)
+    if not names:
+        return AoiError(f"unknown parameter {quoted(key)}. No parameter is free, so leave it out.")
+    service = next((name for name in ("mu", "mu1") if name in names), None)
+    if canonical(key).lower() in ("rho", "load") and "lam" in names and service:
+        return AoiError(
+            f"unknown parameter {quoted(key)}. To give the load, also write lam={key}*{service}."
+        )
+    return unknown("parameter", key, names)
+
+
 def match_keys(values: Mapping[str, T], known: Iterable[str]) -> dict[str, T]:
     """The values under the known names that their keys spell."""
     names = list(known)
@@ -38,17 +55,25 @@ def match_keys(values: Mapping[str, T], known: Iterable[str]) -> dict[str, T]:
     for key, value in values.items():
         name = find_key(key, names)
         if name is None:
-            raise unknown("parameter", key, names)
+            raise unknown_parameter(key, names)
         if name in matched:
             raise AoiError(f"{name} is given twice; give it once.")
         matched[name] = value
     return matched
 
 
+def means_infinity(value: object) -> bool:
+    if isinstance(value, Rational) or not (value is sp.oo or isinstance(value, str | Real | Decimal)):
+        return False
+    return str(value).strip().lower().removeprefix("+") in ("inf", "infinity", "oo", "∞")
+
+
 def read_rate(name: str, value: object) -> Formula:
-    """A rate. None leaves it a symbol of its own name."""
+    """A rate, which may be infinite. None leaves it a symbol of its own name."""
     if value is None:
         return Formula.of_symbol(symbol(name))
+    if means_infinity(value):
+        return INFINITE
     with located(name):
         formula = read_formula(value)
         check_parameter_names(map(name_of, formula.symbols))

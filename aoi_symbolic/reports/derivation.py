@@ -98,7 +98,7 @@ def _result(quantity: Quantity, law: LawCore, digits: int | None) -> _Result:
 
 
 def _merging(law: LawCore) -> list[str]:
-    return [f"{as_text(c.lhs)} = {as_text(c.rhs)}" for c in law.form.collisions]
+    return [f"{as_text(c.lhs)} = {as_text(c.rhs)}" for c in law.collisions]
 
 
 def _text(results: list[_Result], law: LawCore) -> str:

@@ -184,6 +184,20 @@ def _horizontal(swept: Mapping[str, Choices], source: Source) -> str:
     return max(swept, key=rank)
 
 
+def _exists_at_zero(
+    request: _Request, single: Mapping[str, object], swept: Mapping[str, Choices], key: str
+) -> bool:
+    """A range from 0 starts just above it if the model does not exist there."""
+    first = {k: v.low if isinstance(v, Span) else v[0] for k, v in swept.items()}
+    if first[key] != 0:
+        return False
+    try:
+        request.source.model(request.source.read({**single, **first}))
+    except AoiError:
+        return False
+    return True
+
+
 def _against_parameter(request: _Request, values: dict[str, object]) -> tuple[list[Curve], str]:
     single, swept = split_choices(values)
     across = _horizontal(swept, request.source)
@@ -198,13 +212,14 @@ def _against_parameter(request: _Request, values: dict[str, object]) -> tuple[li
         even = [] if request.logs[0] else replace(span, points=_POINTS_IN_A_RATE // 2).values()
         count = _POINTS_IN_A_RATE // 2 if even else _POINTS_IN_A_RATE
         steps = replace(span, points=count, is_log=span.low > 0)
-        return sorted({v for v in (*even, *steps.values()) if v})
+        values = {*even, *steps.values()}
+        return sorted(values if _exists_at_zero(request, single, swept, key) else values - {0})
 
     read = Grid.read(request.source, single, swept, expand)
     (axis,) = (axis for axis in read.axes if axis.key == across)
     if any(tick.number is None for tick in axis.ticks):
         raise AoiError(f"{across} is on the x-axis, so each of its values must be a number.")
-    numbers = sorted(tick.number for tick in axis.ticks if tick.number)
+    numbers = sorted(tick.number for tick in axis.ticks if tick.number is not None)
     xs = [float(to_digits(number, 17)) for number in numbers]
     others = Grid(read.fixed, [other for other in read.axes if other is not axis])
     _check_curves(len(others.points()) * len(request.quantities))

@@ -88,6 +88,8 @@ def _document(model: ModelCore, first: str, templates: Folder) -> dict[str, str 
         "example": _settings(numeric.origin),
         "laws": results,
         "lacking": lacking,
+        "doubts": [doubt[:1].upper() + doubt[1:] for doubt in model.doubts],
+        "infinite": [name_box(name).tex for name, value in origin.settings if value.is_infinite],
         "cases": cases,
         "model": derivation,
         "numbers": _numbers(at_example),

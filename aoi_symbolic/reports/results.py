@@ -69,7 +69,7 @@ def law_results(name: str, law: LawCore, sheet: Sheet) -> LawResults:
 def special_cases(law: LawCore, sheet: Sheet) -> list[SpecialCase]:
     """Each collision, with the density there if the condition can be solved for a rate."""
     cases = []
-    for number, collision in enumerate(track(law.form.collisions, "special cases"), 1):
+    for number, collision in enumerate(track(law.collisions, "special cases"), 1):
         gap, equation, density = collision.lhs - collision.rhs, None, None
         left, right = in_a_line(collision.lhs), in_a_line(collision.rhs)
         if left and right:

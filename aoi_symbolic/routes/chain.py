@@ -13,14 +13,16 @@ from ..derivation.backward import BackwardWalk, Position
 from ..derivation.chain import Chain, Jump
 from ..derivation.forward import forward_walks
 from ..derivation.interdelivery import interdelivery_by_order, interdelivery_by_walk
+from ..derivation.recurrence import DeadEnd, recurrent_part
 from ..derivation.solvers import normalised, transform, transforms_by_phase, transforms_from_start
 from ..errors import LimitError
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..printing.sheet import Sheet
+from ..reading.arguments import located
 from ..simulators.events import Log, Rule, run_chain
 from .chain_steps import chain_steps
-from .route import Route, SecondResult, Steps, simulated_rate
+from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
 
 _MOST_ORDERED_AGES = 5
 """The orders of more ages are too many to list for a check."""
@@ -57,6 +59,16 @@ class ChainRoute(Route):
 
     def substituted(self, change: Substitution) -> "ChainRoute":
         return ChainRoute(self.chain.with_rates(change.domain.ring, change))
+
+    def at_zero_rates(self, place: str) -> "ChainRoute":
+        try:
+            with located(f"at {place}"):
+                route = ChainRoute(recurrent_part(self.chain))
+        except DeadEnd:
+            raise never_refreshed(place) from None
+        if not route.walk.is_refreshed():
+            raise never_refreshed(place)
+        return route
 
     @property
     def is_small(self) -> bool:

@@ -18,6 +18,12 @@ class NoEvents(NoSimulator):
     note = "A transform has no model behind it, so only its inversion is checked."
 
 
+def only_law(name: str, asked: str) -> str:
+    if asked not in ("age", name):  # Every verb asks for the age by default.
+        raise AoiError(f"a transform is one law, so it has no {asked}; leave the law out.")
+    return name
+
+
 @dataclass(frozen=True, eq=False)
 class GivenRoute(Route):
     name: str
@@ -27,15 +33,16 @@ class GivenRoute(Route):
     kind = "given law"
 
     def law_names(self, first: str) -> list[str]:
-        if first not in ("age", self.name):  # Every verb asks for the age by default.
-            raise AoiError(f"a transform is one law, so it has no {first}; leave the law out.")
-        return [self.name]
+        return [only_law(self.name, first)]
 
     def form(self, law: str) -> Form:
         return self.given
 
     def substituted(self, change: Substitution) -> "GivenRoute":
         return GivenRoute(self.name, self.given.substituted(change))
+
+    def at_zero_rates(self, place: str) -> "GivenRoute":
+        return GivenRoute(self.name, self.given.at_zero_rates(place))
 
     def simulate(self, messages: int, rng: random.Random) -> Log:
         raise NoEvents("a transform has no events to simulate; give a model.")

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
-from ..errors import AoiError
+from ..errors import AoiError, NotALaw
 from ..forms.form import Form
 from ..parameters.domain import Domain, Substitution
 from ..printing.sheet import Sheet
@@ -69,12 +69,19 @@ class Route(ABC):
         """Whether deriving with symbols is about as quick as deriving at a few points."""
         return True
 
+    def at_zero_rates(self, place: str) -> "Route":
+        """What is left after a substitution that made a rate 0. `place` has the values."""
+        raise AoiError(
+            f"a model of the kind {self.kind} cannot have a rate of 0, as at {place}. Give a small "
+            "positive one."
+        )
+
     def law_names(self, first: str) -> list[str]:
         """The laws that it has, led by the one that a user gets by asking for `first`."""
         return [first, *(name for name in LAWS if name != first)]
 
     def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
-        """Those of the laws that another method can give. Every parameter is a number."""
+        """Those of the laws that another method can give. A mean is given only if it is a number."""
         return {}
 
     def simulate(self, messages: int, rng: random.Random) -> Log:
@@ -83,6 +90,13 @@ class Route(ABC):
 
     def steps(self, sheet: Sheet) -> Steps:
         raise AoiError(f"a model of the kind {self.kind} has no report; use derive and plot.")
+
+
+def never_refreshed(place: str) -> NotALaw:
+    return NotALaw(
+        f"at {place} the age is never refreshed, so it grows without bound. A rate on the way "
+        "of the updates must be positive."
+    )
 
 
 def simulated_rate(rate: Ratio) -> float:

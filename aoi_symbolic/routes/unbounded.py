@@ -12,7 +12,7 @@ from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..printing.sheet import Sheet
 from ..simulators.events import Log, run_queue
-from .route import Route, SecondResult, Steps, simulated_rate
+from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,11 @@ class UnboundedRoute(Route):
 
     def substituted(self, change: Substitution) -> "UnboundedRoute":
         return UnboundedRoute(change(self.lam), change(self.mu))
+
+    def at_zero_rates(self, place: str) -> "UnboundedRoute":
+        if not (self.lam and self.mu):
+            raise never_refreshed(place)
+        return self
 
     def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
         return {"age": SecondResult("closed form", RationalForm(unbounded_age(self.lam, self.mu)))}

@@ -14,7 +14,7 @@ from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..printing.sheet import Sheet
 from ..simulators.events import Log, run_window
-from .route import Route, SecondResult, Steps, simulated_rate
+from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
 from .window_steps import window_steps
 
 
@@ -39,6 +39,11 @@ class WindowRoute(Route):
 
     def substituted(self, change: Substitution) -> "WindowRoute":
         return WindowRoute(self.imax, change(self.lam), change(self.mu))
+
+    def at_zero_rates(self, place: str) -> "WindowRoute":
+        if not (self.lam and self.mu):
+            raise never_refreshed(place)
+        return self
 
     @property
     def is_small(self) -> bool:

@@ -11,11 +11,12 @@ from typing import Any, TypeVar
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.values import with_values
-from ..errors import AoiWarning, LimitError
+from ..errors import AoiWarning, LimitError, NotALaw, warn_of
 from ..models.sources import Source, Values
+from ..parameters.domain import Domain, Rates
 from ..parameters.kinds import Value, as_rate
 from ..reading.arguments import read_rate
-from ..reading.expressions import is_name
+from ..reading.parser import is_name
 from .grid import Failure, Grid, Point
 from .workers import attempt, mapped
 
@@ -29,8 +30,10 @@ _MOST_REPORTED = 20
 class Family:
     """A model at `values`, with some rates still to come."""
 
-    model: ModelCore
+    source: Source
     values: Values
+    generic: ModelCore | None
+    """The model with those rates as symbols; None if it is a law only at some of their values."""
 
     @classmethod
     def open(
@@ -39,13 +42,28 @@ class Family:
         """If only one `law` is needed, a small model derives it now, with the rates as symbols."""
         # A key that is no name cannot be a symbol. With any value it is then refused as unknown.
         symbols = {key: read_rate(key, key if is_name(key) else 1) for key in rates}
-        model = source.model({**values, **symbols})
-        if law is not None and model.route.is_small:
-            model = ModelCore.of_law(model.law(law))
-        return cls(model, values)
+        try:
+            model = source.model({**values, **symbols})
+            if law is not None and model.route.is_small:
+                model = ModelCore.of_law(model.law(law))
+        except NotALaw:
+            return cls(source, values, None)
+        return cls(source, values, model)
 
-    def at(self, rates: Values) -> ModelCore:
-        return with_values(self.model, {key: as_rate(rates[key]) for key in rates}, self.values)
+    def at(self, given: Values) -> ModelCore:
+        """At the edge of the domain the generic law may not hold, so the model is built anew."""
+        rates = {key: as_rate(value) for key, value in given.items()}
+        if self.generic is None or _is_at_edge(self.generic.domain, rates):
+            return self.source.model({**self.values, **given})
+        return with_values(self.generic, rates, self.values)
+
+
+def _is_at_edge(domain: Domain, rates: Rates) -> bool:
+    if any(rate and (rate.is_infinite or rate.expr.is_nonpositive) for rate in rates.values()):
+        return True
+    if not any(condition.may_be_zero for condition in domain.conditions):
+        return False
+    return domain.substitution(rates).reaches_zero
 
 
 def _checked(setting: Setting) -> dict[str, Value]:
@@ -61,11 +79,13 @@ def _family(source: Source, rates: list[str], law: str | None, setting: Setting)
     return Family.open(source, _checked(setting), rates, law)
 
 
-def _cell(work: Callable[[ModelCore], T], item: tuple[Family | Failure, Setting]) -> T:
+def _cell(work: Callable[[ModelCore], T], item: tuple[Family | Failure, Setting]) -> tuple[T, list[str]]:
+    """The result, and the doubts about it. A worker's own warnings would reach nobody."""
     family, rates = item
     if isinstance(family, Failure):
         raise family.error
-    return work(family.at(_checked(rates)))
+    model = family.at(_checked(rates))
+    return work(model), model.doubts
 
 
 def _on_law(work: Callable[[LawCore], T], law: str, model: ModelCore) -> T:
@@ -112,7 +132,10 @@ def sweep(
         place = dict(zip(ticks, row, strict=True))
         family = by_shape[tuple(place[axis.key] for axis in shapes)]
         cells.append((family, {key: ticks[key][place[key]].value for key in rates}))
-    return mapped(partial(_cell, work), cells, executor, "cell")
+    found = mapped(partial(_cell, work), cells, executor, "cell")
+    doubts = (doubt for cell in found if not isinstance(cell, Failure) for doubt in cell[1])
+    warn_of(list(dict.fromkeys(doubts))[:_MOST_REPORTED])
+    return [cell if isinstance(cell, Failure) else cell[0] for cell in found]
 
 
 def report_failures(grid: Grid, points: Sequence[Point], results: Sequence[Any]) -> None:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ...algebra import signs
+from ...algebra import asymptotics, signs
+from ...algebra.collisions import collisions
 from ...algebra.exponential_sum import ExponentialSum
 from ...algebra.inversion import inverse, inverse_at_zero, root_symbol
 from ...algebra.partial_fractions import (
@@ -20,11 +21,11 @@ from ...algebra.partial_fractions import (
     mean_and_variance,
     pole_parts,
 )
-from ...algebra.polynomials import Ring
+from ...algebra.polynomials import Ring, degree
 from ...algebra.ratio import Ratio
-from ...algebra.symbols import x
-from ...errors import AoiError
-from ...parameters.domain import Substitution
+from ...algebra.symbols import name_of, x
+from ...errors import AoiError, NotALaw
+from ...parameters.domain import Domain, Substitution
 from ...printing.latex_output import Equation
 from ...printing.layout import Layout
 from ...printing.numbers import to_digits
@@ -34,11 +35,16 @@ from ...runtime.precise import PreciseLaw
 from ..form import Form, SecondDensity, TooSmall
 from .coefficients import whole_transform
 from .expectation import expectation
+from .negativity import negative_point
+from .poles import Pole, rough_poles
 from .series import reach, series_density
 from .tabulation import Tables, tabulate
+from .validity import decays_faster, require_law
 
 _LONGEST_DISPLAY = 30
 """Beyond this many poles, a notebook shows the transform's poles in place of the density."""
+_MOST_SCANNED = 100
+"""With more poles than this, the sign of the density is not looked into."""
 
 
 class Term(NamedTuple):
@@ -72,9 +78,32 @@ class RationalForm(Form):
         return RationalForm(change(self.function))
 
     def equals(self, other: Form) -> bool:
-        if isinstance(other, RationalForm) and self.ring.parameters == other.ring.parameters:
+        if not isinstance(other, RationalForm):
+            return super().equals(other)
+        if self.pole_count != other.pole_count:
+            return False
+        if self.ring.parameters == other.ring.parameters:
             return self.function.equals(other.function)
-        return super().equals(other)
+        parameters = {name_of(v): v for form in (self, other) for v in form.ring.parameters}
+        both = Domain(Ring(parameters.values()))
+        mine, theirs = (
+            form.function.compose([*map(both.ratio, form.ring.symbols)]) for form in (self, other)
+        )
+        return mine.equals(theirs)
+
+    def at_zero_rates(self, place: str) -> "RationalForm":
+        require_law(self.function, place)
+        return self
+
+    def limit(self, kept: Ring, place: str) -> "RationalForm":
+        function = asymptotics.limit(self.function, kept)
+        if function is None:
+            raise NotALaw(
+                f"at {place} the law has no limit that is sure to be the same however the rates "
+                "grow. Tie them to one that grows, as in a=r b=2*r r=inf."
+            )
+        require_law(function, place)
+        return RationalForm(function)
 
     def to_data(self) -> Any:
         return self.function.to_data()
@@ -110,11 +139,13 @@ class RationalForm(Form):
     def pole_count(self) -> int:
         return self.function.pole_count()
 
-    @cached_property
-    def collisions(self) -> tuple[sp.Eq, ...]:
+    def decays_faster(self, rate: sp.Expr) -> sp.Basic:
+        return decays_faster(self.function, rate)
+
+    def collisions(self, domain: Domain) -> tuple[sp.Eq, ...]:
         return tuple(
             sp.Eq(*signs.sides(self.ring, factor.poly), evaluate=False)
-            for factor in signs.collisions(self.function)
+            for factor in collisions(self.function, [each.value for each in domain.conditions])
         )
 
     # The closed form.
@@ -154,7 +185,7 @@ class RationalForm(Form):
             return Layout(inverse_at_zero(self._parts))
         return self._density_in_x if point == x else Layout.of_sum(self.density, point)
 
-    def expectation(self, phi: sp.Expr) -> sp.Expr:
+    def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
         return expectation(phi, self.function, self.atom, lambda: self.density)
 
     def display(self) -> list[Equation]:
@@ -181,6 +212,23 @@ class RationalForm(Form):
 
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:
         return list(apply(FittedDistribution(self._precise), curve, points).tolist())
+
+    @cached_property
+    def _rough_poles(self) -> list[Pole]:
+        return rough_poles(self._precise)
+
+    def time_scales(self) -> list[Fraction]:
+        scales = {Fraction(to_digits(1 / pole.decay, 1)) for pole in self._rough_poles}
+        return sorted(scales) or [Fraction(1)]
+
+    @cached_property
+    def negative_at(self) -> Fraction | None:
+        is_sum_of_exponential_times = not degree(self.function.numerator()) and all(
+            factor.degree == 1 for factor in self.function.poles()
+        )
+        if is_sum_of_exponential_times or self.pole_count > _MOST_SCANNED:
+            return None
+        return negative_point(self._precise, self._rough_poles)
 
     @cached_property
     def tables(self) -> Tables:

@@ -1,18 +1,27 @@
 """Checks that a transform which a user supplies can belong to a distribution."""
 
+from collections.abc import Mapping
+from fractions import Fraction
+
 import sympy as sp
 
 from ...algebra.partial_fractions import at_infinity
+from ...algebra.ratio import Ratio
 from ...algebra.signs import sign, stability
 from ...algebra.symbols import name_of, s
-from ...errors import AoiError
+from ...errors import AoiError, NotALaw
 from ...parameters.domain import Condition, Domain
 from ...parameters.origin import Origin
 from ...printing.layout import Layout
+from ...printing.numbers import decimal_text
 from ...printing.text import as_text
 from ...reading.arguments import check_parameter_names
 from ...reading.expressions import Formula, read_formula
 from .form import RationalForm
+
+_ROUND_OFF = Fraction(1, 10**9)
+"""A transform with decimals that is this near to 1 at s = 0 is scaled to be 1 there."""
+_FROM_MGF = "If it is a moment generating function M(t), put -s for t"
 
 
 def _text(expr: sp.Expr) -> str:
@@ -21,33 +30,69 @@ def _text(expr: sp.Expr) -> str:
     return as_text(Layout.of_transform(expr, variable))
 
 
-def read_transform(value: object) -> tuple[Origin, Domain, RationalForm]:
-    formula = read_formula(value)
+def read_transform(
+    value: object, values: Mapping[str, Formula] = {}
+) -> tuple[Origin, Domain, RationalForm]:
+    """The `values` of names in a text go in before it is judged."""
+    formula = read_formula(value, values)
     parameters = {name_of(v): Formula.of_symbol(v) for v in formula.symbols if name_of(v) != "s"}
+    has_variable = len(parameters) < len(formula.symbols)
+    if parameters and not has_variable and not Domain.of(parameters).ratio(formula.expr).equals(1):
+        raise NotALaw(f"a transform is a formula in s, and this one has no s. {_FROM_MGF}.")
     check_parameter_names(parameters)
-    text = value if isinstance(value, str) else _text(formula.expr)
-    domain = Domain.of(parameters)
-    transform = domain.ratio(formula.expr)
+    free = Domain.of(parameters)
+    transform = free.ratio(formula.expr)
+    domain = _where_stable(transform, free)
 
-    domain = domain.requiring(
-        Condition(
-            entry,
-            "every pole must have a negative real part, also those at the roots of "
-            + _text(domain.ring.expr(factor.poly))[:120],
+    mass, doubts = transform.at(0), []
+    error = (mass - 1).number()
+    if error and abs(error) <= _ROUND_OFF and formula.has_decimals:
+        transform = (transform / mass).reduced()
+        doubts.append(
+            f"the transform is 1 {'+' if error > 0 else '-'} {decimal_text(abs(error), 2)} at "
+            "s = 0, which looks like round-off, so it was scaled to be 1 there."
         )
-        for factor in transform.poles()
-        for entry in stability(domain.ring, factor.poly)
-    )
-    mass = transform.at(0)
-    if not mass.equals(1):
-        raise AoiError(
-            f"a transform must be 1 at s = 0, but this one is {as_text(mass.expr())[:120]}. "
-            "Divide it by that value, or look for a missing term."
-        )
+    elif error != 0:
+        raise NotALaw(_wrong_mass(mass))
     atom = at_infinity(transform)
     if atom is None or sign(atom) == -1 or sign(1 - atom) == -1:
-        raise AoiError(
+        raise NotALaw(
             "for large s a transform tends to the mass at zero, between 0 and 1, but this one "
             "does not. Compare the highest powers of s in its numerator and denominator."
         )
-    return Origin("a given transform", ("--lst", text)), domain, RationalForm(transform)
+    text = value if isinstance(value, str) else _text(transform.expr() if doubts else formula.expr)
+    origin = Origin("a given transform", ("--lst", text), doubts=tuple(doubts))
+    return origin, domain, RationalForm(transform)
+
+
+def _stability_conditions(transform: Ratio) -> list[Condition]:
+    return [
+        Condition(
+            entry,
+            "every pole must have a negative real part, also those at the roots of "
+            + _text(transform.ring.expr(factor.poly))[:120],
+        )
+        for factor in transform.poles()
+        for entry in stability(transform.ring, factor.poly)
+    ]
+
+
+def _where_stable(transform: Ratio, domain: Domain) -> Domain:
+    try:
+        return domain.requiring(_stability_conditions(transform))
+    except AoiError as error:
+        mirrored = transform.at(-Ratio.variable(domain.ring))
+        if any(sign(each.value) in (0, -1) for each in _stability_conditions(mirrored)):
+            raise NotALaw(f"{error} Check the signs.") from None
+        raise NotALaw(f"{error} {_FROM_MGF}: {_text(mirrored.expr())[:200]}") from None
+
+
+def _wrong_mass(mass: Ratio) -> str:
+    value = mass.expr()
+    if not mass:
+        remedy = "Look for a missing term, or for a factor s too many."
+    elif value.free_symbols:
+        remedy = "Divide it by that value, or give values at which that is 1."
+    else:
+        remedy = "Divide it by that value, or look for a missing term."
+    return f"a transform must be 1 at s = 0, but this one is {as_text(value)[:120]}. {remedy}"

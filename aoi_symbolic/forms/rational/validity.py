@@ -1,0 +1,40 @@
+"""Whether a rational function can be the transform of a distribution."""
+
+import sympy as sp
+
+from ...algebra import polynomials
+from ...algebra.partial_fractions import at_infinity
+from ...algebra.ratio import Ratio
+from ...algebra.signs import sign, stability
+from ...errors import NotALaw
+
+
+def decays_faster(transform: Ratio, growth: sp.Expr) -> sp.Basic:
+    """The condition that each pole lies to the left of -growth."""
+    if growth.is_nonpositive:
+        return sp.true
+    old, shift = transform.ring, sp.Dummy()
+    ring = old if growth.is_Rational else polynomials.Ring([*old.parameters, shift])
+    variable, *parameters = (Ratio(ring, generator) for generator in ring.generators)
+    offset = Ratio.from_expr(ring, growth) if growth.is_Rational else parameters.pop()
+    conditions = []
+    for factor in transform.poles():
+        moved = Ratio(old, factor.poly).compose([variable - offset, *parameters])
+        for entry in stability(ring, moved.numerator()):
+            if (verdict := sign(entry)) is not None:
+                conditions.append(sp.S(verdict) > 0)
+            else:
+                same_sign = ring.expr(entry.numerator() * entry.denominator())
+                conditions.append(sp.factor(same_sign.subs(shift, growth)) > 0)
+    return sp.And(*conditions)
+
+
+def require_law(limit: Ratio, place: str) -> None:
+    """Refuse the limit of transforms at the edge of their domain, unless it is one too."""
+    rows = [polynomials.coefficients(factor.poly) for factor in limit.poles()]
+    # A polynomial whose roots are all on the left lacks no power of s.
+    if at_infinity(limit) is None or not all(map(all, rows)) or not limit.at(0).equals(1):
+        raise NotALaw(
+            f"at {place} there is no law: the time grows without bound, as an age does that is "
+            "never refreshed. Choose other values."
+        )
