@@ -1,6 +1,6 @@
 """`python -m aoi_symbolic`, the same as the `aoi` command."""
 
-from .cli.main import main
+from .cli.main import command
 
 if __name__ == "__main__":
-    main()
+    command()

@@ -4,7 +4,8 @@ import codecs
 import os
 import secrets
 import shutil
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MOST_LINKS = 40
 
 
 def read_text(path: Path) -> str:
@@ -48,6 +50,42 @@ def check_folder(folder: Path) -> None:
         raise AoiError(f"cannot write {folder}: permission denied. Choose another place.")
 
 
+def check_file(out: str | os.PathLike[str], inputs: Iterable[Path]) -> Path:
+    """Refuse, before any long work, a name that is that of a folder or of one of the `inputs`."""
+    name = os.fspath(out)
+    if os.path.basename(name) in ("", ".", "..") or os.path.isdir(name):
+        raise AoiError(
+            f"cannot write {quoted(name, 200)}: it names a folder. Add the name of a file to it."
+        )
+    for source in inputs:
+        if os.path.isfile(name) and os.path.exists(source) and os.path.samefile(name, source):
+            raise AoiError(
+                f"cannot write {name}: it would replace the input {source}. Choose another name."
+            )
+    return Path(name)
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open file that a name such as /dev/stdout or /dev/fd/3 stands for."""
+    for _ in range(_MOST_LINKS):
+        path = Path(os.path.realpath(path.parent), path.name)
+        if str(path.parent) in ("/dev/fd", f"/proc/{os.getpid()}/fd") and path.name.isdecimal():
+            return int(path.name)
+        if not path.is_symlink():
+            break
+        path = path.parent / os.readlink(path)
+    return None
+
+
+def _write_to_descriptor(descriptor: int, data: bytes) -> None:
+    """At its own position. Opening its name anew would empty a file that is being appended to."""
+    if stream := {1: sys.__stdout__, 2: sys.__stderr__}.get(descriptor):
+        stream.flush()
+        descriptor = stream.fileno()
+    with open(descriptor, "wb", closefd=False) as file:
+        file.write(data)
+
+
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Write all the files or none. Each is complete beside its place before any is replaced."""
     staged: list[tuple[Path, Path]] = []
@@ -55,6 +93,9 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     try:
         for path, content in contents.items():
             data = content.encode(errors="replace") if isinstance(content, str) else content
+            if (descriptor := _descriptor(path)) is not None:
+                _write_to_descriptor(descriptor, data)
+                continue
             if path.exists() and not path.is_file():
                 # A device or a pipe cannot be replaced, and a folder fails here.
                 path.write_bytes(data)
@@ -71,6 +112,8 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 shutil.copymode(target, draft)
         for draft, path in staged:
             os.replace(draft, path)
+    except BrokenPipeError:
+        raise
     except (OSError, ValueError) as error:
         raise AoiError(
             f"cannot write {path}: {_reason(error)}. Choose another place, or make room there."

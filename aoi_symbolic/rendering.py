@@ -38,6 +38,11 @@ def check_overrides(folder: Folder) -> None:
         )
 
 
+def overrides_in(folder: Folder) -> list[Path]:
+    """The user's own templates, which no output may replace."""
+    return [] if folder is None else [*Path(folder).glob("*.j2"), *Path(folder).glob("*/*.j2")]
+
+
 def _override(name: str, folder: Folder) -> Path | None:
     """It always ends in .j2, so that a user's own C files are never taken for templates."""
     name = name.removesuffix(".j2") + ".j2"

@@ -20,7 +20,7 @@ from aoi_symbolic.models.registry import LAM, catalogued
 from aoi_symbolic.parameters.domain import Condition
 from aoi_symbolic.parameters.kinds import Rate
 from aoi_symbolic.routes.route import Route, simulated_rate
-from aoi_symbolic.simulators.events import Log
+from aoi_symbolic.simulators.log import Log, ticks, wait
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +96,11 @@ class FixedServiceRoute(_Queue, Route):
 
     def simulate(self, messages, rng):
         lam, d = simulated_rate(self.lam), simulated_rate(self.d)
-        log, birth, done = Log(), 0.0, 0.0
+        log, birth, done = Log(), 0, 0
         for _ in range(messages):
-            birth += rng.expovariate(lam)
-            done = max(done, birth) + d
-            log.times.append(done)
-            log.births.append(birth)
+            birth += wait(rng, lam)
+            done = max(done, birth) + ticks(d)
+            log.deliver(done, birth)
         return log
 
 

@@ -71,8 +71,8 @@ def defined_in(name):
     return found
 
 
-OF_LIBRARIES = {"_replace", "_mpf_", "_prec", "_new", "_to_mpmath"}
-"""Members of named tuples, of mpmath and of SymPy."""
+OF_LIBRARIES = {"_replace", "_mpf_", "_prec", "_new", "_to_mpmath", "_exit"}
+"""Members of `os`, of named tuples, of mpmath and of SymPy."""
 
 
 def hidden_members_of_others(module, tree):

@@ -71,8 +71,7 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
 
 def root_sum(poly: sp.Expr, summand: sp.Lambda) -> sp.Expr:
     """For an irreducible polynomial. The public constructor would factor it again."""
-    with sp.evaluate(True):
-        return RootSum._new(sp.PurePoly(poly, *summand.variables), summand, False)
+    return RootSum._new(sp.PurePoly(poly, *summand.variables), summand, False)
 
 
 def value_at(context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:

@@ -1,25 +1,30 @@
 """The `aoi` command: it runs a verb, and turns each way of ending into a message and a status."""
 
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 
 import click
 
 from ..errors import AoiError, AoiWarning, NoSolution
-from .status import say, showing_progress
+from .status import OUT_OF_MEMORY, say, showing_progress
+from .supervisor import Stopped, report_stop, supervised
 from .verbs import aoi
 
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_PIPE_CLOSED = 141
+_SIGNS_OF_NO_MEMORY = ("failed to map segment", "allocate", "can't start new thread")
 
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
         with showing_progress() as line, warnings.catch_warnings():
             warnings.simplefilter("always", AoiWarning)
-            warnings.showwarning = lambda message, *_, **__: say(f"aoi: warning: {message}")
+            say_once = cache(say)
+            warnings.showwarning = lambda message, *_, **__: say_once(f"aoi: warning: {message}")
             # Click would hide a closed pipe and Ctrl-C, so its own main loop is not used.
             words = list(sys.argv[1:] if arguments is None else arguments)
             with aoi.make_context("aoi", words, obj=line) as context:
@@ -35,19 +40,29 @@ def _run(arguments: Sequence[str] | None) -> int:
         return 1
     except AoiError as error:
         say(f"aoi: error: {error}")
-    except KeyboardInterrupt:
-        say("aoi: interrupted.")
-        return _INTERRUPTED
+    except KeyboardInterrupt as stop:
+        return report_stop(stop.number if isinstance(stop, Stopped) else signal.SIGINT)
     except BrokenPipeError:
         _drop_output()
         say("aoi: the reader closed the pipe, so the output is cut short.")
         return _PIPE_CLOSED
-    except OSError as error:
-        _drop_output()
-        say(f"aoi: error: {str(error.strerror or error).lower()}. Make room, or write elsewhere.")
-    except MemoryError:
-        say("aoi: error: out of memory. Use a smaller model, or give numbers for its rates.")
+    except Exception as error:
+        if os.environ.get("AOI_TRACEBACK"):
+            raise
+        say(_fault(error))
     return 2
+
+
+def _fault(error: Exception) -> str:
+    if isinstance(error, MemoryError) or any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY):
+        return OUT_OF_MEMORY
+    if isinstance(error, OSError):
+        _drop_output()
+        return f"aoi: error: {str(error.strerror or error).lower()}. Make room, or write elsewhere."
+    return (
+        f"aoi: error: a fault in aoi-symbolic ({type(error).__name__}: {str(error)[:200]}). Please "
+        "report it, with what the same command prints under AOI_TRACEBACK=1."
+    )
 
 
 def _drop_output() -> None:
@@ -57,4 +72,10 @@ def _drop_output() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command line in this process."""
     sys.exit(_run(arguments))
+
+
+def command() -> None:
+    """The `aoi` program."""
+    sys.exit(supervised(lambda: _run(None)))

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from .. import progress
 from ..printing.plain import printable
 
+OUT_OF_MEMORY = "aoi: error: out of memory. Use a smaller model, or give numbers for its rates."
+
 _PATIENCE, _REFRESH = 1.0, 0.1
 
 

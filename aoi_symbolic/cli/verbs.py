@@ -3,7 +3,8 @@
 SymPy loads only when that function is first named, which keeps `--help` quick.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -11,9 +12,10 @@ import click
 import aoi_symbolic as api
 
 from ..algebra.engines import engine_name
-from ..errors import unknown
+from ..errors import unknown, warn_of
+from .pool import workers
 from .status import say
-from .words import deliver, split_words, subject_of, workers
+from .words import check_output, deliver, deliver_source, split_words, subject_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 Words = tuple[str, ...]
@@ -22,6 +24,15 @@ _QUANTITIES = (
     "A list from lst, pdf, cdf, ccdf, mean, variance, atom, moment:N, pdf:X, cdf:X, ccdf:X, "
     "icdf:P, iccdf:P."
 )
+_BY_SUFFIX = "Default: what the suffix of --out suggests, or text."
+_FORMULA_FORMATS = {
+    ".tex": "latex",
+    ".json": "json",
+    ".py": "sympy",
+    ".m": "matlab",
+    ".wl": "mathematica",
+}
+_TABLE_FORMATS = {".tex": "latex", ".csv": "csv", ".md": "markdown"}
 
 
 class _Verbs(click.Group):
@@ -66,10 +77,8 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
     """A verb that takes a model, its values, and these options."""
     shared: list[Callable[[F], F]] = [
         click.argument("words", nargs=-1, metavar="MODEL [KEY=VALUE]..."),
-        click.option("--lst", metavar="TEXT", help="A transform in s, in the place of a model."),
-        click.option(
-            "--law", metavar="LAW", help="age (default), delivery_age, peak_age or interdelivery."
-        ),
+        _option("--lst", "TEXT", "A transform in s, in the place of a model."),
+        _option("--law", "LAW", "age (default), delivery_age, peak_age or interdelivery."),
     ]
 
     def decorate(function: F) -> click.Command:
@@ -85,8 +94,30 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _option(name: str, metavar: str, about: str, **more: Any) -> Callable[[F], F]:
-    return click.option(name, metavar=metavar, help=about, **more)
+def _with_format(
+    options: dict[str, Any], out: str | None, by_suffix: Mapping[str, str]
+) -> dict[str, Any]:
+    """The typed options. The suffix of `out` sets the format unless one was typed."""
+    return _given({"format": by_suffix.get(Path(out or "").suffix.lower())}) | _given(options)
+
+
+def _last(_: click.Context, option: click.Parameter, typed: tuple[Any, ...]) -> Any:
+    if len(set(typed)) > 1:
+        warn_of([f"{option.opts[0]} is given more than once, and only the last one counts."])
+    return typed[-1] if typed else None
+
+
+def _all(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> str | None:
+    return ",".join(typed) if typed else None
+
+
+def _option(name: str, metavar: str, about: str, *other_names: str, **more: Any) -> Callable[[F], F]:
+    more = {"multiple": True, "callback": _last, **more}
+    return click.option(name, *other_names, metavar=metavar, help=about, **more)
+
+
+def _show(about: str) -> Callable[[F], F]:
+    return _option("--show", "LIST", about, callback=_all)
 
 
 def _flag(name: str, about: str) -> Callable[[F], F]:
@@ -96,21 +127,23 @@ def _flag(name: str, about: str) -> Callable[[F], F]:
 _out: Any = _option("--out", "FILE", "Write the result here, and not to standard output.")
 _width: Any = _option("--width", "WIDTH", "column (default), page, or a length such as 300pt.")
 _templates: Any = _option("--templates", "DIR", "A folder whose templates replace the built-in.")
-_jobs: Any = _option("--jobs", "N", "Use N processes.", type=click.IntRange(1), default=1)
+_jobs: Any = _option("--jobs", "N", "Use N processes.", type=click.IntRange(1), default=[1])
 _messages: Any = _option("--messages", "N", "The length of the simulation. Default: 100000.")
 _seed: Any = _option("--seed", "N", "The seed of the simulation. Default: 0.")
 
 
 @_verb(
-    _option("--show", "LIST", _QUANTITIES + " Default: pdf."),
-    _option("--format", "FORMAT", "text (default), latex, sympy, json, mathematica or matlab."),
+    _show(_QUANTITIES + " Default: pdf."),
+    _option("--format", "FORMAT", "text, latex, sympy, json, mathematica or matlab. " + _BY_SUFFIX),
     _width,
     _option("--digits", "N", "Round numbers and coefficients to N significant digits."),
     _out,
 )
 def derive(words: Words, lst: str | None, out: str | None, **options: Any) -> None:
     """Print exact formulas and values."""
-    deliver(api.derive(*subject_of(words, lst), **_given(options)), out)
+    subject, values = subject_of(words, lst)
+    check_output(out, subject)
+    deliver(api.derive(subject, values, **_with_format(options, out, _FORMULA_FORMATS)), out)
 
 
 @_verb(
@@ -131,12 +164,12 @@ def emit(words: Words, lst: str | None, **options: Any) -> None:
         options["out"] = None
     source = api.emit(*subject_of(words, lst), **_given(options))
     if options["out"] is None:
-        deliver(source)
+        deliver_source(source)
 
 
 @_verb(
-    _option("--show", "LIST", _QUANTITIES + " Or terms: the poles. Default: mean."),
-    _option("--format", "FORMAT", "text (default), latex, csv or markdown."),
+    _show(_QUANTITIES + " Or terms: the poles. Default: mean."),
+    _option("--format", "FORMAT", "text, latex, csv or markdown. " + _BY_SUFFIX),
     _option("--digits", "N", "Give numbers to N significant digits."),
     _flag("--exact", "Keep every value exact, however long."),
     _width,
@@ -149,13 +182,16 @@ def table(words: Words, lst: str | None, jobs: int, out: str | None, **options: 
 
     A value may be a list (1/2,1,2) or a range (1..5, 0.1..10:25, 0.01..100:9:log).
     """
+    subject, values = subject_of(words, lst)
+    check_output(out, subject, options["templates"])
+    options = _with_format(options, out, _TABLE_FORMATS)
     with workers(jobs) as executor:
-        text = api.table(*subject_of(words, lst), executor=executor, **_given(options))
+        text = api.table(subject, values, executor=executor, **options)
     deliver(text, out)
 
 
 @_verb(
-    _option("--show", "LIST", "pdf (default), cdf or ccdf; or numbers such as mean,iccdf:1e-3."),
+    _show("pdf (default), cdf or ccdf; or numbers such as mean,iccdf:1e-3."),
     _option("--out", "FILE", "A .pdf, .svg or .png file.", required=True),
     _flag("--logx", "Use a logarithmic x-axis."),
     _flag("--logy", "Use a logarithmic y-axis."),
@@ -176,9 +212,9 @@ def plot(words: Words, lst: str | None, jobs: int, **options: Any) -> None:
 
 
 @_verb(
-    click.option("--for", "vary", metavar="KEY", required=True, help="The rate or size to find."),
+    _option("--for", "KEY", "The rate or size to find.", "vary", required=True),
     _option("--where", "BOUND", 'Find the least value that meets it: "iccdf:1e-3 <= 6".'),
-    click.option("--minimize", "--minimise", metavar="QUANTITY", help="Find where it is least."),
+    _option("--minimize", "QUANTITY", "Find where it is least.", "--minimise"),
     _option("--digits", "N", "The significant digits of the answer. Default: 10."),
     _out,
 )
@@ -187,7 +223,9 @@ def solve(words: Words, lst: str | None, out: str | None, **options: Any) -> Non
 
     A range for that key (lam=0.1..10) confines the search. The status is 1 if there is no answer.
     """
-    deliver(f"{api.solve(*subject_of(words, lst), **_given(options))}\n", out)
+    subject, values = subject_of(words, lst)
+    check_output(out, subject)
+    deliver(f"{api.solve(subject, values, **_given(options))}\n", out)
 
 
 @_verb(_messages, _seed, _out)
@@ -198,7 +236,9 @@ def verify(words: Words, lst: str | None, out: str | None, **options: Any) -> No
     against the model. The status is 1 if a check disagrees.
     """
     claim = lst if split_words(words)[0] else None
-    found = api.verify(*subject_of(words, None if claim else lst), claim=claim, **_given(options))
+    subject, values = subject_of(words, None if claim else lst)
+    check_output(out, subject)
+    found = api.verify(subject, values, claim=claim, **_given(options))
     deliver(f"{found}\n", out)
     if not found:
         raise click.exceptions.Exit(1)

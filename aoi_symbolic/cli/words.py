@@ -1,19 +1,16 @@
-"""What all verbs share: the model and its `key=value` words, the output, and the workers."""
+"""What all verbs share: the model and its `key=value` words, and the output."""
 
+import io
 import os
-import signal
 import sys
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .. import limits
 from ..errors import AoiError, quoted
-from ..files import write_files
+from ..files import check_file, write_files
 
 
 def split_words(words: Sequence[str]) -> tuple[str | None, dict[str, object]]:
@@ -46,10 +43,19 @@ def subject_of(words: Sequence[str], lst: str | None) -> tuple[Any, dict[str, ob
     return TypedTransform(lst), values
 
 
+def check_output(out: str | None, subject: Any, templates: str | None = None) -> None:
+    """Refuse an `--out` that would replace an input, or that names a folder."""
+    if out is not None and out != "-":
+        from ..models.sources import files_of
+        from ..rendering import overrides_in
+
+        check_file(out, [*files_of(subject), *overrides_in(templates)])
+
+
 def deliver(text: str, out: str | None = None) -> None:
     """Write a result to a file, or else to standard output."""
-    if out not in (None, "-"):
-        write_files({Path(out or ""): text})
+    if out is not None and out != "-":
+        write_files({Path(out): text})
         return
     click.get_current_context().obj.clear()  # The line of progress.
     encoding = sys.stdout.encoding or "utf-8"
@@ -59,29 +65,8 @@ def deliver(text: str, out: str | None = None) -> None:
     sys.stdout.flush()
 
 
-@contextmanager
-def workers(jobs: int) -> Iterator[Executor | None]:
-    """A pool of processes, which do not outlive the block; None for one job."""
-    limits.check("jobs", jobs, f"--jobs {jobs}")
-    if jobs == 1:
-        yield None
-        return
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
-    # Workers inherit the ignored Ctrl-C, so only this process answers it.
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"))
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        for _ in range(jobs):
-            pool.submit(int)
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    try:
-        yield pool
-    except BaseException:
-        for child in multiprocessing.active_children():
-            child.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+def deliver_source(code: str) -> None:
+    """Python reads source code as UTF-8, whatever the terminal's encoding is."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    deliver(code)

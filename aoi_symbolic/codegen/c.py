@@ -118,7 +118,7 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
 
 def _check_path(path: Path) -> None:
     _prefix(path.stem)
-    if path.suffix != ".c":
+    if path.suffix.lower() != ".c":
         raise AoiError("the C target writes NAME.c and NAME.h; give a name that ends in .c.")
 
 

@@ -5,7 +5,8 @@ import os
 import shlex
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -24,9 +25,19 @@ from .specification import MOMENTS
 from .target import Files
 
 
+def _readings(command: str) -> Iterator[list[str]]:
+    """As one path; as a POSIX shell splits it; and with its backslashes kept, as on Windows."""
+    yield [command]
+    for escape in ("\\", ""):
+        words = shlex.shlex(command, posix=True)
+        words.whitespace_split, words.commenters, words.escape = True, "", escape
+        with suppress(ValueError):  # An open quote.
+            yield list(words)
+
+
 def _compiler() -> list[str]:
     chosen = os.environ.get("CC")
-    for command in [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]:
+    for command in _readings(chosen) if chosen else [["cc"], ["gcc"], ["clang"]]:
         if command and (path := shutil.which(command[0])):
             return [os.path.abspath(path), *command[1:]]
     named = f" as CC={chosen}" if chosen else ""

@@ -16,4 +16,5 @@ def target_named(name: object) -> Target:
 
 def target_for(path: Path) -> Target:
     """The target that a file's suffix suggests."""
-    return next((target for target in TARGETS.values() if target.suffix == path.suffix), NUMPY)
+    suffix = path.suffix.lower()
+    return next((target for target in TARGETS.values() if target.suffix == suffix), NUMPY)

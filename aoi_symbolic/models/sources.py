@@ -2,7 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -143,6 +143,15 @@ def source_of(subject: Subject) -> Source:
     if os.path.exists(name) or Path(name).suffix or os.sep in name:
         return _Built(read_model(name))
     raise AoiError(f"{unknown('model', name, DECLARATIONS)} Or give the path of a model file.")
+
+
+def files_of(subject: Subject) -> list[Path]:
+    """The model file behind it, if there is one. No output may replace that."""
+    words: Sequence[object] = [subject]
+    if isinstance(subject, Model | Law):
+        words = core_of(subject).origin.source[:1]
+    paths = (word for word in words if isinstance(word, str | os.PathLike))
+    return [Path(path) for path in paths if os.fspath(path) not in DECLARATIONS]
 
 
 def open_model(subject: Subject, given: Mapping[str, object]) -> ModelCore:

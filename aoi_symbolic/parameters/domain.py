@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from ..algebra.asymptotics import leading_terms, lifted
-from ..algebra.polynomials import Ring
+from ..algebra.polynomials import Ring, engine
 from ..algebra.ratio import Ratio
 from ..algebra.signs import sign
 from ..algebra.symbols import fresh, name_of
@@ -95,6 +96,16 @@ class Domain:
             return not self.substitution(rates).reaches_zero
         except AoiError:
             return False
+
+    def borders(self) -> set[Fraction]:
+        """With one parameter: its positive rational values at which a condition is 0."""
+        found = set()
+        for condition in self.conditions if len(self.names) == 1 else ():
+            for factor in condition.value.factored().powers:
+                terms = dict(engine.terms(factor.poly))
+                if terms.keys() == {(0, 1), (0, 0)} and terms[0, 0] < 0:
+                    found.add(-terms[0, 0] / terms[0, 1])
+        return found
 
     def substitution(self, rates: Rates) -> "Substitution":
         """Put these values in, all at once. Infinite ones stay symbols: they are for `limit`."""

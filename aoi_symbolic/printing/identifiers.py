@@ -17,9 +17,9 @@ _C_WORDS = frozenset(
     void volatile wchar_t while xor xor_eq""".split()  # noqa: SIM905
 )
 _MATLAB_WORDS = frozenset(
-    """break case catch classdef continue cos cosh else elseif end exp for function global if
-    otherwise parfor persistent return root sin sinh spmd sqrt subs sum switch sym syms try
-    while""".split()  # noqa: SIM905
+    """break case catch classdef continue cos cosh eig else elseif end exp eye for function global
+    if otherwise parfor persistent real return root sin sinh spmd sqrt subs sum switch sym syms try
+    vpa while""".split()  # noqa: SIM905
 )
 
 

@@ -4,7 +4,7 @@ The widths are those of 10 pt Computer Modern, rounded up, so that no TeX run is
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -77,21 +77,29 @@ def sign_box(term: sp.Expr, is_first: bool) -> Box:
     return Box("-" if is_negative(term) else "+", SIGN_WIDTH)
 
 
-def _word(name: str) -> Box:
+def _as_words(name: str) -> Box:
+    return Box(rf"\text{{{escape(name)}}}", sum(9.3 if c.isascii() else 38 for c in name))
+
+
+def _word(name: str, as_words: Callable[[str], Box]) -> Box:
     if letter := greek(name):
         return plain(letter)
     if not name.isascii() or "_" in name:
-        width = sum(9.3 if c.isascii() else 38 for c in name)
-        return Box(rf"\text{{{escape(name)}}}", width)
+        return as_words(name)
     if len(name) == 1 or name.isdigit():
         return plain(name)
     return Box(rf"\mathit{{{name}}}", plain(name).width + 1)
 
 
-def name_box(name: str) -> Box:
-    """`mu1` and `mu_1` are μ with a subscript; a longer name is one italic word."""
+def name_box(name: str, as_words: Callable[[str], Box] = _as_words) -> Box:
+    """`mu1` and `mu_1` are μ with a subscript; a longer name is one italic word.
+
+    `as_words` sets what math has no letters for.
+    """
     match = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|([0-9]+))", name)
-    return script(_word(match[1]), "_", _word(match[2] or match[3])) if match else _word(name)
+    if not match:
+        return _word(name, as_words)
+    return script(_word(match[1], as_words), "_", _word(match[2] or match[3], as_words))
 
 
 def number_box(text: str) -> Box:

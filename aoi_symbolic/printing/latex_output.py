@@ -1,8 +1,10 @@
 """Formulas as LaTeX to paste: in a line of text, as whole environments, and in a table's cell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
+
+import sympy as sp
 
 from ..errors import AoiError, quoted
 from .latex_boxes import Box, Typesetter, plain
@@ -65,8 +67,9 @@ def _left_width(tex: str) -> float:
 class LatexWriter:
     """The formulas of one output. It never gives one name to two long parts."""
 
-    def __init__(self) -> None:
-        self._given = NameCounts()
+    def __init__(self, names: Mapping[sp.Symbol, Box] = {}) -> None:
+        """`names` has the symbols that are not to be set in the usual way."""
+        self._given, self._names = NameCounts(), names
 
     def fitted_rows(self, equations: Sequence[Equation], width: float) -> Rows:
         layouts = [(left, as_layout(right)) for left, right in equations]
@@ -77,6 +80,7 @@ class LatexWriter:
         margin = max(_left_width(left) for left, _ in equations)
         while True:  # The names share the left margin, so a wide one means a second pass.
             breaker, room = Breaker(variables, taken, self._given), width - _MARGIN - margin
+            breaker.names.update(self._names)
             rows = Rows([], [])
             for left, layout in layouts:
                 rows.equations.extend(breaker.rows(left, layout, room))

@@ -1,16 +1,27 @@
-"""Formulas for Jupyter, whose MathJax knows only part of LaTeX."""
+"""Formulas for notebooks, in the part of LaTeX that both MathJax and KaTeX know."""
 
 import re
 from collections.abc import Sequence
 
+from ..algebra.symbols import name_of
+from .latex_boxes import Box, name_box
 from .latex_output import Equation, LatexWriter
+from .layout import as_layout
 
 _WIDTH = 560
+
+
+def _as_words(name: str) -> Box:
+    r"""A browser has the glyphs of every script, but takes no command inside \text."""
+    parts = (rf"\text{{{part}}}" if part else "" for part in name.split("_"))
+    return Box(r"\_".join(parts), 10.0 * len(name))
 
 
 def displayed(equations: Sequence[Equation], caption: str = "") -> str:
     words = re.sub(r"[^\w ,.=/*+()-]|_", " ", caption)
     rows = [rf"&\text{{{words}}}"] if words else []
     if equations:
-        rows += [row for group in LatexWriter().fitted_rows(equations, _WIDTH) for row in group]
+        symbols = {v for _, right in equations for v in as_layout(right).expr.free_symbols}
+        writer = LatexWriter({v: name_box(name_of(v), _as_words) for v in symbols})
+        rows += [row for group in writer.fitted_rows(equations, _WIDTH) for row in group]
     return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"

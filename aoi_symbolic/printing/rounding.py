@@ -3,17 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import sympy as sp
 
-from ..algebra.precision import working_digits
+from ..algebra.precision import Context, working_digits
 from ..algebra.root_sums import RootSum, value_at
+from ..algebra.symbols import x
 from .layout import Layout
 from .numbers import as_float, decimal_of
 from .order import Summand, Variables, ordered_summands
 
 Point = Mapping[sp.Symbol, sp.Expr]
+Groups = Sequence[Sequence[Point]]
+"""Points at which a formula is checked, each group in rising x."""
 
 
 @dataclass(frozen=True)
@@ -71,32 +75,48 @@ def rounded(layout: Layout, digits: int) -> Layout:
     return Layout(expr, layout.variables, summands)
 
 
-def _values(layout: Layout, points: Sequence[Point], digits: int) -> list[Any]:
+def _values(layout: Layout, groups: Groups, digits: int) -> list[list[Any]]:
+    def value(context: Context, point: Point) -> Any:
+        place = {v: value_at(context, number, {}) for v, number in point.items()}
+        return context.re(value_at(context, layout.expr, place))
+
     with working_digits(digits) as context:
-        places = [{v: value_at(context, r, {}) for v, r in point.items()} for point in points]
-        return [context.re(value_at(context, layout.expr, place)) for place in places]
+        return [[value(context, point) for point in group] for group in groups]
 
 
-def _gap(values: Sequence[Any], truth: Sequence[Any]) -> float:
-    """log10 of the relative error."""
+def _gap(values: Sequence[Sequence[Any]], truth: Sequence[Sequence[Any]], groups: Groups) -> float:
+    """log10 of the relative error. Each group is held to the largest value from its start on.
+
+    So a slow tail has to be right in its own digits, and the rise from 0 only in those of the peak.
+    """
+    times = [[point.get(x, sp.S.Zero) for point in group] for group in groups]
+    sizes = list(zip(chain(*times), map(abs, chain(*truth)), strict=True))
     with working_digits(15) as context:
-        error = max(abs(right - value) for value, right in zip(values, truth, strict=True))
-        return float(context.log10(error / (max(map(abs, truth)) or 1)))
+        worst = context.zero
+        for found, right, (start, *_) in zip(values, truth, times, strict=True):
+            error = max(abs(a - b) for a, b in zip(found, right, strict=True))
+            worst = max(worst, error / (max(size for time, size in sizes if time >= start) or 1))
+        return float(context.log10(worst))
 
 
-def digits_needed(layout: Layout, digits: int, points: Sequence[Point]) -> int | None:
+def _settled_values(layout: Layout, digits: int, groups: Groups) -> tuple[list[list[Any]], int]:
+    """The values, right to well over `digits`, and the precision at which they were summed."""
+    precision = digits + 30
+    rough = _values(layout, groups, precision)
+    while _gap(rough, exact := _values(layout, groups, 2 * precision), groups) > -digits - 5:
+        rough, precision = exact, 2 * precision
+    return exact, 2 * precision
+
+
+def digits_needed(layout: Layout, digits: int, groups: Groups) -> int | None:
     """None if `digits` will do; otherwise the number that makes the values right to `digits`.
 
-    The error is measured at the points, against the largest value there. Losing up to one digit
-    is what rounding does to any sum, and passes.
+    Losing up to one digit is what rounding does to any sum, and passes.
     """
-    precision = digits + 30
-    rough = _values(layout, points, precision)
-    while _gap(rough, exact := _values(layout, points, 2 * precision)) > -digits - 5:
-        rough, precision = exact, 2 * precision
+    exact, precision = _settled_values(layout, digits, groups)
 
     def miss(tried: int) -> float:
-        return _gap(_values(rounded(layout, tried), points, 2 * precision + tried), exact)
+        return _gap(_values(rounded(layout, tried), groups, precision + tried), exact, groups)
 
     error, needed = miss(digits), digits
     if error < min(1.7 - digits, -1.3):
@@ -105,3 +125,9 @@ def digits_needed(layout: Layout, digits: int, points: Sequence[Point]) -> int |
         needed += max(1, int(error + digits - 1))
         error = miss(needed)
     return needed
+
+
+def is_safe_in_doubles(layout: Layout, groups: Groups) -> bool:
+    """Whether plain floating point gets about 12 digits of the formula right."""
+    exact, _ = _settled_values(layout, 15, groups)
+    return _gap(_values(layout, groups, 15), exact, groups) < -12.5

@@ -1,5 +1,6 @@
 """The cells of a table at one point of a sweep, as a worker computes them."""
 
+import io
 import pickle
 from collections.abc import Sequence
 from decimal import Decimal
@@ -11,11 +12,12 @@ import sympy as sp
 from ..algebra.inversion import root_symbol
 from ..algebra.symbols import s
 from ..core.law import LawCore
+from ..errors import AoiWarning
 from ..printing.layout import Layout
 from ..printing.order import Variables
 from ..reading.quantities import Quantity
 from ..studies.measures import formula_of, value_of
-from .precision import checked_rounding
+from .precision import checked_formula
 
 FULL_PRECISION = 17
 _SHORT_FRACTION = 10**9
@@ -26,12 +28,12 @@ class Cell(NamedTuple):
 
     formula: Layout | None
     number: Decimal | Fraction | None
-    warning: str = ""
+    warnings: Sequence[AoiWarning] = ()
 
     @classmethod
-    def of(cls, formula: Layout, warning: str = "") -> "Cell":
+    def of(cls, formula: Layout, warnings: Sequence[AoiWarning] = ()) -> "Cell":
         expr = formula.expr
-        return cls(formula, Fraction(expr.p, expr.q) if expr.is_Rational else None, warning)
+        return cls(formula, Fraction(expr.p, expr.q) if expr.is_Rational else None, warnings)
 
     @property
     def is_short(self) -> bool:
@@ -41,13 +43,31 @@ class Cell(NamedTuple):
         return number is None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (pickle.dumps(self.formula), self.number, self.warning)
+        buffer = io.BytesIO()
+        _AsWritten(buffer).dump(self.formula)
+        return _unpickled, (buffer.getvalue(), self.number, self.warnings)
 
 
-def _unpickled(formula: bytes, number: Decimal | Fraction | None, warning: str) -> Cell:
-    """SymPy would multiply out what was factored, or rounded, in the worker."""
-    with sp.evaluate(False):
-        return Cell(pickle.loads(formula), number, warning)
+def _unpickled(
+    formula: bytes, number: Decimal | Fraction | None, warnings: Sequence[AoiWarning]
+) -> Cell:
+    return Cell(pickle.loads(formula), number, warnings)
+
+
+class _AsWritten(pickle.Pickler):
+    """SymPy would multiply out what was factored, or rounded, in the worker.
+
+    Its switch `evaluate(False)` is no way out: it leaks into other threads through SymPy's cache.
+    """
+
+    def reducer_override(self, part: object) -> Any:
+        if isinstance(part, sp.Add | sp.Mul | sp.Pow | sp.Function):
+            return _unevaluated, (part.func, part.args)
+        return NotImplemented
+
+
+def _unevaluated(kind: type[sp.Expr], arguments: Sequence[sp.Expr]) -> sp.Expr:
+    return kind(*arguments, evaluate=False)
 
 
 def quantity_rows(
@@ -55,7 +75,7 @@ def quantity_rows(
 ) -> list[list[Cell]]:
     def cell(quantity: Quantity) -> Cell:
         if law.domain.names or quantity.is_function:
-            return Cell.of(*checked_rounding(quantity, law, digits))
+            return Cell.of(*checked_formula(quantity, law, digits))
         number = value_of(quantity, law, digits or FULL_PRECISION)
         has_formula = exact or not quantity.needs_inversion
         return Cell(formula_of(quantity, law) if has_formula else None, number)

@@ -10,21 +10,22 @@ import sympy as sp
 
 from ..algebra.symbols import s
 from ..core.law import LawCore
-from ..errors import CancellationWarning, choose
+from ..errors import choose
 from ..models.sources import Subject, open_model
+from ..printing.exports import export
 from ..printing.labels import quantity_label
 from ..printing.latex_output import LatexWriter, read_width
 from ..printing.layout import Layout
 from ..printing.numbers import as_float, float_text
 from ..printing.plain import printable
 from ..printing.terminal import readable
-from ..printing.text import LANGUAGES, as_text
+from ..printing.text import as_text
 from ..progress import stage
 from ..reading.arguments import read_count
 from ..reading.quantities import CURVES, Quantity, read_law_name, read_quantities, read_quantity
 from ..studies.measures import formula_of, value_of
 from ..version import __version__
-from .precision import checked_rounding
+from .precision import cancels_in_doubles, checked_formula
 
 FORMATS = ("text", "latex", "sympy", "json", "mathematica", "matlab")
 JSON_FORMAT = 1
@@ -81,20 +82,29 @@ def derive(
         if format == "text":
             return _text(results, exact)
         if format == "json":
-            return _json(results, exact)
+            return _json(results, exact, digits or 0)
         if format == "latex":
             return _latex(results, exact, points)
-        return "".join(LANGUAGES[format](result.best) + "\n" for result in results)
+        return "".join(_exported(result, exact, format, digits or 0) + "\n" for result in results)
 
 
 def _result(quantity: Quantity, law: LawCore, digits: int | None) -> _Result:
     if not law.domain.names and not quantity.is_function:
         number = as_float(value_of(quantity, law, digits or _DIGITS), digits or _DIGITS)
         return _Result(quantity, None if digits else formula_of(quantity, law), number)
-    formula, warning = checked_rounding(quantity, law, digits)
-    if warning:
-        warnings.warn(warning, CancellationWarning, stacklevel=3)
+    formula, doubts = checked_formula(quantity, law, digits)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
     return _Result(quantity, formula, None)
+
+
+def _exported(result: _Result, law: LawCore, format: str, digits: int) -> str:
+    def cancels() -> bool:
+        """With free rates that depends on the reader's own. Rounding has a warning of its own."""
+        is_ours_to_judge = result.formula is not None and not (law.domain.names or digits)
+        return is_ours_to_judge and cancels_in_doubles(result.best, result.quantity, law)
+
+    return export(result.best, format, digits, cancels)
 
 
 def _merging(law: LawCore) -> list[str]:
@@ -131,9 +141,9 @@ def _json_number(number: sp.Expr | None) -> str | None:
     return float_text(number) if number.is_Float else str(float(number))
 
 
-def _json(results: list[_Result], law: LawCore) -> str:
+def _json(results: list[_Result], law: LawCore, digits: int) -> str:
     def entry(result: _Result) -> dict[str, str | None]:
-        expression = None if result.formula is None else LANGUAGES["sympy"](result.formula)
+        expression = None if result.formula is None else export(result.formula, "sympy", digits)
         return {"expression": expression, "value": _json_number(result.number)}
 
     document = {
@@ -144,7 +154,7 @@ def _json(results: list[_Result], law: LawCore) -> str:
         "values": {name: as_text(value) for name, value in law.origin.settings},
         "parameters": list(law.domain.names),
         "lst": as_text(Layout.of_transform(law.form.transform(s))),
-        "atom": LANGUAGES["sympy"](law.form.atom),
+        "atom": export(Layout(law.form.atom), "sympy"),
         "collisions": _merging(law),
         "results": {result.quantity.name: entry(result) for result in results},
     }

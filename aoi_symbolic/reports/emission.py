@@ -6,11 +6,11 @@ from pathlib import Path
 
 from ..codegen.specification import specify
 from ..codegen.targets import target_for, target_named
-from ..files import write_files
-from ..models.sources import Subject, open_model
+from ..files import check_file, write_files
+from ..models.sources import Subject, files_of, open_model
 from ..progress import stage
 from ..reading.quantities import read_law_name
-from ..rendering import Folder, check_overrides
+from ..rendering import Folder, check_overrides, overrides_in
 
 
 def emit(
@@ -28,7 +28,8 @@ def emit(
 
     Without a `target` it is `c` if `out` ends in `.c`, and `numpy` otherwise.
     """
-    path = Path("age" if out is None else out)
+    inputs = [*files_of(model), *overrides_in(templates)]
+    path = Path("age") if out is None else check_file(out, inputs)
     chosen = target_named(target) if target else target_for(path)
     check_overrides(templates)
     if out is not None:
@@ -40,5 +41,6 @@ def emit(
     if out is None:
         return chosen.as_one_text(files)
     (_, source), *others = files.items()
-    write_files({path: source, **{path.with_name(name): text for name, text in others}})
+    beside = {check_file(path.with_name(name), inputs): text for name, text in others}
+    write_files({path: source, **beside})
     return source

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,8 +15,8 @@ from matplotlib.figure import Figure
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..errors import AoiError, quoted
-from ..files import write_files
-from ..models.sources import Source, Subject, source_of
+from ..files import check_file, write_files
+from ..models.sources import Source, Subject, files_of, source_of
 from ..printing.labels import LAW_TITLES, quantity_label
 from ..printing.latex_output import read_width
 from ..printing.numbers import to_digits
@@ -268,7 +267,8 @@ def plot(
     `pdf`, `cdf` and `ccdf` are drawn against x, over `x="0..10"` if that is given. Other quantities
     are drawn against the parameter that has a range. Each other listed value gets a curve.
     """
-    suffix = "pdf" if out is None else Path(out).suffix.lower().removeprefix(".")
+    path = None if out is None else check_file(out, files_of(model))
+    suffix = "pdf" if path is None else path.suffix.lower().removeprefix(".")
     if suffix not in FORMATS:
         raise AoiError(f"the name {quoted(os.fspath(out or ''))} must end in .pdf, .svg or .png.")
     quantities, points = read_quantities(show), read_width(width)
@@ -288,6 +288,6 @@ def plot(
     curves, xlabel = collect(request, {**(values or {}), **named})
     with stage("drawing"):
         figure = draw(curves, (xlabel, request.ylabel()), request.logs, points)
-        if out is not None:
-            write_files({Path(out): content(figure, suffix)})
+        if path is not None:
+            write_files({path: content(figure, suffix)})
     return figure

@@ -10,8 +10,8 @@ from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.values import with_values
 from ..errors import AoiWarning
-from ..files import check_folder, write_files
-from ..models.sources import Subject, open_model
+from ..files import check_file, check_folder, write_files
+from ..models.sources import Subject, files_of, open_model
 from ..parameters.examples import example_values
 from ..parameters.origin import Origin
 from ..printing.latex_boxes import name_box, number_box
@@ -130,7 +130,7 @@ def report(
             files["report.pdf"] = typeset(files, "report.tex")
     except MissingTeX as error:
         absence = f"no PDF was built: {error}, then run pdflatex twice on report.tex."
-    write_files({folder / name: text for name, text in files.items()})
+    write_files({check_file(folder / name, files_of(model)): text for name, text in files.items()})
     if "report.pdf" not in files and (folder / "report.pdf").exists():
         absence += f" {folder / 'report.pdf'} is from an earlier run."
     if absence:

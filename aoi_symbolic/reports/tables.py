@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 
-from ..errors import AoiError, CancellationWarning, choose
+from ..errors import AoiError, choose
 from ..models.sources import Subject, source_of
 from ..printing.columns import csv_table, markdown_table, text_table
 from ..printing.labels import quantity_label
@@ -114,9 +114,9 @@ def table(
         found = [[None] * len(names)] if isinstance(result, Failure) else result
         keys += [[style.key(tick) for tick in point]] * len(found)
         cells += found
-        for warning in (cell.warning for row in found for cell in row if cell and cell.warning):
+        for warning in (each for row in found for cell in row if cell for each in cell.warnings):
             place = f"at {grid.point_text(point)}: " if point else ""
-            warnings.warn(place + warning, CancellationWarning, stacklevel=2)
+            warnings.warn(f"{place}{warning}", type(warning), stacklevel=2)
     if is_terms and not any(_is_root(row[0]) for row in cells):
         names, labels = names[:-1], labels[:-1]
     columns = [[row[place] for row in cells] for place in range(len(names))]

@@ -20,7 +20,8 @@ from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..printing.sheet import Sheet
 from ..reading.arguments import located
-from ..simulators.events import Log, Rule, run_chain
+from ..simulators.events import Rule, run_chain
+from ..simulators.log import Log
 from .chain_steps import chain_steps
 from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
 

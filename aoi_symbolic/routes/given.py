@@ -10,7 +10,7 @@ from ..forms.form import Form
 from ..parameters.domain import Substitution
 from ..pickles import from_tagged, tagged
 from ..printing.sheet import Sheet
-from ..simulators.events import Log
+from ..simulators.log import Log
 from .route import NoSimulator, Route, Steps
 
 

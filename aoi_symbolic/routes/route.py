@@ -14,7 +14,7 @@ from ..forms.form import Form
 from ..parameters.domain import Domain, Substitution
 from ..printing.sheet import Sheet
 from ..reading.quantities import LAWS
-from ..simulators.events import Log
+from ..simulators.log import Log
 
 
 class SecondResult(NamedTuple):

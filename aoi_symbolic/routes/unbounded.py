@@ -11,7 +11,8 @@ from ..derivation.unbounded import unbounded_age, unbounded_laws
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..printing.sheet import Sheet
-from ..simulators.events import Log, run_queue
+from ..simulators.events import run_queue
+from ..simulators.log import Log
 from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
 
 

@@ -13,7 +13,8 @@ from ..derivation.window import WindowRecursion
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..printing.sheet import Sheet
-from ..simulators.events import Log, run_window
+from ..simulators.events import run_window
+from ..simulators.log import Log
 from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
 from .window_steps import window_steps
 

@@ -169,7 +169,7 @@ def _crossing(excess: Callable[[Decimal], Decimal], start: Decimal, width: Decim
         at_t = excess(t)
         if (at_t > 0) != (at_near > 0):
             far, at_far = near, at_near
-        elif not slow:  # Anderson and Björck's damping keeps the far end from sticking.
+        elif not slow:  # Anderson and Bjorck's damping keeps the far end from sticking.
             at_far *= 1 - at_t / at_near if abs(at_t) < abs(at_near) else Decimal("0.5")
         near, at_near = t, at_t
         widths.append(span)

@@ -2,34 +2,16 @@
 
 import heapq
 import random
-from array import array
 from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
 from ..progress import track
+from .log import Log, duration, wait
 
 _BLOCK = 20_000
 _MOST_JUMPS_FOR_A_MESSAGE = 30
-
-
-def _column() -> "array[float]":
-    return array("d")
-
-
-@dataclass
-class Log:
-    """Each change of the update that the receiver holds."""
-
-    times: "array[float]" = field(default_factory=_column)
-    births: "array[float]" = field(default_factory=_column)
-    """When the update that is held from then on was made."""
-    occupancy: "array[float]" = field(default_factory=_column)
-    """For a window: the integral, up to then, of the number of messages under way."""
-    delay_rate: float | None = None
-    """For a window: mu, which the Palm estimator needs with the occupancy."""
 
 
 class Rule(NamedTuple):
@@ -47,32 +29,31 @@ def _counting(messages: int) -> Iterator[int]:
 
 def run_window(imax: int, lam: float, mu: float, messages: int, rng: random.Random) -> Log:
     """Each admitted message draws its own delay. Its delivery flushes all older ones."""
-    log, area, last, birth = Log(delay_rate=mu), 0.0, 0.0, 0.0
-    under_way: list[tuple[float, float]] = []  # A heap of (time of delivery, time of birth).
+    log, area, last, birth = Log(delay_rate=mu), 0, 0, 0
+    under_way: list[tuple[int, int]] = []  # A heap of (time of delivery, time of birth).
     for _ in _counting(messages):
-        birth += rng.expovariate(lam)
+        birth += wait(rng, lam)
         while under_way and under_way[0][0] < birth:
             now, delivered = under_way[0]
             area, last = area + len(under_way) * (now - last), now
             under_way = [message for message in under_way if message[1] > delivered]
             heapq.heapify(under_way)
-            log.times.append(now)
-            log.births.append(delivered)
-            log.occupancy.append(area)
+            log.deliver(now, delivered)
+            log.occupancy.append(duration(area))
+            area = 0
         area, last = area + len(under_way) * (birth - last), birth
         if len(under_way) < imax:
-            heapq.heappush(under_way, (birth + rng.expovariate(mu), birth))
+            heapq.heappush(under_way, (birth + wait(rng, mu), birth))
     return log
 
 
 def run_queue(lam: float, mu: float, messages: int, rng: random.Random) -> Log:
     """One server, in order of arrival, with no bound on the queue."""
-    log, birth, done = Log(), 0.0, 0.0
+    log, birth, done = Log(), 0, 0
     for _ in _counting(messages):
-        birth += rng.expovariate(lam)
-        done = max(done, birth) + rng.expovariate(mu)
-        log.times.append(done)
-        log.births.append(birth)
+        birth += wait(rng, lam)
+        done = max(done, birth) + wait(rng, mu)
+        log.deliver(done, birth)
     return log
 
 
@@ -84,19 +65,23 @@ def run_chain(
     A message is a transition that sets an age to 0. A long stretch without one counts as a message
     too, which bounds the time that a run takes.
     """
-    log, now, state, born = Log(), 0.0, 0, [0.0] * ages
+    log, now, state, born = Log(), 0, 0, [0] * ages
     bounds = [list(accumulate(rule.rate for rule in row)) for row in rules]
+    counts = [[0] * len(row) for row in rules]
     for _ in _counting(messages):
         for _ in range(_MOST_JUMPS_FOR_A_MESSAGE):
             total, held = bounds[state][-1], born[observed]
-            now += rng.expovariate(total)
-            state, _, copies = rules[state][bisect(bounds[state][:-1], total * rng.random())]
+            now += wait(rng, total)
+            chosen = bisect(bounds[state][:-1], total * rng.random())
+            counts[state][chosen] += 1
+            state, _, copies = rules[state][chosen]
             new = [max([born[a] for a in sources], default=now) for sources in copies.values()]
             for age, birth in zip(copies, new, strict=True):
                 born[age] = birth
             if born[observed] != held:
-                log.times.append(now)
-                log.births.append(born[observed])
+                log.deliver(now, born[observed])
             if not all(copies.values()):
                 break
+    log.rarest_count = min(map(min, counts))
+    log.slowest_rate = min(rule.rate for row in rules for rule in row)
     return log

@@ -2,12 +2,14 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
 
 from ..core.law import LawCore
-from ..errors import AoiError, LimitError, NoSolution, quoted
+from ..errors import AoiError, LimitError, NoSolution, quoted, warn_of
 from ..models.sources import Subject, source_of
 from ..parameters.kinds import Size, Value
 from ..printing.numbers import decimal_text, to_digits
@@ -18,8 +20,8 @@ from ..reading.expressions import Formula, read_number
 from ..reading.quantities import Quantity, read_law_name, read_quantity
 from ..reading.ranges import Span, geometric
 from .grid import split_choices
-from .measures import Underflow, value_of
-from .search import Search, default_grid, grid_between
+from .measures import Divergent, Underflow, value_of
+from .search import Search, beside, default_grid, even_grid, grid_between
 from .sweep import Family
 
 DIGITS = 10
@@ -88,6 +90,8 @@ class _Problem:
     law_at: Callable[[Fraction], LawCore]
     is_bounded: bool
     """Whether the user gave the range, so that its ends are answers too."""
+    said: Sequence[str]
+    """The doubts that the user was warned of already."""
 
     def value(self, law: LawCore) -> Fraction:
         try:
@@ -107,8 +111,12 @@ class _Problem:
         return f"{self.goal.quantity.name} {relation} {value}"
 
     def solution(self, at: Fraction, is_size: bool = False) -> Solution:
-        value = self.value(self.law_at(at))
-        lines = (self.text(at), self.reached(self.goal.sign * value))
+        law = self.law_at(at)
+        warn_of(doubt for doubt in law.doubts if doubt not in self.said)
+        value, digits = self.value(law), self.digits
+        if self.goal.relation:  # Rounding must not take the answer to where the bound fails.
+            digits = next((n for n in range(digits, digits + 20) if to_digits(at, n) == at), digits)
+        lines = (f"{self.key} = {decimal_text(at, digits)}", self.reached(self.goal.sign * value))
         number = int(at) if is_size else float(at)
         return Solution(self.key, number, self.goal.quantity.name, float(value), lines)
 
@@ -143,10 +151,35 @@ def _solve_discrete(problem: _Problem, candidates: Sequence[Fraction], is_size: 
     raise problem.unmet(costs, advice if is_size and best == max(costs) else "")
 
 
-def _solve_rate(problem: _Problem, grid: Sequence[Fraction]) -> Solution:
+class _Stretch(NamedTuple):
+    """Where a rate is sought."""
+
+    grid: Sequence[Fraction]
+    ends: Set[Fraction]
+    """Those of the user's range and of the model's domain. The answer may be one of them."""
+
+
+def _stretch(span: Span | None, scale: Fraction, borders: Set[Fraction], digits: int) -> _Stretch:
+    if span is None:
+        grid, ends = default_grid(scale), {Fraction(), *borders}
+    else:
+        low = span.low if span.low > 0 else span.high / 10**15
+        grid = [*grid_between(low, span.high), *even_grid(low, span.high)]
+        ends = {max(span.low, Fraction()), span.high}
+        ends |= {border for border in borders if low < border < span.high}
+    first, last = min(*grid, *(end for end in ends if end)), max(*grid, *ends)
+    for left, right in pairwise(sorted(ends)):
+        grid += even_grid(left, right) if borders & {left, right} else []
+    near_ends = (at for end in ends for at in (end, *beside(end, digits)))
+    return _Stretch(sorted({at for at in (*grid, *near_ends) if first <= at <= last}), ends)
+
+
+def _solve_rate(problem: _Problem, stretch: _Stretch) -> Solution:
     goal, refusals = problem.goal, []
 
     def cost(at: Fraction) -> Fraction | None:
+        if at > stretch.grid[-1]:
+            return None
         try:
             law = problem.law_at(at)
         except LimitError:
@@ -154,10 +187,18 @@ def _solve_rate(problem: _Problem, grid: Sequence[Fraction]) -> Solution:
         except AoiError as error:  # The model has a condition, such as lam < mu.
             refusals.append(error)
             return None
-        return goal.sign * problem.value(law)
+        try:
+            return goal.sign * problem.value(law)
+        except Divergent as error:
+            refusals.append(error)
+            return None
 
+    at_zero = cost(Fraction()) if 0 in stretch.ends else None
+    if at_zero is not None and goal.meets(at_zero):
+        return problem.solution(Fraction())
+    refusals.clear()
     search, points = Search(cost, problem.digits), list[Fraction]()
-    for at in search.scan(grid):
+    for at in search.scan(stretch.grid):
         points.append(at)
         if len(points) > 2 and search.is_dip(*points[-3:]):
             bottom = search.lowest(*points[-3:])
@@ -166,24 +207,35 @@ def _solve_rate(problem: _Problem, grid: Sequence[Fraction]) -> Solution:
         if goal.meets(search.seen[at]):
             if len(points) > 1:
                 return problem.solution(search.first(points[-2], at, goal.meets))
-            if problem.is_bounded and at == grid[0]:
+            if at in stretch.ends:
                 return problem.solution(at)
             raise NoSolution(
                 f"{goal.text} holds all the way down to {problem.text(at)}, so no value is the "
-                f"least. Give a range, such as {problem.key}=1..100, or turn the bound around."
+                f"least. Give a range that starts above that, or turn the bound around."
             )
     if not points:
         raise refusals[0]
-    best = min(search.seen, key=search.seen.__getitem__)
-    is_answer = points[0] < best < points[-1] or (problem.is_bounded and best in grid)
+    costs = search.seen if at_zero is None else {Fraction(): at_zero, **search.seen}
+    if goal.relation is None and (best := _least(problem, costs, stretch.ends)) is not None:
+        is_exact = best in stretch.ends or cost(Fraction(to_digits(best, problem.digits))) is None
+        return problem.solution(best if is_exact else Fraction(to_digits(best, problem.digits)))
+    raise problem.unmet(costs)
+
+
+def _least(
+    problem: _Problem, costs: Mapping[Fraction, Fraction], ends: Set[Fraction]
+) -> Fraction | None:
+    """Where the cost is least; None if it only tends to its least at an end that is no answer."""
+    best = min(costs, key=costs.__getitem__)
+    noise = abs(costs[best]) / 10 ** (2 * problem.digits + 4)
+    for end in sorted(ends & costs.keys()):
+        if costs[end] - costs[best] <= noise:
+            return end
     is_flat = any(
-        abs(search.seen[end] - search.seen[best])
-        <= abs(search.seen[best]) / 10 ** (2 * problem.digits)
-        for end in (points[0], points[-1])
+        costs[end] - costs[best] <= abs(costs[best]) / 10 ** (2 * problem.digits)
+        for end in {min(costs), max(costs)} - ends
     )
-    if goal.relation is None and is_answer and (problem.is_bounded or not is_flat):
-        return problem.solution(best if best in grid else Fraction(to_digits(best, problem.digits)))
-    raise problem.unmet(search.seen)
+    return None if is_flat else best
 
 
 def _scale(values: Iterable[Value]) -> Fraction:
@@ -224,27 +276,28 @@ def solve(
     source = source_of(model)
     parameter, fixed = source.parameter(key), source.read(single)
 
+    family = None
     if isinstance(parameter, Size):
         sizes = choices or Span(Fraction(1), Fraction(parameter.searched_up_to))
         choices = [*sizes.values()] if isinstance(sizes, Span) else sizes
-
-        def law_at(at: Fraction) -> LawCore:
-            return source.model({**fixed, key: parameter.read(at)}).law(law)
     elif parameter.is_rate:
         family = Family.open(source, fixed, [key], law)
-
-        def law_at(at: Fraction) -> LawCore:
-            return family.at({key: Formula.of_number(at)}).law(law)
     else:
         raise AoiError(f"{key} is not a number; solve for a rate or a size.")
 
-    problem = _Problem(printable(key), goal, digits, law_at, is_bounded=own_key is not None)
+    def law_at(at: Fraction) -> LawCore:
+        if family is None:
+            return source.model({**fixed, key: parameter.read(at)}).law(law)
+        return family.at({key: Formula.of_number(at)}).law(law)
+
+    generic = family.generic if family else None
+    said = generic.origin.doubts if generic else ()
+    warn_of(said)
+    problem = _Problem(printable(key), goal, digits, law_at, own_key is not None, said)
     if isinstance(choices, list):
         candidates = sorted(read_number(value, key) for value in choices)
         return _solve_discrete(problem, candidates, is_size=not parameter.is_rate)
-    if choices is None:
-        return _solve_rate(problem, default_grid(_scale(fixed.values())))
-    if choices.high <= 0:
+    if choices is not None and choices.high <= 0:
         raise AoiError(f"{key} must be positive, and its range has no such value.")
-    low = choices.low if choices.low > 0 else choices.high / 10**15
-    return _solve_rate(problem, grid_between(low, choices.high))
+    borders = generic.domain.borders() if generic else set()
+    return _solve_rate(problem, _stretch(choices, _scale(fixed.values()), borders, digits))

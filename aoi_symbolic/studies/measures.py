@@ -20,6 +20,17 @@ class Underflow(AoiError):
     """A positive value that is too small to be printed."""
 
 
+class Divergent(AoiError):
+    """A transform at a point where its expectation is infinite."""
+
+
+def convergence(quantity: Quantity, law: LawCore) -> sp.Basic:
+    """The condition under which the quantity is finite. Only a transform below 0 has one."""
+    if quantity.kind != "lst" or quantity.argument is None or quantity.argument >= 0:
+        return sp.true
+    return law.form.decays_faster(-sp.Rational(quantity.argument))
+
+
 def formula_of(quantity: Quantity, law: LawCore) -> Layout | None:
     """None for a number that has no closed form, such as a quantile."""
     if quantity.kind in CURVES:
@@ -62,6 +73,11 @@ def _argument(quantity: Quantity, variable: sp.Symbol) -> sp.Expr:
 
 def _from_transform(quantity: Quantity, law: LawCore) -> sp.Expr:
     if quantity.kind == "lst":
+        if convergence(quantity, law) == sp.false:
+            raise Divergent(
+                f"{quantity.name} diverges: the tail of this law falls too slowly. Choose a point "
+                "nearer to 0."
+            )
         return law.form.transform(_argument(quantity, s))
     if quantity.kind == "atom":
         return law.form.atom

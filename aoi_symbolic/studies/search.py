@@ -1,6 +1,7 @@
 """Searches along one positive rate, for a function that need not be monotone."""
 
 from collections.abc import Callable, Iterator, Sequence
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context
 from fractions import Fraction
 from itertools import pairwise
 
@@ -8,9 +9,10 @@ from ..progress import track
 from ..reading.ranges import geometric
 
 _GOLDEN = Fraction(381966, 10**6)
-_STEPS_IN_A_DECADE = 5
+_STEPS_IN_A_DECADE, _FEWEST_STEPS = 5, 24
 _FAR = (5, 6, 8, 10, 12, 15)
 _BORDER_STEPS = 40
+_MOST_EXTRA_DIGITS = 8
 
 
 def default_grid(scale: Fraction) -> list[Fraction]:
@@ -23,9 +25,20 @@ def default_grid(scale: Fraction) -> list[Fraction]:
 def grid_between(low: Fraction, high: Fraction) -> list[Fraction]:
     ratio = high / low
     decades = (ratio.numerator.bit_length() - ratio.denominator.bit_length()) * 3 // 10
-    count = min(max(_STEPS_IN_A_DECADE * decades, 24), 400)
+    count = min(max(_STEPS_IN_A_DECADE * decades, _FEWEST_STEPS), 400)
     between = (geometric(low, high, Fraction(k, count), 4) for k in range(1, count))
     return sorted({low, high, *(value for value in between if low < value < high)})
+
+
+def even_grid(low: Fraction, high: Fraction) -> list[Fraction]:
+    """Geometric steps are coarse toward the top of a range, and this fills them in."""
+    return [low + (high - low) * Fraction(k, _FEWEST_STEPS) for k in range(1, _FEWEST_STEPS)]
+
+
+def beside(end: Fraction, digits: int) -> list[Fraction]:
+    """Points so near an end that they show its slope. Then a dip next to the end is a dip too."""
+    step = end / 10 ** (digits + 1)
+    return [end - step, end + step]
 
 
 class Search:
@@ -83,10 +96,19 @@ class Search:
     def first(
         self, fails: Fraction, holds: Fraction, meets: Callable[[Fraction], bool]
     ) -> Fraction:
-        """The least decimal that meets a bound, by bisection. So it is rounded up, never down."""
-        while True:
-            middle = geometric(fails, holds, Fraction(1, 2), self._digits)
-            if not fails < middle < holds:
-                return holds
-            cost = self.cost(middle)
-            fails, holds = (fails, middle) if cost is not None and meets(cost) else (middle, holds)
+        """The least decimal that meets a bound, by bisection. So it is rounded up, never down.
+
+        It has more digits than were asked for only if no shorter one meets the bound.
+        """
+
+        def holds_at(at: Fraction) -> bool:
+            cost = self.cost(at)
+            return cost is not None and meets(cost)
+
+        for digits in range(self._digits, self._digits + _MOST_EXTRA_DIGITS):
+            while fails < (middle := geometric(fails, holds, Fraction(1, 2), digits)) < holds:
+                fails, holds = (fails, middle) if holds_at(middle) else (middle, holds)
+            up = Context(digits, ROUND_CEILING, MIN_EMIN, MAX_EMAX)
+            if holds_at(decimal := Fraction(up.divide(holds.numerator, holds.denominator))):
+                return decimal
+        return holds

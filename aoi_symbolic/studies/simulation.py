@@ -1,7 +1,7 @@
 """`aoi.simulate`: estimates from a simulated run, with errors from batch means."""
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from ..models.sources import Subject, open_model
 from ..reading.arguments import read_count
 from ..reading.quantities import Quantity, read_law_name, read_quantity
 from ..runtime.panels import Floats
+from ..simulators.log import Log
 
 MESSAGES = 100_000
 BATCHES = 30
@@ -99,20 +100,22 @@ def _estimate(statistic: Callable[[slice], float], count: int) -> Estimate:
 class Simulation:
     """One run, without its warm-up. Get one from `aoi.simulate`."""
 
-    _times: Floats
-    _births: Floats
-    _occupancy: Floats
-    _mu: float | None
+    _log: Log
+
+    def _column(self, values: Sequence[float]) -> Floats:
+        return np.array(values)[int(_WARM_UP * len(self._log.gaps)) :]
 
     @cached_property
     def _samples(self) -> dict[str, _Sample]:
-        times, births = self._times, self._births
-        informative = np.flatnonzero(np.diff(births) > 0) + 1
+        gaps, ages, gains = map(self._column, (self._log.gaps, self._log.ages, self._log.gains))
+        informative = np.flatnonzero(gains[1:] > 0) + 1
+        # The gaps after one informative delivery add up to the time until the next.
+        between = np.add.reduceat(np.append(gaps, 0), informative + 1)[:-1]
         return {
-            "age": _Sample((times - births)[:-1], np.diff(times)),
-            "delivery_age": _Sample(times[informative] - births[informative]),
-            "peak_age": _Sample(times[informative] - births[informative - 1]),
-            "interdelivery": _Sample(np.diff(times[informative])),
+            "age": _Sample(ages[:-1], gaps[1:]),
+            "delivery_age": _Sample(ages[informative]),
+            "peak_age": _Sample(ages[informative - 1] + gaps[informative]),
+            "interdelivery": _Sample(between),
         }
 
     @property
@@ -122,8 +125,13 @@ class Simulation:
 
     @cached_property
     def is_long_enough(self) -> bool:
-        """Whether the batches are much longer than the run's memory, as the errors assume."""
+        """Whether the batches are much longer than the run's memory, as the errors assume.
+
+        They are not if the slowest transition cannot be expected even once in each.
+        """
         age = self._samples["age"]
+        if self._log.slowest_rate * sum(self._log.gaps) < BATCHES:
+            return False
         means = [age.part(rows).moment(1) for rows in _batches(len(age.starts), 4 * BATCHES)]
         return bool(np.corrcoef(means[:-1], means[1:])[0, 1] < _MOST_CORRELATION)
 
@@ -140,10 +148,10 @@ class Simulation:
         It is mu, times the mean number of messages under way, times the mean area under the age
         from one informative delivery to the next.
         """
-        mu, (ages, gaps) = self._mu, self._samples["age"]
+        mu, (ages, gaps) = self._log.delay_rate, self._samples["age"]
         if mu is None or gaps is None:
             raise AoiError('the Palm estimator is for a window; use estimate("mean").')
-        areas, occupied = ages * gaps + gaps**2 / 2, np.diff(self._occupancy)
+        areas, occupied = ages * gaps + gaps**2 / 2, self._column(self._log.occupancy)[1:]
         return _estimate(
             lambda rows: float(mu * occupied[rows].sum() / gaps[rows].sum() * areas[rows].mean()),
             len(gaps),
@@ -166,7 +174,12 @@ def exceeded_in_run(run: Simulation, law: str, probability: float) -> float:
 
 
 def has_palm_estimator(run: Simulation) -> bool:
-    return run._mu is not None
+    return run._log.delay_rate is not None
+
+
+def has_rare_transitions(run: Simulation) -> bool:
+    """Whether some transition happened too seldom for its effect to show in the errors."""
+    return run._log.rarest_count < _FEWEST_DELIVERIES
 
 
 def read_run(messages: object, seed: object) -> tuple[int, int]:
@@ -195,11 +208,7 @@ def simulate(
 
 
 def run_model(model: ModelCore, messages: int, seed: int) -> Simulation:
-    log = model.route.simulate(messages, random.Random(seed))
-    start = int(_WARM_UP * len(log.times))
-    columns = (np.array(column)[start:] for column in (log.times, log.births, log.occupancy))
-    times, births, occupancy = columns
-    run = Simulation(times, births, occupancy, log.delay_rate)
+    run = Simulation(model.route.simulate(messages, random.Random(seed)))
     if run.deliveries < _FEWEST_DELIVERIES:
         raise ShortRun(
             f"{messages:,} messages gave only {run.deliveries} informative deliveries, and "

@@ -1,6 +1,5 @@
 """`aoi verify`: the exact laws against a second derivation and against simulation."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -12,21 +11,17 @@ import mpmath
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.values import with_values
-from ..errors import AoiError, AoiWarning, LimitError, quoted
-from ..faces.access import core_of
+from ..errors import LimitError, warn_of
 from ..faces.law import Law
 from ..models.sources import Subject, open_model
-from ..parameters.domain import Rates
 from ..parameters.examples import example_values
-from ..parameters.origin import Settings
 from ..printing.columns import text_table
 from ..printing.numbers import decimal_of, decimal_text
 from ..printing.plain import printable
 from ..progress import stage, track
-from ..reading.arguments import find_key
-from ..reading.expressions import read_formula
 from ..reading.quantities import Quantity, read_law_name
 from ..routes.route import NoSimulator
+from .claims import claim_at, compare_formulas, read_claim
 from .measures import value_of
 from .simulation import (
     MESSAGES,
@@ -36,6 +31,7 @@ from .simulation import (
     estimate_of,
     exceeded_in_run,
     has_palm_estimator,
+    has_rare_transitions,
     read_run,
     run_model,
 )
@@ -88,6 +84,10 @@ class Verification:
         )
 
 
+def _transform_check(name: str, method: str, is_same: bool) -> Check:
+    return Check(name, "transform", method, "", "equal" if is_same else "differs", is_same)
+
+
 def _second_derivations(model: ModelCore, laws: Mapping[str, LawCore]) -> Iterator[Check]:
     results = model.route.second_derivation(list(laws))
     for name, law in laws.items():
@@ -95,8 +95,7 @@ def _second_derivations(model: ModelCore, laws: Mapping[str, LawCore]) -> Iterat
             continue
         method, form, mean = results[name]
         if form is not None:
-            is_same = form.equals(law.form)
-            yield Check(name, "transform", method, "", "equal" if is_same else "differs", is_same)
+            yield _transform_check(name, method, form.equals(law.form))
         elif mean is not None:
             exact = value_of(_MEAN, law, _DIGITS)
             ours, theirs = decimal_text(exact, 8), decimal_text(mean, 8)
@@ -119,13 +118,20 @@ def _inversion(name: str, law: LawCore) -> Iterator[Check]:
     yield Check(name, quantity, method, _eight_digits(exact), _eight_digits(found), agrees)
 
 
+def _sign(name: str, law: LawCore) -> Iterator[Check]:
+    """A user's own transform may have a density that goes below zero."""
+    if not law.name and (x := law.form.negative_at) is not None:
+        yield Check(name, f"pdf:{decimal_text(x, 6)}", "its sign", "", "below zero", False)
+
+
 def _compared(
     name: str, quantity: Quantity, method: str, law: LawCore, found: Estimate, run: Simulation
 ) -> Check:
     exact = value_of(quantity, law, 16)
     agrees = abs(float(exact) - found.value) <= MOST_ERRORS * found.error + 1e-12 * abs(found.value)
     text = f"{found.value:.5g} +- {found.error:.2g}"
-    verdict = agrees if run.is_long_enough else None
+    is_judged = run.is_long_enough and (agrees or not has_rare_transitions(run))
+    verdict = agrees if is_judged else None
     return Check(name, quantity.name, method, decimal_text(exact, 8), text, verdict)
 
 
@@ -142,7 +148,7 @@ def _simulated(laws: Mapping[str, LawCore], run: Simulation) -> Iterator[Check]:
 
 
 def _warned(note: str) -> str:
-    warnings.warn(note, AoiWarning, stacklevel=4)
+    warn_of([note])
     return note
 
 
@@ -161,7 +167,7 @@ def check_laws(
     except LimitError as error:
         notes.append(_warned(f"There is no second derivation: {error}"))
     for name in track(laws, "checking the inversion"):
-        checks += _inversion(name, laws[name])
+        checks += [*_inversion(name, laws[name]), *_sign(name, laws[name])]
     try:
         run = run_model(model, messages, seed)
     except NoSimulator as error:
@@ -174,24 +180,30 @@ def check_laws(
             f"The simulation ran {messages:,} messages with seed {seed}. It shows one standard "
             f"error, and agrees within {MOST_ERRORS}."
         )
-        if not run.is_long_enough:
-            doubt = "The run is too short for this model's memory. Simulate more messages."
+        if any(check.agrees is None for check in checks):
+            lack = "rare transitions" if has_rare_transitions(run) else "memory"
+            doubt = f"The run is too short for this model's {lack}. Simulate more messages."
             notes.append(_warned(doubt))
     checks.sort(key=lambda check: list(laws).index(check.law))
     return Verification(model.origin.description, tuple(checks), tuple(notes)), run
 
 
-def _claimed(claim: Law | str, settings: Settings, example: Rates) -> LawCore:
-    """The claim at the values that the model was given, and then at its example values."""
-    law = core_of(claim if isinstance(claim, Law) else Law.from_lst(claim))
-    for rates in ({name: read_formula(expr) for name, expr in settings}, example):
-        law = with_values(law, {k: v for k, v in rates.items() if find_key(k, law.domain.names)})
-    if law.domain.names:
-        raise AoiError(
-            f"the claimed law has the parameter {quoted(law.domain.names[0])}, which the model has "
-            "not. Use the model's names."
-        )
-    return law
+def _check_claim(
+    claim: LawCore, model: ModelCore, law: str, messages: int, seed: int
+) -> Verification:
+    """The usual checks are at example values, where a wrong formula may happen to be right."""
+    warn_of(claim.origin.doubts)
+    example = example_values(model.domain)
+    laws = {law: claim_at(claim, example)}
+    found, _ = check_laws(with_values(model, example), laws, messages, seed)
+    checks, others = found.checks, [c for c in found.checks if c.quantity != "transform"]
+    if any(check.quantity == "transform" and not check.agrees for check in checks):
+        return found
+    with stage("comparing formulas"):
+        is_same, note = compare_formulas(claim, model, law)
+    if not is_same or len(others) == len(checks):
+        checks = (_transform_check(law, "our derivation", is_same), *others)
+    return replace(found, checks=checks, notes=(note, *found.notes) if note else found.notes)
 
 
 def verify(
@@ -207,24 +219,22 @@ def verify(
 ) -> Verification:
     """Check one law, or all four. Parameters that are left free get plain example values.
 
-    `claim` is a law of your own, or its transform, which is checked in the place of ours.
+    `claim` is a law of your own, or its transform, which is checked in the place of ours, and
+    compared with it as a formula.
     """
     messages, seed = read_run(messages, seed)
     symbolic = open_model(model, {**(values or {}), **named})
     first = read_law_name(law or "age")
-    example = example_values(symbolic.domain)
-    numeric = with_values(symbolic, example)
-    lacking: list[str] = []
     if claim is not None:
-        laws = {first: _claimed(claim, symbolic.origin.settings, example)}
+        return _check_claim(read_claim(claim, symbolic), symbolic, first, messages, seed)
+    example = example_values(symbolic.domain)
+    numeric, names = with_values(symbolic, example), symbolic.route.law_names(first)
+    if law is not None:
+        names = names[:1]
+    if symbolic.route.is_small:  # Then the check covers the formulas with their symbols too.
+        laws, lacking = symbolic.laws_within_limits(names)
+        laws = {name: with_values(exact, example) for name, exact in laws.items()}
     else:
-        names = symbolic.route.law_names(first)
-        if law is not None:
-            names = names[:1]
-        if symbolic.route.is_small:  # Then the check covers the formulas with their symbols too.
-            laws, lacking = symbolic.laws_within_limits(names)
-            laws = {name: with_values(exact, example) for name, exact in laws.items()}
-        else:
-            laws, lacking = numeric.laws_within_limits(names)
+        laws, lacking = numeric.laws_within_limits(names)
     found, _ = check_laws(numeric, laws, messages, seed)
     return replace(found, notes=(*lacking, *found.notes))

@@ -1,7 +1,7 @@
 """Work on many items, in this process or on an executor. One failure does not stop the others."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from typing import Any, TypeVar
 
 from ..errors import AoiError
@@ -11,6 +11,7 @@ from .grid import Failure
 T = TypeVar("T")
 
 _MOST_TASKS = 64
+_NO_MEMORY = "out of memory. Use a smaller model, fewer jobs, or numbers for the rates."
 
 
 def attempt(work: Callable[[Any], T], item: object) -> T | Failure:
@@ -18,8 +19,10 @@ def attempt(work: Callable[[Any], T], item: object) -> T | Failure:
         return work(item)
     except AoiError as error:
         return Failure(error)
-    except (ArithmeticError, MemoryError) as error:
-        return Failure(AoiError(f"{str(error) or 'out of memory'}."))
+    except MemoryError:
+        return Failure(AoiError(_NO_MEMORY))
+    except ArithmeticError as error:
+        return Failure(AoiError(f"{error}."))
 
 
 def _attempt_all(work: Callable[[Any], T], items: Sequence[object]) -> list[T | Failure]:
@@ -44,6 +47,8 @@ def mapped(
                 yield from future.result()
             except Exception as error:  # A worker may be killed, or fail in a way of its own.
                 lost = AoiError(f"its worker failed ({type(error).__name__}: {error}).")
+                if isinstance(error, BrokenExecutor):
+                    lost = AoiError(f"its worker failed, most likely as it ran {_NO_MEMORY}")
                 yield from [Failure(lost)] * len(chunk)
 
     try:

@@ -35,6 +35,6 @@ def require_law(limit: Ratio, place: str) -> None:
     # A polynomial whose roots are all on the left lacks no power of s.
     if at_infinity(limit) is None or not all(map(all, rows)) or not limit.at(0).equals(1):
         raise NotALaw(
-            f"at {place} there is no law: the time grows without bound, as an age does that is "
-            "never refreshed. Choose other values."
+            f"at {place} there is no law: the age is never refreshed, or the time grows without "
+            "bound. Choose other values."
         )

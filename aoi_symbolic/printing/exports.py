@@ -1,0 +1,164 @@
+"""Formulas for SymPy, Mathematica and MATLAB, written so that the reader keeps their digits."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+
+from ..algebra.symbols import name_of, rank
+from ..integers import integer_text
+from .identifiers import is_python_keyword, mathematica_name, matlab_name
+from .layout import Layout
+from .numbers import decimal_of, decimal_text, float_text, to_digits
+from .text import Writer
+
+DOUBLE_DIGITS = 15
+"""A reader takes a short decimal for a double, which holds this many digits."""
+
+_LARGEST_WHOLE_DOUBLE = 2**53
+
+
+def _padded(number: sp.Float, digits: int) -> str:
+    """SymPy and Mathematica take the precision of a decimal from its length."""
+    return decimal_text(to_digits(decimal_of(number), digits), digits, pad=True)
+
+
+@cache
+def _sympy_name(symbol: sp.Symbol) -> str:
+    """A name that SymPy would read as something else, such as gamma or E, is spelled out."""
+    name = symbol.name
+    taken = hasattr(sp, name) or is_python_keyword(name) or not name.isascii()
+    return f"Symbol({name!r})" if taken else str(name)
+
+
+@dataclass(frozen=True)
+class _SymPy(Writer):
+    digits: int
+
+    infinity = "oo"
+
+    def name(self, symbol: sp.Symbol) -> str:
+        return _sympy_name(symbol)
+
+    def real(self, number: sp.Float) -> str:
+        return _padded(number, self.digits) if self.digits > DOUBLE_DIGITS else float_text(number)
+
+
+@dataclass(frozen=True)
+class _Mathematica(_SymPy):
+    to_the, infinity = "^", "Infinity"
+
+    def name(self, symbol: sp.Symbol) -> str:
+        return mathematica_name(name_of(symbol))
+
+    def real(self, number: sp.Float) -> str:
+        mantissa, _, power = super().real(number).partition("e")
+        if power:
+            mantissa += f"*10^({power})" if power.startswith("-") else f"*10^{power}"
+        return mantissa
+
+    def call(self, function: str, argument: sp.Expr) -> str:
+        return f"{function.capitalize()}[{self.sum(argument)}]"
+
+    def root_sum(self, expr: sp.RootSum) -> str:
+        z, poly = self.name(expr.fun.variables[0]), self.sum(expr.expr)
+        return f"RootSum[Function[{z}, {poly}], Function[{z}, {self.sum(expr.fun.expr)}]]"
+
+
+@dataclass(frozen=True)
+class _Matlab(Writer):
+    times, over, to_the, infinity = ".*", "./", ".^", "Inf"
+
+    def name(self, symbol: sp.Symbol) -> str:
+        return matlab_name(name_of(symbol))
+
+
+@dataclass(frozen=True)
+class _PlainMatlab(_Matlab):
+    """It needs no toolbox, and it is exact if its variables are symbolic.
+
+    For that no operation may be among numbers alone, since MATLAB would do it in doubles. So a
+    fraction takes its variable before it divides, and a constant is written with x.^0.
+    """
+
+    anchor: sp.Symbol
+
+    @property
+    def one(self) -> str:
+        return f"{self.name(self.anchor)}.^0"
+
+    def call(self, function: str, argument: sp.Expr) -> str:
+        if argument.is_Integer:
+            return f"{function}({self.sum(argument)}.*{self.one})"
+        return super().call(function, argument)
+
+    def quotient(
+        self, above: Sequence[sp.Expr], below: Sequence[sp.Expr], last: Sequence[sp.Expr]
+    ) -> str:
+        if not below or not all(factor.is_Integer for factor in (*above, *below)):
+            return super().quotient(above, below, last)
+        if last:
+            return super().quotient([*above, *last], below, [])
+        top = self.times.join([*map(self.factor, above), self.one])
+        return top + self.over + self.factor(below[0])
+
+
+@dataclass(frozen=True)
+class _SymbolicMatlab(_Matlab):
+    """Each number is an object of the Symbolic Math Toolbox, or of Octave's package `symbolic`."""
+
+    digits: int
+    roots: frozenset[sp.Symbol]
+
+    def name(self, symbol: sp.Symbol) -> str:
+        return f"sym('{super().name(symbol)}')" if symbol in self.roots else super().name(symbol)
+
+    def integer(self, number: int) -> str:
+        return f"sym({number})" if number < 10**DOUBLE_DIGITS else f"sym('{integer_text(number)}')"
+
+    def real(self, number: sp.Float) -> str:
+        return f"vpa('{float_text(number)}', {max(self.digits, 32)})"
+
+    def call(self, function: str, argument: sp.Expr) -> str:
+        text = self.sum(argument)
+        return f"{function}({text if re.search('(sym|vpa)[(]', text) else f'sym({text})'})"
+
+    def root_sum(self, expr: sp.RootSum) -> str:
+        """The roots are the eigenvalues of the companion matrix, which Octave finds too."""
+        leading, *rest = expr.poly.all_coeffs()
+        row = ", ".join(f"({self.sum(-c / leading)})" for c in rest)
+        roots = f"eig([{row}; sym(eye({len(rest) - 1}, {len(rest)}))])"
+        z = self.name(expr.fun.variables[0])
+        return f"real(sum(subs({self.sum(expr.fun.expr)}, {z}, {roots})))"
+
+
+def _matlab_writer(formula: Layout, digits: int, cancels: Callable[[], bool]) -> Writer:
+    expr = formula.expr
+    roots = frozenset(part.fun.variables[0] for part in expr.atoms(sp.RootSum))
+    is_long = any(max(abs(n.p), n.q) > _LARGEST_WHOLE_DOUBLE for n in expr.atoms(sp.Rational))
+    is_beyond_doubles = any(n and not 1e-300 < abs(n) < 1e300 for n in expr.atoms(sp.Float))
+    if roots or is_long or is_beyond_doubles or digits > DOUBLE_DIGITS or cancels():
+        return _SymbolicMatlab(formula.variables, digits, roots)
+    if digits or not expr.free_symbols:
+        return _Matlab(formula.variables)
+    anchor = formula.variables.time
+    if anchor not in expr.free_symbols:
+        anchor = min(expr.free_symbols, key=rank)
+    return _PlainMatlab(formula.variables, anchor)
+
+
+def export(
+    formula: Layout, format: str, digits: int = 0, cancels: Callable[[], bool] = lambda: False
+) -> str:
+    """One line of "sympy", "mathematica" or "matlab".
+
+    `digits` is what the formula was rounded to, if it was. `cancels` tells whether a sum of it in
+    doubles would lose its digits.
+    """
+    if format == "matlab":
+        writer = _matlab_writer(formula, digits, cancels)
+    else:
+        writer = {"sympy": _SymPy, "mathematica": _Mathematica}[format](formula.variables, digits)
+    return writer.terms(formula.terms())

@@ -1,0 +1,59 @@
+"""The clock of a simulation, and the record of a run.
+
+A time is a whole number of ticks. A float clock would round a short delay away once it has run
+for long, so floats hold only differences of times.
+"""
+
+import math
+import random
+from array import array
+from dataclasses import dataclass, field
+
+_TICKS_BITS = 420
+"""A unit of time has 2**420 ticks, which keeps every digit of a wait at a rate of 1e100."""
+
+
+def ticks(duration: float) -> int:
+    return int(math.ldexp(duration, _TICKS_BITS))
+
+
+def duration(ticks: int) -> float:
+    return math.ldexp(ticks, -_TICKS_BITS)
+
+
+def wait(rng: random.Random, rate: float) -> int:
+    """An exponential time."""
+    return ticks(rng.expovariate(rate))
+
+
+def _column() -> "array[float]":
+    return array("d")
+
+
+@dataclass
+class Log:
+    """Each change of the update that the receiver holds."""
+
+    gaps: "array[float]" = field(default_factory=_column)
+    """The time since the change before."""
+    ages: "array[float]" = field(default_factory=_column)
+    """The age just after it."""
+    gains: "array[float]" = field(default_factory=_column)
+    """By how much it lowered the age."""
+    occupancy: "array[float]" = field(default_factory=_column)
+    """For a window: the integral, over the gap, of the number of messages under way."""
+    delay_rate: float | None = None
+    """For a window: mu, which the Palm estimator needs with the occupancy."""
+    rarest_count: float = math.inf
+    """For a chain: how often its rarest transition happened."""
+    slowest_rate: float = math.inf
+    """For a chain: the least rate of a transition."""
+    _now: int = 0
+    _birth: int = 0
+
+    def deliver(self, now: int, birth: int) -> None:
+        """From `now` on, the receiver holds the update that was made at `birth`."""
+        self.gaps.append(duration(now - self._now))
+        self.ages.append(duration(now - birth))
+        self.gains.append(duration(birth - self._birth))
+        self._now, self._birth = now, birth
