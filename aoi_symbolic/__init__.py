@@ -5,6 +5,7 @@ command line can answer `--help` without importing SymPy.
 """
 
 from importlib import import_module
+from threading import RLock as _RLock
 from typing import TYPE_CHECKING
 
 from . import former_modules as _former_modules
@@ -75,16 +76,20 @@ _HOMES = {
     **dict.fromkeys(["lam", "mu", "s", "x"], "algebra.symbols"),
 }
 
+_LOADING = _RLock()
+"""Python lets a thread use a package that another is still importing, with half its catalogue."""
+
 _former_modules.register()
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name == "models":
-            return import_module(".models", __name__)
-        if name not in _HOMES:
+        if name not in ("models", *_HOMES):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        with _LOADING:
+            if name == "models":
+                return import_module(".models", __name__)
+            return getattr(import_module(f".{_HOMES[name]}", __name__), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import pickle
+import re
 
 import mpmath
 import numpy as np
@@ -183,3 +184,68 @@ def test_to_scipy(text, median):
 def test_to_scipy_needs_numbers():
     with pytest.raises(aoi.AoiError, match="lam"):
         aoi.models.window(1).age.to_scipy()
+
+
+def test_to_scipy_warns_of_an_atom():
+    with pytest.warns(aoi.AoiWarning, match="atom of 0.5.*truncate"):
+        Law.from_lst("1/2 + 1/(4*s + 2)").to_scipy()
+
+
+@pytest.mark.parametrize(
+    ("method", "point", "expected"),
+    [
+        ("logpdf", 2000, math.log(2) - 2000),
+        ("logpdf", 1e300, -1e300),
+        ("logccdf", 2000, math.log(2) - 2000),
+        ("logccdf", 1e-30, -1e-60),
+        ("logcdf", 1e-200, -400 * math.log(10)),
+        ("logcdf", 100, -2 * math.exp(-100)),
+        ("ccdf", 600, 2 * math.exp(-600)),
+        ("icdf", 1e-300, 1e-150),
+        ("iccdf", 1e-300, math.log(2e300)),
+        ("ilogcdf", -1000, math.exp(-500)),
+        ("ilogccdf", -2000, 2000 + math.log(2)),
+    ],
+)
+def test_to_scipy_far_in_the_tails(method, point, expected):
+    """The cdf is (1 - exp(-x))**2."""
+    variable = Law.from_lst("2/((s + 1)*(s + 2))").to_scipy()
+    assert_close(float(getattr(variable, method)(point)), expected, 1e-10)
+
+
+def test_laws_are_equal_whatever_their_symbols():
+    pairs = [
+        (aoi.models.preemptive(sp.Symbol("a"), 1).age, aoi.models.preemptive("a", 1).age),
+        (Law.from_lst("(a - b)/(s + a - b)"), Law.from_lst("(-b + a)/(s - b + a)")),
+    ]
+    assert all(first == second and hash(first) == hash(second) for first, second in pairs)
+    assert aoi.models.preemptive("a", 1).age != aoi.models.preemptive("b", 1).age
+
+
+def modulated(states):
+    """Updates that arrive at once, at a rate that depends on a state of birth and death."""
+    rows = [aoi.Transition(n, n, f"mu{n}", {"age": 0}) for n in range(states)]
+    for n in range(states - 1):
+        rows += [aoi.Transition(n, n + 1, "alpha"), aoi.Transition(n + 1, n, "beta")]
+    return aoi.markov_model(rows, ["age"]).age
+
+
+def test_collisions_lie_in_the_domain():
+    assert aoi.models.fcfs("inf").age.collisions == (sp.Eq(2 * lam, mu),)
+    assert aoi.models.fcfs("inf", "rho*mu").delivery_age.collisions == ()
+    # The eigenvalues of such a chain are always distinct.
+    assert modulated(2).collisions == modulated(3).collisions == ()
+    shares = "p/(s + p)*2/(s + 2)*(1 - p)/(s + 1 - p)"
+    assert [str(each) for each in Law.from_lst(shares).collisions] == ["Eq(2*p, 1)"]
+
+
+@pytest.mark.parametrize("rate", ["1e40*b*c", "a + (b - c)**2 + (d - e)**2"])
+def test_collisions_that_are_hard_to_find(rate):
+    assert len(Law.from_lst(f"a/(s + a)/(1 + s/({rate}))").collisions) == 1
+
+
+@pytest.mark.parametrize("name", ["速", "maß", "é_1", "a_b_c", "ø" * 30])
+def test_a_notebook_gets_only_commands_that_mathjax_and_katex_have(name):
+    shown = Law.from_lst(f"{name}/(s + {name})")._repr_latex_()
+    assert set(re.findall(r"\\([A-Za-z]+|[^\\_,\s])", shown)) <= {"begin", "end", "text"}
+    assert name[-1] in shown and not re.search(r"\\text{[^}]*[\\_]", shown)

@@ -1,9 +1,8 @@
 """An inverse transform as its poles with their polynomials. Printers and integrals read it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -14,12 +13,12 @@ Polynomial = Sequence[sp.Expr]
 """The coefficients of 1, x, x**2, ..."""
 
 
-class Piece(NamedTuple):
-    """`coefficient * x**power * exp(rate * x)`. The rate may be complex."""
+Image = Callable[[int, sp.Expr], sp.Expr]
+"""What a linear map makes of x**power * exp(rate*x), for a power and a rate that may be complex."""
 
-    coefficient: sp.Expr
-    power: int
-    rate: sp.Expr
+
+def _mapped(polynomial: Polynomial, rate: sp.Expr, image: Image) -> sp.Expr:
+    return sp.Add(*(c * image(power, rate) for power, c in enumerate(polynomial) if c != 0))
 
 
 def _value(polynomial: Polynomial, x: sp.Expr) -> sp.Expr:
@@ -37,8 +36,8 @@ class Mode(ABC):
         """Its formula, in real form."""
 
     @abstractmethod
-    def pieces(self) -> list[Piece] | None:
-        """Its single exponentials; None if its poles have no formula."""
+    def mapped(self, image: Image) -> sp.Expr:
+        """Its image under a linear map."""
 
 
 @dataclass(frozen=True)
@@ -51,8 +50,8 @@ class RealPole(Mode):
     def at(self, x: sp.Expr) -> sp.Expr:
         return _value(self.polynomial, x) * sp.exp(sp.Mul(-1, self.decay, x))
 
-    def pieces(self) -> list[Piece]:
-        return [Piece(c, power, -self.decay) for power, c in enumerate(self.polynomial) if c != 0]
+    def mapped(self, image: Image) -> sp.Expr:
+        return _mapped(self.polynomial, -self.decay, image)
 
 
 @dataclass(frozen=True)
@@ -75,13 +74,13 @@ class PolePair(Mode):
         waves += _value(self.odd, x) / self.frequency * sin(self.frequency * x)
         return waves * sp.exp(sp.Mul(-1, self.decay, x))
 
-    def pieces(self) -> list[Piece]:
+    def mapped(self, image: Image) -> sp.Expr:
+        def at_pole(offset: sp.Expr) -> sp.Expr:
+            pairs = zip(self.even, self.odd, strict=True)
+            return _mapped([a / 2 + b / (2 * offset) for a, b in pairs], offset - self.decay, image)
+
         gap = sp.I * self.frequency if self.oscillates else self.frequency
-        return [
-            Piece(even / 2 + odd / (2 * offset), power, offset - self.decay)
-            for offset in (gap, -gap)
-            for power, (even, odd) in enumerate(zip(self.even, self.odd, strict=True))
-        ]
+        return at_pole(gap) + at_pole(-gap)
 
 
 @dataclass(frozen=True)
@@ -107,8 +106,14 @@ class PolesOfFactor(Mode):
         )
         return PolesOfFactor(factor, root, polynomial)
 
-    def pieces(self) -> None:
-        return None
+    def mapped(self, image: Image) -> sp.Expr:
+        unnamed = self._with_root(sp.Dummy())  # The image may bring in any name.
+        summand = _mapped(unnamed.polynomial, unnamed.root, image)
+        if summand == 0:
+            return summand
+        root = fresh(self.root.name, summand, unnamed.factor)
+        factor, summand = (e.xreplace({unnamed.root: root}) for e in (unnamed.factor, summand))
+        return root_sum(factor, sp.Lambda(root, summand))
 
 
 @dataclass(frozen=True)
@@ -119,11 +124,6 @@ class ExponentialSum:
     root: sp.Symbol
     """What stands for the pole in a sum over roots."""
 
-    def pieces(self) -> list[Piece] | None:
-        """All single exponentials; None if some poles have no formula."""
-        found = []
-        for mode in self.modes:
-            if (pieces := mode.pieces()) is None:
-                return None
-            found += pieces
-        return found
+    def mapped(self, image: Image) -> sp.Expr:
+        """The image of the whole sum under a linear map that takes real functions to real ones."""
+        return sp.Add(*(mode.mapped(image) for mode in self.modes))

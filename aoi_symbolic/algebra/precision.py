@@ -10,6 +10,12 @@ import mpmath
 Context: TypeAlias = Any
 """An `mpmath.MPContext`, which has the functions and the numbers of `mpmath` itself."""
 
+SYMPY_NUMERICS = threading.RLock()
+"""SymPy's `evalf` of most functions sets the global precision, and then puts back what it found.
+
+Two threads that overlap in that would leave it changed. Work that cannot avoid `evalf` holds this.
+"""
+
 _this_thread = threading.local()  # A context takes milliseconds to make, so each thread keeps one.
 
 

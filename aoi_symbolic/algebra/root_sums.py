@@ -7,9 +7,10 @@ import mpmath
 import sympy as sp
 from sympy.core.evalf import PrecisionExhausted
 
-from .precision import Context, working_bits
+from .precision import SYMPY_NUMERICS, Context, working_bits
 
 _MOST_DIGITS = 100_000
+_IN_MPMATH = {"Pow": "power", "Ei": "ei", "uppergamma": "gammainc", "Abs": "fabs"}
 
 
 class RootSum(sp.RootSum):  # type: ignore[misc]
@@ -19,24 +20,7 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
         return root_sum, (self.expr, self.fun)
 
     def _eval_evalf(self, prec: int) -> sp.Expr:
-        if self.free_symbols:
-            return self
-        previous, bits = None, prec + 30
-        while bits < 4 * _MOST_DIGITS:
-            value = self._sum(bits)
-            if value and previous and abs(value - previous) * 2 ** (prec + 4) <= abs(value):
-                return sp.Float(value, precision=prec)
-            if not value and previous == 0 and bits > 8 * prec + 4000:
-                return sp.S.Zero
-            previous, bits = value, 2 * bits
-        raise PrecisionExhausted("the sum over roots cancels to more digits than can be carried")
-
-    def _sum(self, bits: int) -> Any:
-        with working_bits(bits) as context:
-            try:
-                return value_at(context, self, {})
-            except mpmath.libmp.NoConvergence:
-                return None
+        return self if self.free_symbols else _settled(self, prec)
 
     def roots(self, context: Context, values: Mapping[sp.Symbol, Any]) -> Any:
         bits = context.prec
@@ -78,7 +62,7 @@ def value_at(context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -
     """One of our formulas in plain mpmath arithmetic, at the context's precision."""
     if expr.is_Symbol:
         return values[expr]
-    if expr.is_Atom:
+    if not expr.args:
         return context.convert(expr._to_mpmath(context.prec, allow_ints=False))
     if isinstance(expr, RootSum):
         (z,) = expr.fun.variables
@@ -89,7 +73,8 @@ def value_at(context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -
     arguments = [value_at(context, argument, values) for argument in expr.args]
     if expr.is_Add or expr.is_Mul:
         return (context.fsum if expr.is_Add else context.fprod)(arguments)
-    return getattr(context, "power" if expr.is_Pow else expr.func.__name__)(*arguments)
+    name = expr.func.__name__
+    return getattr(context, _IN_MPMATH.get(name, name))(*arguments)
 
 
 class _CancellingSum(sp.Add):  # type: ignore[misc]
@@ -104,10 +89,48 @@ class _CancellingSum(sp.Add):  # type: ignore[misc]
         return self.evalf(mpmath.libmp.prec_to_dps(prec) + 2)
 
 
+def _settled(expr: sp.Expr, prec: int) -> sp.Expr:
+    """The precision doubles until two values agree to `prec` bits."""
+    previous, bits = None, prec + 30
+    while bits < 4 * _MOST_DIGITS:
+        try:
+            with working_bits(bits) as context:
+                value = context.re(value_at(context, expr, {}))
+        except (ZeroDivisionError, mpmath.libmp.NoConvergence):
+            value = None
+        if value and previous and abs(value - previous) * 2 ** (prec + 4) <= abs(value):
+            return sp.Float(value, precision=prec)
+        if not value and previous == 0 and bits > 8 * prec + 4000:
+            return sp.S.Zero
+        previous, bits = value, 2 * bits
+    raise PrecisionExhausted("the formula cancels to more digits than can be carried")
+
+
+def settled_value(expr: sp.Expr, digits: int) -> sp.Expr:
+    """A real number of one of our formulas, however much its terms cancel.
+
+    Unlike `evalf`, it never touches mpmath's global precision.
+    """
+    return _settled(expr, mpmath.libmp.dps_to_prec(digits))
+
+
 def evaluable(expr: sp.Expr) -> sp.Expr:
     """The same expression, made safe for `evalf` and `float` if it is a number that needs it."""
-    if expr.is_Add and not expr.free_symbols:
-        trial = expr.evalf(20, maxn=60)
-        if trial.is_Float and trial._prec < 60:
-            return _CancellingSum(*expr.args, evaluate=False)
+    if expr.is_Add and not expr.free_symbols and _cancels(expr):
+        return _CancellingSum(*expr.args, evaluate=False)
     return expr
+
+
+def _cancels(expr: sp.Add) -> bool:
+    """Whether it loses over 40 digits, in its own sum or in one inside."""
+    values = []
+    try:
+        for bits in (200, 400):
+            with working_bits(bits) as context:
+                values.append(value_at(context, expr, {}))
+    except (AttributeError, TypeError, ZeroDivisionError, mpmath.libmp.NoConvergence):
+        with SYMPY_NUMERICS:  # A user's point may hold a function that mpmath calls otherwise.
+            trial = expr.evalf(20, maxn=60)
+        return bool(trial.is_Float and trial._prec < 60)
+    rough, fine = values
+    return not abs(rough - fine) * 2**60 < abs(fine)

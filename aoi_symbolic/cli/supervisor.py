@@ -80,8 +80,9 @@ def _divert_native_output(pipe: int) -> None:
     """Python's streams go where they did. What C libraries and workers print goes to the pipe."""
     for name, descriptor in (("stdout", 1), ("stderr", 2)):
         old = getattr(sys, name)
-        raw = open(os.dup(descriptor), "wb")  # noqa: SIM115
-        new = io.TextIOWrapper(raw, old.encoding, old.errors, line_buffering=old.line_buffering)
+        # A message that could not be written must not wait in a buffer, and fail again at exit.
+        raw = open(os.dup(descriptor), "wb", 0 if name == "stderr" else -1)  # noqa: SIM115
+        new = io.TextIOWrapper(raw, old.encoding, old.errors, write_through=True)
         setattr(sys, name, new)
         setattr(sys, f"__{name}__", new)
         os.dup2(pipe, descriptor)

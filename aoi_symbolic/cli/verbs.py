@@ -111,7 +111,9 @@ def _all(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> str |
     return ",".join(typed) if typed else None
 
 
-def _option(name: str, metavar: str, about: str, *other_names: str, **more: Any) -> Callable[[F], F]:
+def _option(
+    name: str, metavar: str, about: str, *other_names: str, **more: Any
+) -> Callable[[F], F]:
     more = {"multiple": True, "callback": _last, **more}
     return click.option(name, *other_names, metavar=metavar, help=about, **more)
 

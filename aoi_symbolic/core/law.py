@@ -68,7 +68,9 @@ class LawCore:
             if self.substituted(values).form.negative_at is None:
                 return ""
             tried += 1
-        return f"for each of {tried} random values of {', '.join(self.domain.names)}" if tried else ""
+        return (
+            f"for each of {tried} random values of {', '.join(self.domain.names)}" if tried else ""
+        )
 
     def formula(self, curve: str, point: sp.Expr) -> Layout:
         """The "pdf", the "cdf" or the "ccdf" at any point."""

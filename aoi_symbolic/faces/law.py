@@ -8,6 +8,7 @@ from typing import Any, Self
 import sympy as sp
 
 from ..algebra import symbols
+from ..algebra.precision import SYMPY_NUMERICS
 from ..algebra.root_sums import evaluable
 from ..codegen.random_variable import random_variable
 from ..codegen.specification import specify
@@ -78,7 +79,8 @@ class Law:
         Where convergence depends on the parameters, the result is a Piecewise with that condition.
         """
         domain = self._core.domain
-        return self._core.form.expectation(read_function(phi, domain.ring.parameters), domain)
+        with SYMPY_NUMERICS:
+            return self._core.form.expectation(read_function(phi, domain.ring.parameters), domain)
 
     @property
     def atom(self) -> sp.Expr:
@@ -105,7 +107,7 @@ class Law:
     def to_scipy(self) -> Any:
         """A SciPy random variable. Every parameter must be a number."""
         self._core.domain.require_numbers("to_scipy")
-        return random_variable(self.numeric(), lambda n: float(self.moment(n)), self.atom != 0)
+        return random_variable(self.numeric(), self._core.form)
 
     @cached_property
     def _evaluators(self) -> dict[str, ModuleType]:

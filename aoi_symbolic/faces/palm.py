@@ -126,5 +126,7 @@ def palm(queue: Model) -> PalmSteps:
     """The paper's steps for a model from `aoi.models.window`."""
     route = core_of(queue).route if isinstance(queue, Model) else None
     if not isinstance(route, WindowRoute):
-        raise AoiError(f"palm needs a model from aoi.models.window, with finite rates, not {quoted(queue)}.")
+        raise AoiError(
+            f"palm needs a model from aoi.models.window, with finite rates, not {quoted(queue)}."
+        )
     return PalmSteps(core_of(queue), route.palm)

@@ -26,7 +26,7 @@ from .assembly import NEW, Edge, numbered
 from .dropped_states import doubts_about
 
 _CARRY_THE_AGE = (
-    "A delivery needs no arithmetic: let the update carry its own age. Add \"update\" to ages, write "
+    'A delivery needs no arithmetic: let the update carry its own age. Add "update" to ages, write '
     'set = { update = "0" } where the update is made, and give that age to the receiver where it '
     'is delivered, as in set = { monitor = "update" }.'
 )

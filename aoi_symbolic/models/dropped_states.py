@@ -19,9 +19,9 @@ def doubts_about(written: Chain, kept: Chain) -> list[str]:
     for number, jump in enumerate(written.jumps, 1):
         if (name := state_name(written.states[jump.source])) in names or name in dropped:
             continue
-        if _loosely(name) in alike:
+        if twin := alike.get(_loosely(name)):
             raise AoiError(
-                f"transition {number}: the states {quoted(name)} and {quoted(alike[_loosely(name)])} "
+                f"transition {number}: the states {quoted(name)} and {quoted(twin)} "
                 "differ only in case or spaces, and the chain never returns to the first. Spell "
                 "them alike, or give it a name of its own."
             )

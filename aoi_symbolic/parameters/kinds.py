@@ -8,7 +8,14 @@ from typing import ClassVar, TypeAlias
 from ..algebra.symbols import canonical
 from ..errors import choose
 from ..printing.latex_boxes import name_box
-from ..reading.arguments import find_key, match_keys, means_infinity, read_count, read_rate, read_switch
+from ..reading.arguments import (
+    find_key,
+    match_keys,
+    means_infinity,
+    read_count,
+    read_rate,
+    read_switch,
+)
 from ..reading.expressions import Formula
 
 Value: TypeAlias = Formula | int | bool | str | None

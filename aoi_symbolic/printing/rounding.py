@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.precision import Context, working_digits
-from ..algebra.root_sums import RootSum, value_at
+from ..algebra.root_sums import RootSum, settled_value, value_at
 from ..algebra.symbols import x
 from .layout import Layout
 from .numbers import as_float, decimal_of
@@ -31,7 +31,7 @@ class _Rounding:
             return value
         if value.is_Rational:
             return as_float(Fraction(value.p, value.q), self.digits)
-        return as_float(decimal_of(value.evalf(self.digits + 15, maxn=100_000)), self.digits)
+        return as_float(decimal_of(settled_value(value, self.digits + 15)), self.digits)
 
     def is_numeric_root_sum(self, expr: sp.Expr) -> bool:
         return isinstance(expr, RootSum) and expr.free_symbols == {self.variables.time}

@@ -63,7 +63,9 @@ def match_keys(values: Mapping[str, T], known: Iterable[str]) -> dict[str, T]:
 
 
 def means_infinity(value: object) -> bool:
-    if isinstance(value, Rational) or not (value is sp.oo or isinstance(value, str | Real | Decimal)):
+    if isinstance(value, Rational) or not (
+        value is sp.oo or isinstance(value, str | Real | Decimal)
+    ):
         return False
     return str(value).strip().lower().removeprefix("+") in ("inf", "infinity", "oo", "∞")
 

@@ -162,7 +162,7 @@ class Parser:
         return sp.Mul(*factors)
 
     def adjacent_factor(self) -> sp.Expr:
-        """A factor with no * before it. `1e`, `0x10` and `1½` are meant as numbers, not products."""
+        """A factor with no * before it. `1e`, `0x10` and `1½` are numbers, and no products."""
         start, before = self.place, self.tokens[self.place - 1]
         factor = self.signed()
         if _is_number(before):

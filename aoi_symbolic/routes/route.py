@@ -81,7 +81,7 @@ class Route(ABC):
         return [first, *(name for name in LAWS if name != first)]
 
     def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
-        """Those of the laws that another method can give. A mean is given only if it is a number."""
+        """Those of the laws that another method can give. A mean has to be a number."""
         return {}
 
     def simulate(self, messages: int, rng: random.Random) -> Log:

@@ -16,27 +16,28 @@ class FittedDistribution(Distribution):
         super().__init__(outline_of(law), {kind: {} for kind in KINDS})
         self.law, self.tabulate = law, tabulate
 
-    def fit(self, kind: str, octaves: Sequence[int]) -> None:
-        fitted = {k: fit_octave(self.law, self.outline, kind, k) for k in octaves}
+    def fit(self, kind: str, octaves: Sequence[int]) -> Panels:
+        """The polynomials with these octaves among them, whatever other threads do meanwhile."""
         # New objects take the place of the old, so that another thread never sees half a table.
-        series = self.series[kind] = self.series[kind] | fitted
-        self._panels[kind] = Panels(self.outline, kind, series)
+        series = dict(self.series[kind])
+        for k in octaves:
+            if k not in series:
+                series[k] = fit_octave(self.law, self.outline, kind, k)
+        self.series[kind] = series
+        panels = self._panels[kind] = Panels(self.outline, kind, series)
+        return panels
 
     def panels(self, kind: str, x: Floats) -> Panels:
         panels = super().panels(kind, x)
         if self.tabulate and len(panels.series) < self.outline.octaves and len(x):
             ends = np.array([np.fmax(np.fmin.reduce(x), 0), np.fmax.reduce(x)])
             first, last = panels.octaves(ends)
-            wanted = [
-                k
-                for k in range(first, min(last + 1, self.outline.octaves))
-                if k not in panels.series
-            ]
-            if len(wanted) > 1 and len(x) < 1000:
-                wanted = sorted(set(wanted) & set(panels.octaves(x).tolist()))
-            if wanted:
-                self.fit(kind, wanted)
-        return self._panels[kind]
+            wanted = set(range(first, min(last + 1, self.outline.octaves)))
+            if len(wanted - panels.series.keys()) > 1 and len(x) < 1000:
+                wanted &= set(panels.octaves(x).tolist())
+            if wanted - panels.series.keys():
+                return self.fit(kind, sorted(wanted))
+        return panels
 
     def untabulated(self, kind: str, x: Floats, log: bool) -> Floats:
         function = self.law.log if log else self.law.value

@@ -33,8 +33,8 @@ class PreciseLaw(ExactLaw):
             if len(factor) == 2:
                 poles.append((-rounded(factor[0] * self._unit), power))
             else:
-                self._roots[i] = polished_roots([*map(rounded, factor)], self._roots[i])
-                poles += [(z * self._unit, power) for z in self._roots[i]]
+                roots = self._roots[i] = polished_roots([*map(rounded, factor)], self._roots[i])
+                poles += [(z * self._unit, power) for z in roots]
         return poles
 
     def closed_form(self, digits: int, closeness: int, extra: int = 0) -> ClosedForm:

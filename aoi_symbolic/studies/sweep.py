@@ -79,7 +79,9 @@ def _family(source: Source, rates: list[str], law: str | None, setting: Setting)
     return Family.open(source, _checked(setting), rates, law)
 
 
-def _cell(work: Callable[[ModelCore], T], item: tuple[Family | Failure, Setting]) -> tuple[T, list[str]]:
+def _cell(
+    work: Callable[[ModelCore], T], item: tuple[Family | Failure, Setting]
+) -> tuple[T, list[str]]:
     """The result, and the doubts about it. A worker's own warnings would reach nobody."""
     family, rates = item
     if isinstance(family, Failure):

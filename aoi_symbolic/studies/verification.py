@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import mpmath
 
+from ..algebra.root_sums import settled_value
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.values import with_values
@@ -111,7 +112,7 @@ def _inversion(name: str, law: LawCore) -> Iterator[Check]:
     if second is None:
         return
     method, x, found = second
-    value = Law(law).pdf(x).evalf(_DIGITS + 5)  # The formula just as a user gets it.
+    value = settled_value(Law(law).pdf(x), _DIGITS + 5)  # The formula just as a user gets it.
     exact = Decimal(0) if value.is_zero else decimal_of(value)
     agrees = abs(Fraction(exact) - Fraction(found)) <= abs(Fraction(found)) / 10**_DIGITS
     quantity = f"pdf:{decimal_text(x, 2)}"

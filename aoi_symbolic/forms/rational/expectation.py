@@ -1,138 +1,167 @@
-"""E[phi(X)] for a law with a rational transform."""
+"""E[phi(X)] for a law with a rational transform.
 
-from collections.abc import Callable
+phi is cut at its steps and hinges. Each piece takes the first of these that can do it: the
+transform, the integrals of the tail, gamma functions, and SymPy with a check.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
 from math import factorial
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from ...algebra import polynomials
-from ...algebra.exponential_sum import ExponentialSum, Piece
-from ...algebra.ratio import Ratio
-from ...algebra.signs import sign, stability
-from ...algebra.symbols import s, x
+from ...algebra.gamma_integrals import NoFormula, PowerTerm, integral, power_terms
+from ...algebra.root_sums import evaluable
+from ...algebra.stretches import Stretch, UnknownSwitch, stretches
+from ...algebra.symbols import s, x, x_or_zero
 from ...errors import AoiError, quoted
+from ...parameters.domain import Domain
+from .sympy_integrals import checked_integral, growth_of
 
-_WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh)
-
-
-def expectation(
-    phi: sp.Expr, transform: Ratio, atom: sp.Expr, density: Callable[[], ExponentialSum]
-) -> sp.Expr:
-    """From the transform for polynomials times exponentials, and by integration otherwise."""
-    pieces = _exponential_pieces(phi)
-    if pieces is None:
-        at_zero = atom * phi.subs(x, 0) if atom != 0 else 0
-        return _finite(at_zero + _integral(phi, density(), transform), phi)
-    lst = transform.expr()
-    value = sp.Add(*(c * (-1) ** n * lst.diff(s, n).subs(s, -a) for c, n, a in pieces))
-    converges = sp.And(*(_decays_faster(transform, sp.re(a), phi) for _, _, a in pieces))
-    if value.has(sp.I) and not phi.has(sp.I):
-        value = sp.re(value)
-    return sp.Piecewise((sp.factor(value), converges))
-
-
-def _exponential_pieces(phi: sp.Expr) -> list[Piece] | None:
-    """phi as a sum of c * x**n * exp(a*x), if it is one."""
-    pieces = []
-    for term in sp.Add.make_args(sp.expand(phi.rewrite(_WAVES, sp.exp))):
-        c, rest = term.as_independent(x, as_Add=False)
-        n, a = 0, sp.S.Zero
-        for part in sp.Mul.make_args(rest):
-            base, exponent = part.as_base_exp()
-            if base == x and exponent.is_Integer and exponent > 0:
-                n += int(exponent)
-            elif not (base.has(x) or (exponent / x).has(x)):
-                a += exponent / x * sp.log(base)
-            elif part != 1:
-                return None
-        pieces.append(Piece(c, n, a))
-    return pieces
-
-
-def _decays_faster(transform: Ratio, growth: sp.Expr, phi: sp.Expr) -> sp.Basic:
-    """The condition that each pole lies to the left of -growth. Raises if it surely fails."""
-    if growth.is_nonpositive:
-        return sp.true
-    old, shift = transform.ring, sp.Dummy()
-    ring = polynomials.Ring([*old.parameters, shift])
-    variable, *parameters, offset = (Ratio(ring, generator) for generator in ring.generators)
-    conditions = []
-    for factor in transform.poles():
-        moved = Ratio(old, factor.poly).compose([variable - offset, *parameters])
-        for entry in stability(ring, moved.numerator()):
-            top, bottom = (
-                ring.expr(p).subs(shift, growth) for p in (entry.numerator(), entry.denominator())
-            )
-            conditions.append(sp.true if sign(entry) == 1 else sp.factor(top * bottom) > 0)
-    if sp.And(*conditions) == sp.false:
-        raise _diverges(phi)
-    return sp.And(*conditions)
-
-
-def _integral(phi: sp.Expr, density: ExponentialSum, transform: Ratio) -> sp.Expr:
-    pieces = density.pieces()
-    if pieces is None:
-        raise _no_closed_form(phi)
-    c, power = phi.as_coeff_exponent(x)
-    if not c.has(x) and power.is_Rational:
-        # Near 0 the terms may each diverge while their sum does not: add their finite parts.
-        excess = transform.pole_count() - polynomials.degree(transform.numerator())
-        if power + max(excess, 1) <= 0:
-            raise _diverges(phi)
-        return c * sp.Add(*(b * _finite_part(n + power, -a) for b, n, a in pieces))
-    growth, spare = _growth(phi), sp.Dummy(positive=True)
-    converges = _decays_faster(transform, growth, phi)
-    # One integral serves every term: each power of x is one more derivative by the decay.
-    in_pieces = phi.rewrite(sp.Min, sp.Max, sp.Heaviside, sp.Abs, sp.Piecewise)
-    integrand = sp.powsimp(sp.expand(in_pieces * sp.exp(-(growth + spare) * x)))
-    damped = _finite(sp.integrate(integrand, (x, 0, sp.oo)), phi)
-    terms = (b * (-1) ** n * damped.diff(spare, n).subs(spare, -a - growth) for b, n, a in pieces)
-    return sp.Piecewise((sp.Add(*terms), converges))
-
-
-def _growth(phi: sp.Expr) -> sp.Expr:
-    """The rate at which phi grows exponentially, or 0 if it does not."""
-    powers = phi.rewrite(sp.sinh, sp.cosh, sp.exp).atoms(sp.exp, sp.Pow)
-    if phi.has(sp.Piecewise, sp.Min, sp.Heaviside) or not any(p.exp.has(x) for p in powers):
-        return sp.S.Zero
-    try:
-        rate = sp.limit(sp.log(sp.Abs(phi)) / x, x, sp.oo)
-    except (NotImplementedError, ValueError, sp.PoleError):
-        raise _no_closed_form(phi) from None
-    if rate == sp.oo:
-        raise _diverges(phi)
-    if rate.has(sp.Limit, sp.AccumBounds, sp.nan):
-        raise _no_closed_form(phi)
-    return sp.S.Zero if rate.is_extended_nonpositive else rate
-
-
-def _finite_part(power: sp.Expr, decay: sp.Expr) -> sp.Expr:
-    """Hadamard's finite part of the integral of x**power * exp(-decay*x) over x > 0."""
-    if power.is_Integer and power < 0:
-        m = -int(power) - 1
-        return (-decay) ** m / factorial(m) * (sp.digamma(m + 1) - sp.log(decay))
-    return sp.gamma(power + 1) / decay ** (power + 1)
-
-
-def _finite(value: sp.Expr, phi: sp.Expr) -> sp.Expr:
-    if value.has(sp.Integral, sp.polar_lift, sp.principal_branch):
-        raise _no_closed_form(phi)
-    if any(
-        value.xreplace(dict.fromkeys(value.atoms(sp.Function), 1)).has(bad) for bad in _INFINITE
-    ):
-        raise _diverges(phi)
-    return value
-
+if TYPE_CHECKING:
+    from .form import RationalForm
 
 _INFINITE = (sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds)
 
+Result = tuple[sp.Expr, sp.Basic]
+"""A value, and the condition under which its integral converges."""
 
-def _diverges(phi: sp.Expr) -> AoiError:
-    return AoiError(f"the expectation of {quoted(phi)} diverges for this law.")
+
+class _Diverges(ArithmeticError):
+    """Whatever the parameters are."""
 
 
-def _no_closed_form(phi: sp.Expr) -> AoiError:
-    return AoiError(
-        f"the expectation of {quoted(phi)} diverges, or has no closed form that SymPy finds. "
-        "If it converges, integrate it against law.numeric().pdf."
-    )
+def expectation(phi: sp.Expr, form: "RationalForm", domain: Domain) -> sp.Expr:
+    try:
+        at_atom = form.atom * _at_zero(phi) if form.atom != 0 else sp.S.Zero
+        value, converges = _above_zero(phi.xreplace({x_or_zero: x}), form, domain, at_atom)
+    except _Diverges:
+        raise AoiError(f"the expectation of {quoted(phi)} diverges for this law.") from None
+    except (NoFormula, UnknownSwitch):
+        raise AoiError(
+            f"the expectation of {quoted(phi)} diverges, or has no closed form that could be "
+            "found and checked. If it converges, integrate it against law.numeric().pdf."
+        ) from None
+    return evaluable(value) if converges == sp.true else sp.Piecewise((value, converges))
+
+
+def _at_zero(phi: sp.Expr) -> sp.Expr:
+    value = phi.subs(x_or_zero, 0)
+    if value is sp.nan:  # As for x*log(x).
+        with suppress(NotImplementedError, ValueError, sp.PoleError):
+            value = sp.limit(phi, x_or_zero, 0, "+")
+    if value.has(*_INFINITE):
+        raise _Diverges
+    return value
+
+
+def _above_zero(phi: sp.Expr, form: "RationalForm", domain: Domain, start: sp.Expr) -> Result:
+    """`start` plus the integral of phi against the density."""
+    if phi in _INFINITE:
+        raise _Diverges
+    with suppress(NoFormula):
+        terms = power_terms(phi)
+        if all(term.is_elementary and term.shift == 0 for term in terms):
+            value, converges = _from_transform(terms, form, is_real=not phi.has(sp.I))
+            return sp.factor(start + value - form.atom * phi.subs(x, 0)), converges
+    if phi.has(sp.I):
+        real, imaginary = (_above_zero(p, form, domain, sp.S.Zero) for p in _real_parts(phi))
+        return start + real[0] + sp.I * imaginary[0], sp.And(real[1], imaginary[1])
+    pieces = list(stretches(phi))
+    if any(stretch.piece.has(*_INFINITE) for stretch in pieces):
+        raise NoFormula  # A Piecewise that leaves some x out is nan there.
+    simple = [stretch for stretch in pieces if stretch.piece.is_polynomial(x)]
+    others = [_of_stretch(stretch, form, domain) for stretch in pieces if stretch not in simple]
+    value = sp.Add(start, _from_tails(simple, form), *(value for value, _ in others))
+    return value, sp.And(*(converges for _, converges in others))
+
+
+def _real_parts(phi: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    real, imaginary = phi.as_real_imag()
+    if real.has(sp.I) or imaginary.has(sp.I):
+        raise NoFormula
+    return real, imaginary
+
+
+def _convergence(form: "RationalForm", rates: Sequence[sp.Expr]) -> sp.Basic:
+    """The condition under which the density falls faster than each exp(rate*x) grows."""
+    condition = sp.And(*(form.decays_faster(sp.re(rate)) for rate in set(rates)))
+    if condition == sp.false:
+        raise _Diverges
+    return condition
+
+
+def _from_transform(terms: Sequence[PowerTerm], form: "RationalForm", is_real: bool) -> Result:
+    """Polynomials times exponentials on all of x >= 0."""
+    converges, lst = _convergence(form, [term.rate for term in terms]), form.transform(s)
+    value = sp.Add(*(c * (-1) ** n * lst.diff(s, n).subs(s, -a) for c, n, _, a, _ in terms))
+    return sp.re(value) if is_real and value.has(sp.I) else value, converges
+
+
+def _from_tails(pieces: Sequence[Stretch], form: "RationalForm") -> sp.Expr:
+    """A jump in the k-th derivative at t adds E[(X - t)**k, for X > t] / k!."""
+    jumps: dict[tuple[sp.Expr, int], sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for low, high, piece in pieces:
+        for k in range(sp.degree(piece, x) + 1 if sp.expand(piece) != 0 else 0):
+            jumps[low, k] += piece.diff(x, k).subs(x, low)
+            if high != sp.oo:
+                jumps[high, k] -= piece.diff(x, k).subs(x, high)
+
+    def excess(t: sp.Expr, k: int) -> sp.Expr:
+        if t == 0:
+            return form.moment(k) / factorial(k) if k else 1 - form.atom
+        return sp.Add(*(mode.at(t) for mode in form.integrated_tail(k).modes))
+
+    sizes = {place: sp.expand(size) for place, size in jumps.items()}
+    return sp.Add(*(size * excess(t, k) for (t, k), size in sizes.items() if size != 0))
+
+
+def _of_stretch(stretch: Stretch, form: "RationalForm", domain: Domain) -> Result:
+    try:
+        value, converges = _from_gammas(stretch, form)
+    except NoFormula:
+        growth = growth_of(stretch.piece) if stretch.high == sp.oo else sp.S.Zero
+        if growth == sp.oo:
+            raise _Diverges from None
+        converges = _convergence(form, [growth])
+        value = checked_integral(stretch, growth, converges, form, domain)
+    if not (value.free_symbols or value.has(sp.RootSum)):
+        value = sp.expand_mul(value)
+    may_pass_a_pole = stretch.high != sp.oo and stretch.piece.has(sp.exp)
+    if value.has(sp.I, sp.exp_polar) or (may_pass_a_pole and not value.is_real):
+        # Conjugate terms leave a tiny imaginary part in `evalf`, and then `float` would fail.
+        is_elementary = all(part.func == sp.exp for part in value.atoms(sp.Function, sp.RootSum))
+        is_elementary &= all(part.exp.is_Integer for part in value.atoms(sp.Pow))
+        value = sp.re(value, evaluate=is_elementary)
+    return value, converges
+
+
+def _from_gammas(stretch: Stretch, form: "RationalForm") -> Result:
+    low, high, piece = stretch
+    terms = power_terms(piece)
+    converges = _convergence(form, [term.rate for term in terms]) if high == sp.oo else sp.true
+    singular = [term for term in terms if sp.expand(low + term.shift) == 0]
+    converges &= _integrable(singular, stretch, form)
+
+    def image(power: int, pole: sp.Expr) -> sp.Expr:
+        return sp.Add(*(integral(term, power, pole, low, high) for term in terms))
+
+    return form.density.mapped(image), converges
+
+
+def _integrable(singular: Sequence[PowerTerm], stretch: Stretch, form: "RationalForm") -> sp.Basic:
+    """The condition under which the powers that start at the stretch's low end do no harm."""
+    order = form.order_at_zero if stretch.low == 0 else 0
+    condition = sp.And(*(term.power + order > -1 for term in singular))
+    if condition != sp.false:
+        return condition
+    y = sp.Dummy(positive=True)  # The singular parts of several terms may cancel.
+    try:
+        _, power = stretch.piece.subs(x, stretch.low + y).leadterm(y)
+    except (ValueError, sp.PoleError):
+        raise NoFormula from None
+    if (power + order > -1) != sp.true:
+        raise _Diverges
+    return sp.true

@@ -115,10 +115,20 @@ class RationalForm(Form):
     # What needs no inversion.
 
     @cached_property
-    def atom(self) -> sp.Expr:
+    def _atom(self) -> Ratio:
         limit = at_infinity(self.function)
         assert limit is not None
-        return limit.expr()
+        return limit
+
+    @cached_property
+    def atom(self) -> sp.Expr:
+        return self._atom.expr()
+
+    @property
+    def order_at_zero(self) -> int:
+        """The power of x with which the density starts."""
+        rest = (self.function - self._atom).reduced()
+        return rest.pole_count() - degree(rest.numerator()) - 1
 
     def transform(self, point: sp.Expr) -> sp.Expr:
         if not point.is_Rational:
@@ -170,7 +180,14 @@ class RationalForm(Form):
 
     @cached_property
     def tail(self) -> ExponentialSum:
-        return inverse(self.ring, [part.tail() for part in self._parts])
+        return self.integrated_tail(0)
+
+    def integrated_tail(self, times: int) -> ExponentialSum:
+        """The tail, integrated so many times from x to infinity."""
+        parts = list(self._parts)
+        for _ in range(times + 1):
+            parts = [part.tail() for part in parts]
+        return inverse(self.ring, parts)
 
     @cached_property
     def _density_in_x(self) -> Layout:
@@ -186,7 +203,7 @@ class RationalForm(Form):
         return self._density_in_x if point == x else Layout.of_sum(self.density, point)
 
     def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
-        return expectation(phi, self.function, self.atom, lambda: self.density)
+        return expectation(phi, self, domain)
 
     def display(self) -> list[Equation]:
         if self.pole_count > _LONGEST_DISPLAY:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...runtime.decimals import polished_roots, rounded, working
+from ...runtime.decimals import Complex, polished_roots, rounded, working
 from ...runtime.exact import ExactLaw
 
 
@@ -20,7 +20,7 @@ def rough_poles(law: ExactLaw) -> list[Pole]:
         if len(factor) == 2:
             poles.append(Pole(factor[0], Fraction()))
             continue
-        digits, roots = 30 + 2 * len(factor), []
+        digits, roots = 30 + 2 * len(factor), list[Complex]()
         while not roots or any(z.real >= 0 for z in roots):  # Each is known to be on the left.
             with working(digits):
                 roots = polished_roots([*map(rounded, factor)], [])

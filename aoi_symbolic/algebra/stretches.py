@@ -1,0 +1,89 @@
+"""A function with steps and hinges, as the smooth pieces that it has between them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sympy as sp
+
+from .symbols import x
+
+_SWITCHES = (sp.Heaviside, sp.Abs, sp.sign, sp.Max, sp.Min, sp.core.relational.Relational)
+
+
+class Stretch(NamedTuple):
+    """The function is `piece` from `low` to `high`. With symbols, the two may be equal."""
+
+    low: sp.Expr
+    high: sp.Expr
+    piece: sp.Expr
+
+
+class UnknownSwitch(ArithmeticError):
+    """The points at which a function changes its formula cannot be listed."""
+
+
+def stretches(
+    function: sp.Expr, low: sp.Expr = sp.S.Zero, high: sp.Expr = sp.oo
+) -> Iterator[Stretch]:
+    """The pieces of a function of x, from left to right."""
+    inner_first = sp.postorder_traversal(function)
+    switch = next((p for p in inner_first if isinstance(p, _SWITCHES) and p.has(x)), None)
+    if switch is None:
+        if any(part.has(x) for part in function.atoms(sp.floor, sp.ceiling, sp.Mod, sp.frac)):
+            raise UnknownSwitch
+        yield Stretch(low, high, function)
+        return
+    decider, below, above = _branches(switch)
+    cuts, is_above = _sign_changes(decider)
+    for cut in (*cuts, sp.oo):
+        end = sp.Min(sp.Max(cut, low), high)
+        if end != low:
+            yield from stretches(
+                function.xreplace({switch: above if is_above else below}), low, end
+            )
+        low, is_above = end, not is_above
+
+
+def _branches(switch: sp.Basic) -> tuple[sp.Expr, sp.Basic, sp.Basic]:
+    """A function of x, and what the switch is where that is negative and where it is positive."""
+    if switch.is_Relational:
+        return switch.lhs - switch.rhs, switch.func(-1, 0), switch.func(1, 0)
+    if isinstance(switch, sp.Max | sp.Min):
+        first, second, *others = switch.args
+        lead = first - second if isinstance(switch, sp.Max) else second - first
+        return lead, switch.func(second, *others), switch.func(first, *others)
+    argument = switch.args[0]
+    if isinstance(switch, sp.Abs):
+        return argument, -argument, argument
+    return argument, switch.func(-1), switch.func(1)
+
+
+def _sign_changes(function: sp.Expr) -> tuple[list[sp.Expr], bool]:
+    """Where it changes its sign, in rising order, and whether it is positive before all those."""
+    if function.is_positive or function.is_negative:
+        return [], bool(function.is_positive)
+    if function.is_polynomial(x) and sp.degree(function, x) > 1:
+        return _of_polynomial(sp.Poly(function, x))
+    constant, rest = sp.expand(function).as_independent(x, as_Add=True)
+    slope, shape = sp.collect(rest, x).as_independent(x, as_Add=False)
+    if not (slope.is_positive or slope.is_negative):
+        raise UnknownSwitch
+    level, (base, exponent) = -constant / slope, shape.as_base_exp()
+    if shape == x:
+        cut, rises = level, True
+    elif shape == sp.log(x):
+        cut, rises = sp.exp(level), True
+    elif base == x and exponent.is_Rational and level.is_positive:
+        cut, rises = level ** (1 / exponent), exponent.is_positive
+    elif base == sp.E and (exponent / x).is_Rational and level.is_positive:
+        cut, rises = sp.log(level) / (exponent / x), (exponent / x).is_positive
+    else:
+        raise UnknownSwitch
+    return [cut], bool(slope.is_positive) != bool(rises)
+
+
+def _of_polynomial(poly: sp.Poly) -> tuple[list[sp.Expr], bool]:
+    if not (poly.domain.is_ZZ or poly.domain.is_QQ):
+        raise UnknownSwitch
+    cuts = [root for root, order in poly.real_roots(multiple=False) if order % 2]
+    return cuts, bool(poly.LC() * (-1) ** len(cuts) > 0)
