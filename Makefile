@@ -1,43 +1,53 @@
-# Each target sets up what it needs in .venv.
+# Each target sets up what it needs in .venv. PINS are more requirements for pip.
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+PINS :=
+BIN := $(VENV)/bin
 # The tests of one file share derived laws, so each file stays with one process.
 PYTEST := $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
 EXACT_TESTS := $(addprefix tests/test_, engine.py formats.py law.py model_files.py palm_matrices.py \
 	released.py window.py hard_inputs.py::test_exact_forms latex.py::test_reads_back \
 	reference.py::test_exact_law)
+QUICK_TESTS := $(addprefix tests/test_, algebra_engines.py edge_values.py formats.py law.py plots.py \
+	released.py tables.py window.py cli.py::test_bad_input_names_its_cause \
+	cli.py::test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly \
+	faults.py::test_options_that_are_given_twice)
 
-.PHONY: demo test test-sympy lint benchmark notebooks
+.PHONY: demo test test-quick test-sympy lint benchmark notebooks
 
-demo: .venv/with-demo
+demo: $(VENV)/with-demo
 	$(BIN)/aoi derive window imax=3
 	$(BIN)/aoi report window imax=3 --out out
 	$(BIN)/aoi emit window imax=3 --target numpy --out out/age.py
 
-test: .venv/with-test
+test: $(VENV)/with-test
 	$(PYTEST)
 
+# A part that uses every dependency.
+test-quick: $(VENV)/with-test
+	$(PYTEST) $(QUICK_TESTS)
+
 # The symbolic window of 20 alone would take SymPy's rings longer than all other tests together.
-test-sympy: .venv/with-test
+test-sympy: $(VENV)/with-test
 	AOI_ALGEBRA=sympy $(PYTEST) $(EXACT_TESTS) \
 		--deselect "tests/test_window.py::test_orders_of_the_poles[20]"
 
-lint: .venv/with-dev
+lint: $(VENV)/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict aoi_symbolic
 
-benchmark: .venv/with-demo
+benchmark: $(VENV)/with-demo
 	$(BIN)/python benchmarks/derivation.py
 	$(BIN)/python benchmarks/evaluators.py
 	$(BIN)/python benchmarks/accuracy.py docs/figures/accuracy.png
 
-notebooks: .venv/with-test
+notebooks: $(VENV)/with-test
 	$(BIN)/python notebooks/refresh.py
 
 $(BIN)/pip:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/with-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".$(if $(filter demo,$*),,[$*])"
+$(VENV)/with-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".$(if $(filter demo,$*),,[$*])" $(PINS)
 	@touch $@

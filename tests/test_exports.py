@@ -63,7 +63,9 @@ def test_every_literal_carries_its_precision(format):
     read = READERS[format](exported(NEAR_COLLISION, format, digits=42))
     assert_close(read.subs("x", 1), "0.4308756260350321", 1e-15)
     tiny = ("preemptive", {"lam": "1e-30", "mu": "1e30"})
-    assert_close(READERS[format](exported(tiny, format, digits=30)).subs("x", 1), exact(tiny), 1e-28)
+    assert_close(
+        READERS[format](exported(tiny, format, digits=30)).subs("x", 1), exact(tiny), 1e-28
+    )
 
 
 def test_an_infinite_value():

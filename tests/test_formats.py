@@ -69,6 +69,7 @@ def test_a_stored_json_document_still_opens_and_is_still_written():
         assert is_zero(sp.sympify(result["expression"]) - sp.sympify(now))
 
 
+@pytest.mark.filterwarnings("ignore:the chain never returns")
 def test_a_stored_model_file_still_opens():
     assert aoi.load(DATA / "format1.toml").age == aoi.models.preemptive("2*lam").age
 

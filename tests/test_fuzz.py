@@ -13,6 +13,8 @@ from support import EXAMPLES
 
 import aoi_symbolic as aoi
 
+pytestmark = pytest.mark.filterwarnings("ignore::aoi_symbolic.AoiWarning")
+
 PIECES = [*"()+-*/^.,:_ 0129esx²½λ\n\0'", "**", "..", "lam", "mu", "1e", "log", "inf", "exp(", "٣"]
 TEXT = st.lists(st.sampled_from(PIECES), max_size=12).map("".join) | st.text(max_size=10)
 FORMULAS = st.recursive(

@@ -170,6 +170,7 @@ def test_formulas_show_in_a_notebook():
     assert r"\lambda" in aoi.models.window(1)._repr_latex_()
 
 
+@pytest.mark.filterwarnings("ignore:this law has an atom")
 @pytest.mark.parametrize(("text", "median"), [("2/(s + 2)", math.log(2) / 2), (TRANSFORMS[1], 0)])
 def test_to_scipy(text, median):
     law = Law.from_lst(text)

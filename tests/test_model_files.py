@@ -50,6 +50,7 @@ def test_encodings(tmp_path, encoding, line_end):
         (with_transitions(("start", "warming"), ("warming", "idle")), {}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the chain never returns")
 def test_spellings(tmp_path, text, rates):
     assert load(tmp_path, text).peak_age == aoi.models.window(1, **rates).peak_age
 

@@ -44,10 +44,24 @@ def test_errors_and_warnings_keep_their_bases():
     assert issubclass(aoi.AoiWarning, UserWarning)
 
 
+CORRECTIONS = {
+    # M/M/1 does not exist at lam = mu.
+    "derive fcfs capacity=inf --show pdf,mean --format json": ('    "lam = mu",\n', ""),
+    # The chain drops a state, which may be a slip.
+    "derive format1.toml mu=3 --show ccdf --format sympy": (
+        "-3/(",
+        "aoi: warning: the chain never returns to the state 'start' of transition 3, so that state "
+        "is dropped. Check its spelling, or remove it.\n-3/(",
+    ),
+}
+"""Where that commit was wrong or silent: a part of its output, and what stands there instead."""
+
+
 @pytest.mark.parametrize("session", SESSIONS, ids=lambda session: session.partition("\n")[0])
 def test_command_lines(cli, tmp_path, session):
     shutil.copy(DATA / "format1.toml", tmp_path)
     command, _, expected = session.partition("\n")
+    expected = expected.replace(*CORRECTIONS.get(command, ("", "")))
     status, out, err = cli(*shlex.split(command))
     assert f"{err}{out}[status {status}]\n".replace(aoi.__version__, "VERSION") == expected
 

@@ -15,7 +15,7 @@ from support import EXAMPLES, aoi_process, assert_close, at, needs_tex, tex_log
 
 import aoi_symbolic as aoi
 from aoi_symbolic.derivation.window import WindowRecursion
-from aoi_symbolic.reading.expressions import _Parser
+from aoi_symbolic.reading.parser import Parser
 from aoi_symbolic.studies.grid import Failure
 from aoi_symbolic.studies.workers import mapped
 
@@ -114,8 +114,10 @@ def test_a_law_is_derived_once_for_each_size(monkeypatch):
     ("model", "shape"), [("window", {"imax": "1..3"}), (EXAMPLES / "blocking.toml", {})]
 )
 def test_each_value_is_read_once(monkeypatch, model, shape):
-    texts, original = [], _Parser.__init__
-    monkeypatch.setattr(_Parser, "__init__", lambda self, t: texts.append(t) or original(self, t))
+    texts, original = [], Parser.__init__
+    monkeypatch.setattr(
+        Parser, "__init__", lambda *given: texts.append(given[1]) or original(*given)
+    )
     table = aoi.table(model, shape, lam="rho*mu", rho="1/2,4/3", mu="5/7", format="latex")
     assert "4/3" in table
     assert [texts.count(text) for text in ("rho*mu", "1/2", "4/3", "5/7")] == [1, 1, 1, 1]

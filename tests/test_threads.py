@@ -106,7 +106,9 @@ def test_results_from_workers_leave_sympy_evaluating(monkeypatch):
 
     factored = sp.Mul(2, x + 1, evaluate=False)
     stored = pickle.dumps(Cell(Layout(factored), None))
-    monkeypatch.setattr(sp.core.parameters, "clear_cache", None)  # Each flip of the switch calls it.
+    monkeypatch.setattr(
+        sp.core.parameters, "clear_cache", None
+    )  # Each flip of the switch calls it.
     assert pickle.loads(stored).formula.expr.args == factored.args
 
 

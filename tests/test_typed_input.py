@@ -124,6 +124,8 @@ def test_values_that_make_a_density_negative(cli):
     law = Law.from_lst("(1 + a*s)/(1 + s)**2")
     with pytest.warns(aoi.AoiWarning, match="below zero"):
         law.subs(a=2)
+    with pytest.raises(aoi.AoiError, match="at p=2.*mass at zero"):
+        Law.from_lst("p + (1 - p)/(s + 1)").subs(p=2)
     err = cli("table", "--lst", "(1 + a*s)/(1 + s)**2", "a=1/2,1,2").err
     assert err.count("below zero") == 1 and "a=2" in err
 

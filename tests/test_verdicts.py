@@ -10,6 +10,7 @@ from support import EXAMPLES, LAWS
 
 import aoi_symbolic as aoi
 from aoi_symbolic import lam, models, mu, s
+from aoi_symbolic.routes.chain import ChainRoute
 
 MODELS = [models.preemptive(), models.window(2), models.replace(), models.fcfs("inf")]
 QUICK = {"messages": 4000}
@@ -47,11 +48,11 @@ def test_a_claim_that_a_simulation_cannot_tell_from_the_law():
         assert not aoi.verify("fcfs", values, capacity="inf", law="delivery_age", claim=wrong)
 
 
-def test_a_claim_for_a_model_that_is_too_large_to_derive_in_symbols():
-    line = {"hops": 60, "mu": "m", "lam": 1, "messages": 100}
-    assert "3 random values" in str(quietly("line", claim="(m/(s + m))^60/(s + 1)", **line))
-    assert quietly("line", claim="(m/(s + m))^60/(s + 1)", **line).passed
-    assert not quietly("line", claim="(m/(s + m))^59/(3/2*s + 1)/(s + 1)", **line).passed
+def test_a_claim_for_a_model_that_is_too_large_to_derive_in_symbols(monkeypatch):
+    monkeypatch.setattr(ChainRoute, "is_small", False)
+    right = aoi.verify("preemptive", claim="lam*mu/((s + lam)*(s + mu))", **QUICK)
+    assert right.passed and "3 random values" in str(right)
+    assert not aoi.verify("preemptive", claim="lam/((s + lam)*(s + 1))", **QUICK).passed
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ import aoi_symbolic as aoi
 from aoi_symbolic import s
 from aoi_symbolic.faces.access import core_of
 from aoi_symbolic.routes.chain import ChainRoute
-from aoi_symbolic.simulators import events
+from aoi_symbolic.simulators import events, log
 
 
 def misprinted_age():
@@ -165,5 +165,6 @@ def test_a_check_past_a_limit_is_named_and_the_others_run():
 
 
 def test_the_simulator_shares_no_code_with_the_derivation():
-    nodes = ast.walk(ast.parse(inspect.getsource(events)))
-    assert {n.module for n in nodes if isinstance(n, ast.ImportFrom) and n.level} == {"progress"}
+    nodes = ast.walk(ast.parse(inspect.getsource(events) + inspect.getsource(log)))
+    imported = {n.module for n in nodes if isinstance(n, ast.ImportFrom) and n.level}
+    assert imported == {"log", "progress"}

@@ -128,7 +128,7 @@ def test_witnesses_of_the_errata():
     ("arguments", "cause"),
     [
         *(({"imax": bad}, "imax") for bad in (0, 2.5, "x", -1, True, None)),
-        *(({"imax": 2, "lam": bad}, "lam") for bad in (0, -1, float("nan"), "inf", "-mu", [], 1j)),
+        *(({"imax": 2, "lam": bad}, "lam") for bad in (0, -1, float("nan"), "-inf", "-mu", [], 1j)),
         ({"imax": 2, "nu": 1}, "nu"),
         ({}, "imax"),
     ],

@@ -49,7 +49,8 @@ def _branches(switch: sp.Basic) -> tuple[sp.Expr, sp.Basic, sp.Basic]:
     if switch.is_Relational:
         return switch.lhs - switch.rhs, switch.func(-1, 0), switch.func(1, 0)
     if isinstance(switch, sp.Max | sp.Min):
-        first, second, *others = switch.args
+        varying, fixed = sp.sift(switch.args, lambda part: part.has(x), binary=True)
+        first, second, *others = [*varying, switch.func(*fixed)] if fixed else varying
         lead = first - second if isinstance(switch, sp.Max) else second - first
         return lead, switch.func(second, *others), switch.func(first, *others)
     argument = switch.args[0]

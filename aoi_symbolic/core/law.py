@@ -1,5 +1,6 @@
 """What a `Law` holds."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -7,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..errors import NotALaw
 from ..forms.form import Form
 from ..parameters.domain import Domain, Rates, infinite_names
 from ..parameters.examples import random_values
@@ -65,12 +67,12 @@ class LawCore:
             return f"at x = {decimal_text(point, 6)}" + (f", for {words}" if words else "")
         tried = 0
         for values in islice(random_values(self.domain), _TRIED_VALUES):
-            if self.substituted(values).form.negative_at is None:
-                return ""
-            tried += 1
-        return (
-            f"for each of {tried} random values of {', '.join(self.domain.names)}" if tried else ""
-        )
+            with suppress(NotALaw):
+                if self.substituted(values).form.negative_at is None:
+                    return ""
+                tried += 1
+        names = ", ".join(self.domain.names)
+        return f"for each of {tried} random values of {names}" if tried else ""
 
     def formula(self, curve: str, point: sp.Expr) -> Layout:
         """The "pdf", the "cdf" or the "ccdf" at any point."""

@@ -12,6 +12,7 @@ T = TypeVar("T")
 
 _MOST_TASKS = 64
 _NO_MEMORY = "out of memory. Use a smaller model, fewer jobs, or numbers for the rates."
+_LOST_WORKER = f"a worker failed, most likely as it ran {_NO_MEMORY}"
 
 
 def attempt(work: Callable[[Any], T], item: object) -> T | Failure:
@@ -39,7 +40,10 @@ def mapped(
         raise AoiError("executor must be a concurrent.futures executor, or a Dask client.")
     size = len(items) // _MOST_TASKS + 1
     chunks = [items[start : start + size] for start in range(0, len(items), size)]
-    futures = [executor.submit(_attempt_all, work, chunk) for chunk in chunks]
+    try:
+        futures = [executor.submit(_attempt_all, work, chunk) for chunk in chunks]
+    except BrokenExecutor:
+        raise AoiError(_LOST_WORKER) from None
 
     def outcomes() -> Iterator[T | Failure]:
         for future, chunk in zip(futures, chunks, strict=True):
@@ -48,7 +52,7 @@ def mapped(
             except Exception as error:  # A worker may be killed, or fail in a way of its own.
                 lost = AoiError(f"its worker failed ({type(error).__name__}: {error}).")
                 if isinstance(error, BrokenExecutor):
-                    lost = AoiError(f"its worker failed, most likely as it ran {_NO_MEMORY}")
+                    lost = AoiError(_LOST_WORKER)
                 yield from [Failure(lost)] * len(chunk)
 
     try:

@@ -39,7 +39,7 @@ from .negativity import negative_point
 from .poles import Pole, rough_poles
 from .series import reach, series_density
 from .tabulation import Tables, tabulate
-from .validity import decays_faster, require_law
+from .validity import decays_faster, require_atom, require_law
 
 _LONGEST_DISPLAY = 30
 """Beyond this many poles, a notebook shows the transform's poles in place of the density."""
@@ -75,7 +75,10 @@ class RationalForm(Form):
         return self
 
     def substituted(self, change: Substitution) -> "RationalForm":
-        return RationalForm(change(self.function))
+        function = change(self.function)
+        if not function.ring.parameters:  # The atom of a user's transform may hold parameters.
+            require_atom(function, f"at {change.place}: ")
+        return RationalForm(function)
 
     def equals(self, other: Form) -> bool:
         if not isinstance(other, RationalForm):

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ...algebra.partial_fractions import at_infinity
 from ...algebra.ratio import Ratio
 from ...algebra.signs import sign, stability
 from ...algebra.symbols import name_of, s
@@ -18,6 +17,7 @@ from ...printing.text import as_text
 from ...reading.arguments import check_parameter_names
 from ...reading.expressions import Formula, read_formula
 from .form import RationalForm
+from .validity import require_atom
 
 _ROUND_OFF = Fraction(1, 10**9)
 """A transform with decimals that is this near to 1 at s = 0 is scaled to be 1 there."""
@@ -54,12 +54,7 @@ def read_transform(
         )
     elif error != 0:
         raise NotALaw(_wrong_mass(mass))
-    atom = at_infinity(transform)
-    if atom is None or sign(atom) == -1 or sign(1 - atom) == -1:
-        raise NotALaw(
-            "for large s a transform tends to the mass at zero, between 0 and 1, but this one "
-            "does not. Compare the highest powers of s in its numerator and denominator."
-        )
+    require_atom(transform)
     text = value if isinstance(value, str) else _text(transform.expr() if doubts else formula.expr)
     origin = Origin("a given transform", ("--lst", text), doubts=tuple(doubts))
     return origin, domain, RationalForm(transform)

@@ -38,3 +38,12 @@ def require_law(limit: Ratio, place: str) -> None:
             f"at {place} there is no law: the age is never refreshed, or the time grows without "
             "bound. Choose other values."
         )
+
+
+def require_atom(transform: Ratio, prefix: str = "") -> None:
+    atom = at_infinity(transform)
+    if atom is None or sign(atom) == -1 or sign(1 - atom) == -1:
+        raise NotALaw(
+            f"{prefix}for large s a transform tends to the mass at zero, between 0 and 1, but this "
+            "one does not. Compare the highest powers of s in its numerator and denominator."
+        )
