@@ -149,11 +149,12 @@ def test_the_edge_in_the_other_verbs(cli):
         aoi.palm(models.window(3, "inf"))
 
 
-def test_a_figure_starts_at_zero_where_the_model_does(recwarn):
+@pytest.mark.filterwarnings("error::aoi_symbolic.AoiWarning")
+def test_a_figure_starts_at_zero_where_the_model_does():
     (line,) = aoi.plot("multisource", lam=1, mu=2, other="0..2", show="mean").axes[0].lines
     assert list(line.get_xydata()[0]) == [0, 1.5]
     (line,) = aoi.plot("preemptive", lam="0..2", mu=2, show="mean").axes[0].lines
-    assert line.get_xdata()[0] > 0 and not recwarn
+    assert line.get_xdata()[0] > 0
 
 
 @needs_tex

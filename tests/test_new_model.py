@@ -66,3 +66,9 @@ def test_verify_and_pickles():
 def test_what_it_lacks_is_refused_by_name(cli, words):
     status, out, err = cli(*words.split(), "md1", "lam=1/2", "d=1")
     assert (status, out) == (2, "") and "M/D/1" in err
+
+
+@pytest.mark.parametrize("words", ["lam=1/2 d=0", "lam=1/2 d=1 --show lst:-1"])
+def test_values_that_it_lacks_are_refused_by_name(cli, words):
+    status, out, err = cli("derive", "md1", "--show", "mean", *words.split())
+    assert (status, out) == (2, "") and "M/D/1" in err
