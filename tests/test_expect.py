@@ -47,6 +47,7 @@ SHAPES = [
     lambda a, b, p, q: x**a * p + sp.Min(x, b) ** sp.Rational(3, 2),
     lambda a, b, p, q: sp.sqrt(sp.Max(x - a, 0)) + q / (x + b),
     lambda a, b, p, q: p * sp.log(a + b * x),
+    lambda a, b, p, q: sp.sqrt(sp.Abs(x - a)) + sp.Min(x / (x + b), sp.S.Half),
     lambda a, b, p, q: sp.Heaviside(x - a) * sp.exp(-b * x) * sp.cos(x) + sp.Max(x**2 - b**2, 0),
 ]
 
@@ -85,7 +86,13 @@ def test_closed_forms_with_free_rates():
 
 def test_symbols_as_thresholds_and_exponents():
     law, numbers = law_named("sum over roots"), {"a": "3/2", "b": "1/2", "z": "2"}
-    for text in ("max(x - z, 0)", "heaviside(x - a)*heaviside(x - b)", "x^a", "min(x, a, b)"):
+    for text in (
+        "max(x - z, 0)",
+        "heaviside(x - a)*heaviside(x - b)",
+        "x^a",
+        "min(x, a, b)",
+        "heaviside(x^2 - a^2)",
+    ):
         phi = sp.sympify(text, {"x": x, "heaviside": sp.Heaviside})
         phi = phi.subs({sp.Symbol(name): sp.Rational(value) for name, value in numbers.items()})
         expected = by_quadrature(law, phi, (0.5, 1.5, 2))
@@ -95,9 +102,15 @@ def test_symbols_as_thresholds_and_exponents():
 def test_an_atom_counts_with_the_value_at_zero():
     plain, law = sp.Symbol("x"), law_named("atom")
     assert law.expect(sp.Piecewise((1, plain > 0), (0, True))) == sp.S.Half
+    assert law.expect("min(1, 1/x)") == 1 - sp.exp(-sp.S.Half) / 2 - sp.Ei(-sp.S.Half) / 4
     assert_close(law.expect(x * sp.log(x)), 1 - sp.EulerGamma + sp.log(2), 1e-30)
     with pytest.raises(aoi.AoiError, match="diverges for this law"):
         law.expect(sp.log(x))
+
+
+def test_a_hinge_at_the_root_of_a_cubic():
+    law, phi = law_named("repeated poles"), sp.Max(x**3 - 2 * x - 5, 0)
+    assert_close(law.expect(phi), by_quadrature(law, phi, [2.0945514815423266]), 1e-10)
 
 
 def test_singular_terms_that_cancel():

@@ -8,6 +8,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 from support import DATA, LAWS, assert_close
@@ -166,3 +167,9 @@ def test_pickles_keep_their_values_and_conditions():
     for model in stored("own"):
         with pytest.raises(aoi.AoiError, match="must be positive"):
             model.subs(p=2)
+
+
+def test_a_pickled_limit_opens_whole():
+    for model in stored("saturated"):
+        assert model.subs(mu=1).age.mean() == Fraction(64, 81)
+        assert_same_law(model.peak_age, models.window(3, "inf").peak_age)

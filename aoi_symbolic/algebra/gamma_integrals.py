@@ -11,17 +11,24 @@ _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 
 class PowerTerm(NamedTuple):
-    """`coefficient * y**power * log(y)**logs * exp(rate*y)`, with y = x + `shift`."""
+    """`coefficient * y**power * log(y)**logs * exp(rate*y)`, with y = `shift` ± x."""
 
     coefficient: sp.Expr
     power: sp.Expr
     logs: int
     rate: sp.Expr
     shift: sp.Expr
+    direction: int
+    """The sign of x in y."""
+
+    def y_at(self, point: sp.Expr) -> sp.Expr:
+        return sp.expand(self.shift + self.direction * point)
 
     @property
     def is_elementary(self) -> bool:
-        return bool(self.power.is_Integer and self.power >= 0 and not self.logs)
+        """Whether it is a whole power of x itself, times an exponential."""
+        is_whole = self.power.is_Integer and self.power >= 0 and not self.logs
+        return bool(is_whole and self.y_at(x) == x)
 
 
 class NoFormula(ArithmeticError):
@@ -30,24 +37,27 @@ class NoFormula(ArithmeticError):
 
 def power_terms(function: sp.Expr) -> list[PowerTerm]:
     """A function of x as a sum of such terms."""
+    if function.free_symbols == {x} and function.is_rational_function(x):
+        function = sp.apart(function, x)
     terms, y = [], sp.Dummy(positive=True)
     for part in sp.Add.make_args(function.rewrite(_WAVES, sp.exp)):
+        # What stands under a root, a fraction line or a logarithm has to be a multiple of one y.
         lines = {p.base for p in part.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0)}
         lines = {line for line in lines | {p.args[0] for p in part.atoms(sp.log)} if line.has(x)}
         slopes = {line: line.diff(x) for line in lines}
-        if any(slope.has(x) or not slope.is_positive for slope in slopes.values()):
+        if any(slope.has(x) or not sp.sign(slope).is_Integer for slope in slopes.values()):
             raise NoFormula
-        shifts = {sp.cancel(line / slope - x) for line, slope in slopes.items()}
-        if len(shifts) > 1:
+        shapes = {sp.expand(sp.cancel(line / abs(slope))) for line, slope in slopes.items()} or {x}
+        if len(shapes) > 1:
             raise NoFormula
-        shift = shifts.pop() if shifts else sp.S.Zero
-        moved = part.xreplace({line: slope * y for line, slope in slopes.items()})
-        expanded = sp.expand(moved.xreplace({x: y - shift}))
-        terms += [_power_term(term, y, shift) for term in sp.Add.make_args(expanded)]
+        shift, direction = (shape := shapes.pop()).subs(x, 0), int(shape.diff(x))
+        moved = part.xreplace({line: abs(slope) * y for line, slope in slopes.items()})
+        expanded = sp.expand(moved.xreplace({x: direction * (y - shift)}))
+        terms += [_power_term(term, y, shift, direction) for term in sp.Add.make_args(expanded)]
     return terms
 
 
-def _power_term(term: sp.Expr, y: sp.Symbol, shift: sp.Expr) -> PowerTerm:
+def _power_term(term: sp.Expr, y: sp.Symbol, shift: sp.Expr, direction: int) -> PowerTerm:
     # `expand` multiplies out a denominator, and so hides its powers of y in a sum.
     coefficient, rest = sp.factor_terms(term).as_independent(y, as_Add=False)
     power, logs, rate = sp.S.Zero, 0, sp.S.Zero
@@ -61,7 +71,7 @@ def _power_term(term: sp.Expr, y: sp.Symbol, shift: sp.Expr) -> PowerTerm:
             rate += exponent / y * sp.log(base)
         elif part != 1:
             raise NoFormula
-    return PowerTerm(coefficient, power, logs, rate, shift)
+    return PowerTerm(coefficient, power, logs, rate, shift, direction)
 
 
 def integral(term: PowerTerm, n: int, pole: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
@@ -69,12 +79,15 @@ def integral(term: PowerTerm, n: int, pole: sp.Expr, low: sp.Expr, high: sp.Expr
 
     At y = 0 it is Hadamard's finite part, so that terms which each diverge there may be added.
     """
-    start, end = (sp.expand(point + term.shift) for point in (low, high))
+    start, end = term.y_at(low), term.y_at(high)
+    if term.direction < 0:
+        start, end = end, start
     if not start.is_nonnegative:
         raise NoFormula
+    pole *= term.direction
     decay, total = -(pole + term.rate), sp.S.Zero
     for k in range(n + 1):
-        if weight := comb(n, k) * (-term.shift) ** (n - k):
+        if weight := term.direction**n * comb(n, k) * (-term.shift) ** (n - k):
             beyond = [_beyond(t, term.power + k, term.logs, decay) for t in (start, end)]
             total += weight * (beyond[0] - beyond[1])
     return term.coefficient * sp.exp(-pole * term.shift) * total

@@ -128,7 +128,7 @@ def _cancels(expr: sp.Add) -> bool:
         for bits in (200, 400):
             with working_bits(bits) as context:
                 values.append(value_at(context, expr, {}))
-    except (AttributeError, TypeError, ZeroDivisionError, mpmath.libmp.NoConvergence):
+    except (ArithmeticError, AttributeError, KeyError, TypeError, mpmath.libmp.NoConvergence):
         with SYMPY_NUMERICS:  # A user's point may hold a function that mpmath calls otherwise.
             trial = expr.evalf(20, maxn=60)
         return bool(trial.is_Float and trial._prec < 60)

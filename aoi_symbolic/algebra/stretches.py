@@ -63,28 +63,31 @@ def _sign_changes(function: sp.Expr) -> tuple[list[sp.Expr], bool]:
     """Where it changes its sign, in rising order, and whether it is positive before all those."""
     if function.is_positive or function.is_negative:
         return [], bool(function.is_positive)
-    if function.is_polynomial(x) and sp.degree(function, x) > 1:
-        return _of_polynomial(sp.Poly(function, x))
+    if function.is_rational_function(x) and function.free_symbols == {x}:
+        above, below = sp.fraction(sp.together(function))
+        poly = sp.Poly(above * below, x)
+        if poly.domain.is_ZZ or poly.domain.is_QQ:
+            cuts = [root for root, order in poly.real_roots(multiple=False) if order % 2]
+            return cuts, bool(poly.LC() * (-1) ** len(cuts) > 0)
     constant, rest = sp.expand(function).as_independent(x, as_Add=True)
     slope, shape = sp.collect(rest, x).as_independent(x, as_Add=False)
-    if not (slope.is_positive or slope.is_negative):
+    if not _is_signed_constant(slope):
         raise UnknownSwitch
     level, (base, exponent) = -constant / slope, shape.as_base_exp()
     if shape == x:
         cut, rises = level, True
     elif shape == sp.log(x):
         cut, rises = sp.exp(level), True
-    elif base == x and exponent.is_Rational and level.is_positive:
-        cut, rises = level ** (1 / exponent), exponent.is_positive
-    elif base == sp.E and (exponent / x).is_Rational and level.is_positive:
+    elif base == x and exponent.is_positive:
+        cut, rises = sp.Max(level, 0) ** (1 / exponent), True
+    elif base == x and exponent.is_negative and level.is_positive:
+        cut, rises = level ** (1 / exponent), False
+    elif base == sp.E and level.is_positive and _is_signed_constant(exponent / x):
         cut, rises = sp.log(level) / (exponent / x), (exponent / x).is_positive
     else:
         raise UnknownSwitch
     return [cut], bool(slope.is_positive) != bool(rises)
 
 
-def _of_polynomial(poly: sp.Poly) -> tuple[list[sp.Expr], bool]:
-    if not (poly.domain.is_ZZ or poly.domain.is_QQ):
-        raise UnknownSwitch
-    cuts = [root for root, order in poly.real_roots(multiple=False) if order % 2]
-    return cuts, bool(poly.LC() * (-1) ** len(cuts) > 0)
+def _is_signed_constant(value: sp.Expr) -> bool:
+    return not value.has(x) and bool(value.is_positive or value.is_negative)

@@ -22,7 +22,6 @@ _SIGNS_OF_NO_MEMORY = ("failed to map segment", "allocate", "can't start new thr
 def _run(arguments: Sequence[str] | None) -> int:
     try:
         with showing_progress() as line, warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # Those among our dependencies.
             warnings.simplefilter("always", AoiWarning)
             say_once = cache(say)
             warnings.showwarning = lambda message, *_, **__: say_once(f"aoi: warning: {message}")

@@ -20,7 +20,7 @@ from .status import OUT_OF_MEMORY, say
 
 _PATIENCE = 3.0
 """The seconds that the child gets to clean up after a signal."""
-_LACK_OF_MEMORY = re.compile(rb"alloc|memory", re.IGNORECASE)
+_LACK_OF_MEMORY = re.compile(rb"(?i)allocat(e|ion)|bad_alloc|MemoryError")
 _MOST_KEPT_BYTES = 10**6
 
 

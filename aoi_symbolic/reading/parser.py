@@ -210,7 +210,10 @@ class Parser:
         if _is_number(self.token):
             return exact_decimal(self.advance())
         if self.token.lower() in _NOT_NUMBERS:
-            raise AoiError(f"{quoted(self.token)} is not a finite number.")
+            raise AoiError(
+                f"{quoted(self.token)} is not a finite number. Only a whole rate may be inf, and "
+                "not in a file or a range."
+            )
         if not is_name(self.token):
             raise self.fail("a number, a name or '('")
         name = self.advance()

@@ -183,6 +183,16 @@ def _horizontal(swept: Mapping[str, Choices], source: Source) -> str:
     return max(swept, key=rank)
 
 
+def _smooth_values(key: str, span: Span, is_log: bool) -> list[Fraction]:
+    if is_log and span.low <= 0:
+        raise AoiError(f"a logarithmic axis needs a range of {key} that starts above 0.")
+    # Most quantities turn sharply at low rates, where even steps would be too coarse.
+    even = [] if is_log else replace(span, points=_POINTS_IN_A_RATE // 2).values()
+    count = _POINTS_IN_A_RATE // 2 if even else _POINTS_IN_A_RATE
+    steps = replace(span, points=count, is_log=span.low > 0)
+    return sorted({*even, *steps.values()})
+
+
 def _exists_at_zero(
     request: _Request, single: Mapping[str, object], swept: Mapping[str, Choices], key: str
 ) -> bool:
@@ -203,22 +213,18 @@ def _against_parameter(request: _Request, values: dict[str, object]) -> tuple[li
     is_discrete = not request.source.parameter(across).is_rate
 
     def expand(key: str, span: Span) -> Sequence[object]:
-        if key != across or is_discrete or span.points:
+        if key != across or is_discrete:
             return span.values()
-        if request.logs[0] and span.low <= 0:
-            raise AoiError(f"a logarithmic axis needs a range of {key} that starts above 0.")
-        # Most quantities turn sharply at low rates, where even steps would be too coarse.
-        even = [] if request.logs[0] else replace(span, points=_POINTS_IN_A_RATE // 2).values()
-        count = _POINTS_IN_A_RATE // 2 if even else _POINTS_IN_A_RATE
-        steps = replace(span, points=count, is_log=span.low > 0)
-        values = {*even, *steps.values()}
-        return sorted(values if _exists_at_zero(request, single, swept, key) else values - {0})
+        values = span.values() if span.points else _smooth_values(key, span, request.logs[0])
+        return [v for v in values if v or _exists_at_zero(request, single, swept, key)]
 
     read = Grid.read(request.source, single, swept, expand)
     (axis,) = (axis for axis in read.axes if axis.key == across)
     if any(tick.number is None for tick in axis.ticks):
         raise AoiError(f"{across} is on the x-axis, so each of its values must be a number.")
     numbers = sorted(tick.number for tick in axis.ticks if tick.number is not None)
+    if request.logs[0] and not (numbers := [number for number in numbers if number > 0]):
+        raise AoiError(f"a logarithmic axis needs values of {across} above 0.")
     xs = [float(to_digits(number, 17)) for number in numbers]
     others = Grid(read.fixed, [other for other in read.axes if other is not axis])
     _check_curves(len(others.points()) * len(request.quantities))

@@ -1,12 +1,13 @@
 """Searches along one positive rate, for a function that need not be monotone."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context
 from fractions import Fraction
 from itertools import pairwise
+from typing import NamedTuple
 
 from ..progress import track
-from ..reading.ranges import geometric
+from ..reading.ranges import Span, geometric
 
 _GOLDEN = Fraction(381966, 10**6)
 _STEPS_IN_A_DECADE, _FEWEST_STEPS = 5, 24
@@ -15,14 +16,14 @@ _BORDER_STEPS = 40
 _MOST_EXTRA_DIGITS = 8
 
 
-def default_grid(scale: Fraction) -> list[Fraction]:
+def _default_grid(scale: Fraction) -> list[Fraction]:
     """Dense for four decades on either side of `scale`, and sparse for eleven more."""
     far = [Fraction(10) ** k for k in _FAR]
-    dense = grid_between(scale / 10**4, scale * 10**4)
+    dense = _grid_between(scale / 10**4, scale * 10**4)
     return [*(scale / f for f in reversed(far)), *dense, *(scale * f for f in far)]
 
 
-def grid_between(low: Fraction, high: Fraction) -> list[Fraction]:
+def _grid_between(low: Fraction, high: Fraction) -> list[Fraction]:
     ratio = high / low
     decades = (ratio.numerator.bit_length() - ratio.denominator.bit_length()) * 3 // 10
     count = min(max(_STEPS_IN_A_DECADE * decades, _FEWEST_STEPS), 400)
@@ -30,15 +31,39 @@ def grid_between(low: Fraction, high: Fraction) -> list[Fraction]:
     return sorted({low, high, *(value for value in between if low < value < high)})
 
 
-def even_grid(low: Fraction, high: Fraction) -> list[Fraction]:
+def _even_grid(low: Fraction, high: Fraction) -> list[Fraction]:
     """Geometric steps are coarse toward the top of a range, and this fills them in."""
     return [low + (high - low) * Fraction(k, _FEWEST_STEPS) for k in range(1, _FEWEST_STEPS)]
 
 
-def beside(end: Fraction, digits: int) -> list[Fraction]:
+def _beside(end: Fraction, digits: int) -> list[Fraction]:
     """Points so near an end that they show its slope. Then a dip next to the end is a dip too."""
     step = end / 10 ** (digits + 1)
     return [end - step, end + step]
+
+
+class Plan(NamedTuple):
+    """Where a rate is sought."""
+
+    grid: Sequence[Fraction]
+    ends: Set[Fraction]
+    """Those of the user's range and of the model's domain. The answer may be one of them."""
+
+
+def plan_for(span: Span | None, scale: Fraction, borders: Set[Fraction], digits: int) -> Plan:
+    """For the user's `span`, or else around `scale`. At `borders` a condition of the model is 0."""
+    if span is None:
+        grid, ends = _default_grid(scale), {Fraction(), *borders}
+    else:
+        low = span.low if span.low > 0 else span.high / 10**15
+        grid = [*_grid_between(low, span.high), *_even_grid(low, span.high)]
+        ends = {max(span.low, Fraction()), span.high}
+        ends |= {border for border in borders if low < border < span.high}
+    first, last = min(*grid, *(end for end in ends if end)), max(*grid, *ends)
+    for left, right in pairwise(sorted(ends)):
+        grid += _even_grid(left, right) if borders & {left, right} else []
+    near_ends = (at for end in ends for at in (end, *_beside(end, digits)))
+    return Plan(sorted({at for at in (*grid, *near_ends) if first <= at <= last}), ends)
 
 
 class Search:

@@ -48,10 +48,16 @@ def expectation(phi: sp.Expr, form: "RationalForm", domain: Domain) -> sp.Expr:
 
 
 def _at_zero(phi: sp.Expr) -> sp.Expr:
-    value = phi.subs(x_or_zero, 0)
-    if value is sp.nan:  # As for x*log(x).
-        with suppress(NotImplementedError, ValueError, sp.PoleError):
-            value = sp.limit(phi, x_or_zero, 0, "+")
+    """Where phi has no value at 0, as x*log(x) and min(1, 1/x) have not, its limit."""
+    value = sp.nan
+    with suppress(ValueError):
+        value = phi.subs(x_or_zero, 0)
+    if value is sp.nan:
+        first = next(stretches(phi.xreplace({x_or_zero: x})))
+        try:
+            value = sp.limit(first.piece, x, 0, "+")
+        except (NotImplementedError, ValueError, sp.PoleError):
+            raise NoFormula from None
     if value.has(*_INFINITE):
         raise _Diverges
     return value
@@ -59,11 +65,13 @@ def _at_zero(phi: sp.Expr) -> sp.Expr:
 
 def _above_zero(phi: sp.Expr, form: "RationalForm", domain: Domain, start: sp.Expr) -> Result:
     """`start` plus the integral of phi against the density."""
+    if not form.pole_count:
+        return start, sp.true
     if phi in _INFINITE:
         raise _Diverges
     with suppress(NoFormula):
         terms = power_terms(phi)
-        if all(term.is_elementary and term.shift == 0 for term in terms):
+        if all(term.is_elementary for term in terms):
             value, converges = _from_transform(terms, form, is_real=not phi.has(sp.I))
             return sp.factor(start + value - form.atom * phi.subs(x, 0)), converges
     if phi.has(sp.I):
@@ -96,7 +104,7 @@ def _convergence(form: "RationalForm", rates: Sequence[sp.Expr]) -> sp.Basic:
 def _from_transform(terms: Sequence[PowerTerm], form: "RationalForm", is_real: bool) -> Result:
     """Polynomials times exponentials on all of x >= 0."""
     converges, lst = _convergence(form, [term.rate for term in terms]), form.transform(s)
-    value = sp.Add(*(c * (-1) ** n * lst.diff(s, n).subs(s, -a) for c, n, _, a, _ in terms))
+    value = sp.Add(*(c * (-1) ** n * lst.diff(s, n).subs(s, -a) for c, n, _, a, *_ in terms))
     return sp.re(value) if is_real and value.has(sp.I) else value, converges
 
 
@@ -119,47 +127,53 @@ def _from_tails(pieces: Sequence[Stretch], form: "RationalForm") -> sp.Expr:
 
 
 def _of_stretch(stretch: Stretch, form: "RationalForm", domain: Domain) -> Result:
-    try:
-        value, converges = _from_gammas(stretch, form)
-    except NoFormula:
-        growth = growth_of(stretch.piece) if stretch.high == sp.oo else sp.S.Zero
-        if growth == sp.oo:
-            raise _Diverges from None
-        converges = _convergence(form, [growth])
-        value = checked_integral(stretch, growth, converges, form, domain)
-    if not (value.free_symbols or value.has(sp.RootSum)):
-        value = sp.expand_mul(value)
-    may_pass_a_pole = stretch.high != sp.oo and stretch.piece.has(sp.exp)
-    if value.has(sp.I, sp.exp_polar) or (may_pass_a_pole and not value.is_real):
-        # Conjugate terms leave a tiny imaginary part in `evalf`, and then `float` would fail.
-        is_elementary = all(part.func == sp.exp for part in value.atoms(sp.Function, sp.RootSum))
-        is_elementary &= all(part.exp.is_Integer for part in value.atoms(sp.Pow))
-        value = sp.re(value, evaluate=is_elementary)
-    return value, converges
+    with suppress(NoFormula):
+        return _from_gammas(stretch, form)
+    growth = growth_of(stretch.piece) if stretch.high == sp.oo else sp.S.Zero
+    if growth == sp.oo:
+        raise _Diverges
+    converges = _convergence(form, [growth])
+    return _tidied(checked_integral(stretch, growth, converges, form, domain)), converges
 
 
 def _from_gammas(stretch: Stretch, form: "RationalForm") -> Result:
     low, high, piece = stretch
     terms = power_terms(piece)
-    converges = _convergence(form, [term.rate for term in terms]) if high == sp.oo else sp.true
-    singular = [term for term in terms if sp.expand(low + term.shift) == 0]
-    converges &= _integrable(singular, stretch, form)
 
     def image(power: int, pole: sp.Expr) -> sp.Expr:
         return sp.Add(*(integral(term, power, pole, low, high) for term in terms))
 
-    return form.density.mapped(image), converges
+    converges = _convergence(form, [term.rate for term in terms]) if high == sp.oo else sp.true
+    for end, direction in ((low, 1), (high, -1)):
+        singular = [term for term in terms if term.direction == direction and term.y_at(end) == 0]
+        converges &= _integrable(singular, piece, end, form)
+    # On a finite stretch an integrand may rise, and a gamma function is then complex.
+    may_rise = high != sp.oo and any(term.rate != 0 or term.direction < 0 for term in terms)
+    return _tidied(form.density.mapped(image), may_rise), converges
 
 
-def _integrable(singular: Sequence[PowerTerm], stretch: Stretch, form: "RationalForm") -> sp.Basic:
-    """The condition under which the powers that start at the stretch's low end do no harm."""
-    order = form.order_at_zero if stretch.low == 0 else 0
+def _tidied(value: sp.Expr, may_be_complex: bool = False) -> sp.Expr:
+    """Complex parts that cancel leave a tiny imaginary part in `evalf`, and `float` would fail."""
+    if not (value.free_symbols or value.has(sp.RootSum)):
+        value = sp.expand_mul(value)
+    if not (value.has(sp.I, sp.exp_polar) or (may_be_complex and not value.is_real)):
+        return value
+    is_elementary = all(part.func == sp.exp for part in value.atoms(sp.Function, sp.RootSum))
+    is_elementary &= all(part.exp.is_Integer for part in value.atoms(sp.Pow))
+    return sp.re(value, evaluate=is_elementary and not value.free_symbols)
+
+
+def _integrable(
+    singular: Sequence[PowerTerm], piece: sp.Expr, end: sp.Expr, form: "RationalForm"
+) -> sp.Basic:
+    """The condition under which the powers that start at one end of a stretch do no harm."""
+    order = form.order_at_zero if end == 0 else 0
     condition = sp.And(*(term.power + order > -1 for term in singular))
     if condition != sp.false:
         return condition
     y = sp.Dummy(positive=True)  # The singular parts of several terms may cancel.
     try:
-        _, power = stretch.piece.subs(x, stretch.low + y).leadterm(y)
+        _, power = piece.subs(x, end + singular[0].direction * y).leadterm(y)
     except (ValueError, sp.PoleError):
         raise NoFormula from None
     if (power + order > -1) != sp.true:
