@@ -161,3 +161,8 @@ def test_a_figure_starts_at_zero_where_the_model_does():
 def test_a_report_says_that_it_shows_limits(tmp_path):
     aoi.report("window", imax=2, lam="inf", out=tmp_path)
     assert "the results are the limits" in " ".join(pdf_text(tmp_path / "report.pdf").split())
+
+
+def test_a_report_on_an_age_that_is_always_zero(tmp_path):
+    source, *_ = aoi.report("preemptive", lam="inf", mu="inf", out=tmp_path, pdf=False)
+    assert r"\mathrm{P}(\Delta = 0) &= 1" in source.read_text()

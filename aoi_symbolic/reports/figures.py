@@ -99,7 +99,7 @@ def _function_values(kinds: Sequence[str], xs: Sequence[float], law: LawCore) ->
 
 def laws_figure(laws: Mapping[str, LawCore], kind: str, run: Simulation | None) -> Figure:
     """The pdf, or the ccdf on a logarithmic axis, of several laws of one model."""
-    is_log = kind == "ccdf"
+    is_log = kind == "ccdf" and any(law.form.atom != 1 for law in laws.values())
     high = max(_with_reach(_LOG_TAIL if is_log else _TAIL, law)[1] for law in laws.values())
     xs, marks = _places(0, high, is_log=False)
     curves = []
