@@ -144,7 +144,9 @@ def process_wide_settings(module, tree):
         if isinstance(node, ast.Attribute):
             text = ast.unparse(node)
             is_set = isinstance(node.ctx, ast.Store) or node.attr.startswith(("work", "extra"))
-            if node.attr == "set_int_max_str_digits" or (text.startswith("mpmath.") and is_set):
+            if node.attr in ("set_int_max_str_digits", "evaluate") or (
+                text.startswith("mpmath.") and is_set
+            ):
                 found.append(text)
     return found
 
@@ -172,6 +174,7 @@ BREACHES = [
     (products_with_booleans, "errors", "curve.is_discrete * marker"),
     (process_wide_settings, "errors", "with mpmath.workdps(30): pass"),
     (process_wide_settings, "errors", "mpmath.mp.dps = 30"),
+    (process_wide_settings, "errors", "with sp.evaluate(False): pass"),
     (process_wide_settings, "errors", "sys.set_int_max_str_digits(0)"),
 ]
 RULES = list(dict.fromkeys(rule for rule, _, _ in BREACHES))

@@ -48,6 +48,12 @@ def test_a_claim_that_a_simulation_cannot_tell_from_the_law():
         assert not aoi.verify("fcfs", values, capacity="inf", law="delivery_age", claim=wrong)
 
 
+def test_a_claim_that_is_no_law_where_the_model_has_one(cli):
+    words = ["fcfs", "capacity=inf", "--law", "delivery_age"]
+    status, out, _ = cli("verify", *words, "--lst", "(mu - 2lam)/(s + mu - 2lam)")
+    assert status == 1 and "no law at these values" in out
+
+
 def test_a_claim_for_a_model_that_is_too_large_to_derive_in_symbols(monkeypatch):
     monkeypatch.setattr(ChainRoute, "is_small", False)
     right = aoi.verify("preemptive", claim="lam*mu/((s + lam)*(s + mu))", **QUICK)

@@ -79,12 +79,15 @@ def compare_formulas(claim: LawCore, model: ModelCore, law: str) -> tuple[bool, 
     points = list(islice(random_values(model.domain), _RANDOM_POINTS))
     if not points:
         raise AoiError(f"give values for {names}: no random ones fit this model.")
-    is_same = all(
-        claim.domain.contains({name: rates[name] for name in claim.domain.names})
-        and claim_at(claim, rates).form.equals(with_values(model, rates).law(law).form)
-        for rates in points
-    )
-    return is_same, (
+
+    def agrees_at(rates: Rates) -> bool:
+        ours = with_values(model, rates).law(law)
+        try:
+            return claim_at(claim, rates).form.equals(ours.form)
+        except AoiError:  # The claim is no law there.
+            return False
+
+    return all(map(agrees_at, points)), (
         f"The model is too large to derive in {names}, so the claim was compared exactly at "
         f"{len(points)} random values of them."
     )

@@ -12,7 +12,7 @@ from ..algebra.root_sums import settled_value
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.values import with_values
-from ..errors import LimitError, warn_of
+from ..errors import AoiError, LimitError, warn_of
 from ..faces.law import Law
 from ..models.sources import Subject, open_model
 from ..parameters.examples import example_values
@@ -43,6 +43,7 @@ MOST_ERRORS = 5
 _MEAN = Quantity("mean", "mean")
 _TAILS = (0.9, 0.5, 0.05)
 _DIGITS = 25
+_OUR_OWN = "our derivation"
 
 
 class Check(NamedTuple):
@@ -195,15 +196,21 @@ def _check_claim(
     """The usual checks are at example values, where a wrong formula may happen to be right."""
     warn_of(claim.origin.doubts)
     example = example_values(model.domain)
-    laws = {law: claim_at(claim, example)}
-    found, _ = check_laws(with_values(model, example), laws, messages, seed)
+    numeric = with_values(model, example)
+    try:
+        laws = {law: claim_at(claim, example)}
+    except AoiError as error:
+        failed = _transform_check(law, _OUR_OWN, False)
+        note = f"The claim is no law at these values, and the model has one: {error}"
+        return Verification(numeric.origin.description, (failed,), (note,))
+    found, _ = check_laws(numeric, laws, messages, seed)
     checks, others = found.checks, [c for c in found.checks if c.quantity != "transform"]
     if any(check.quantity == "transform" and not check.agrees for check in checks):
         return found
     with stage("comparing formulas"):
         is_same, note = compare_formulas(claim, model, law)
     if not is_same or len(others) == len(checks):
-        checks = (_transform_check(law, "our derivation", is_same), *others)
+        checks = (_transform_check(law, _OUR_OWN, is_same), *others)
     return replace(found, checks=checks, notes=(note, *found.notes) if note else found.notes)
 
 

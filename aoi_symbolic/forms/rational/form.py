@@ -36,15 +36,13 @@ from ..form import Form, SecondDensity, TooSmall
 from .coefficients import whole_transform
 from .expectation import expectation
 from .negativity import negative_point
-from .poles import Pole, rough_poles
+from .poles import rough_poles
 from .series import reach, series_density
 from .tabulation import Tables, tabulate
 from .validity import decays_faster, require_atom, require_law
 
 _LONGEST_DISPLAY = 30
 """Beyond this many poles, a notebook shows the transform's poles in place of the density."""
-_MOST_SCANNED = 100
-"""With more poles than this, the sign of the density is not looked into."""
 
 
 class Term(NamedTuple):
@@ -233,22 +231,13 @@ class RationalForm(Form):
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:
         return list(apply(FittedDistribution(self._precise), curve, points).tolist())
 
-    @cached_property
-    def _rough_poles(self) -> list[Pole]:
-        return rough_poles(self._precise)
-
     def time_scales(self) -> list[Fraction]:
-        scales = {Fraction(to_digits(1 / pole.decay, 1)) for pole in self._rough_poles}
+        scales = {Fraction(to_digits(1 / pole.decay, 1)) for pole in rough_poles(self._precise)}
         return sorted(scales) or [Fraction(1)]
 
     @cached_property
     def negative_at(self) -> Fraction | None:
-        is_sum_of_exponential_times = not degree(self.function.numerator()) and all(
-            factor.degree == 1 for factor in self.function.poles()
-        )
-        if is_sum_of_exponential_times or self.pole_count > _MOST_SCANNED:
-            return None
-        return negative_point(self._precise, self._rough_poles)
+        return negative_point(self._precise)
 
     @cached_property
     def tables(self) -> Tables:

@@ -6,12 +6,14 @@ from fractions import Fraction
 
 from ...printing.numbers import to_digits
 from ...runtime.precise import PreciseLaw
-from .poles import Pole
+from .poles import Pole, rough_poles
 
+_MOST_POLES, _MOST_IRRATIONAL_POLES, _WIDEST_RATIO = 100, 20, 10**100
+"""Beyond these a scan would take many seconds, and is left out."""
 _DIGITS = 6
 _STEP = Fraction(5, 4)
-_STEPS_IN_A_WAVE, _WAVES = 8, 6
-_MOST_DIPS, _HALVINGS = 12, 20
+_STEPS_IN_A_WAVE, _WAVES, _MOST_WAVING_POLES = 8, 6, 3
+_MOST_DIPS, _STEPS_DOWN = 12, 40
 
 
 def _short(x: Fraction) -> Fraction:
@@ -29,20 +31,35 @@ def _points(poles: Sequence[Pole]) -> Iterator[Fraction]:
     for power in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32):
         yield x * 3**power
         yield min(scales) / 16 / 3**power
-    for pole in poles:
-        if pole.frequency > pole.decay / 4:
-            step = _short(Fraction(6, _STEPS_IN_A_WAVE) / pole.frequency)
-            yield from (step * count for count in range(1, _STEPS_IN_A_WAVE * _WAVES))
+    waving = {Pole(*map(_short, pole)) for pole in poles if pole.frequency > pole.decay / 4}
+    for pole in sorted(waving)[:_MOST_WAVING_POLES]:
+        step = _short(Fraction(6, _STEPS_IN_A_WAVE) / pole.frequency)
+        yield from (step * count for count in range(1, _STEPS_IN_A_WAVE * _WAVES))
+
+
+def _poles_to_scan(law: PreciseLaw) -> list[Pole]:
+    """There are none if the density is surely positive, or if a scan would take too long."""
+    counts = [(len(factor) - 1, power) for factor, power in law.factors]
+    irrational = sum(degree * power for degree, power in counts if degree > 1)
+    is_sum_of_exponential_times = len(law.numerator) == 1 and not irrational
+    is_large = sum(degree * power for degree, power in counts) > _MOST_POLES
+    if is_sum_of_exponential_times or is_large or irrational > _MOST_IRRATIONAL_POLES:
+        return []
+    poles = rough_poles(law)
+    return poles if max(map(max, poles)) <= _WIDEST_RATIO * min(poles).decay else []
 
 
 class _Negative(Exception):
     """It carries the point."""
 
 
-def negative_point(law: PreciseLaw, poles: Sequence[Pole]) -> Fraction | None:
+def negative_point(law: PreciseLaw) -> Fraction | None:
     """What it finds is sure. It can miss a dip that is far narrower than the steps of its scan."""
     if law.pdf_at_zero < 0:
         return Fraction()
+    poles = _poles_to_scan(law)
+    if not poles:
+        return None
 
     def height(x: Fraction) -> Decimal:
         """The density without the decay of its slowest term."""
@@ -59,6 +76,8 @@ def negative_point(law: PreciseLaw, poles: Sequence[Pole]) -> Fraction | None:
             _descend(height, *points[i - 1 : i + 2])
     except _Negative as found:
         return Fraction(found.args[0])
+    except ArithmeticError:  # A value that cannot be had is refused where it is asked for.
+        pass
     return None
 
 
@@ -70,7 +89,7 @@ def _descend(
     height: Callable[[Fraction], Decimal], left: Fraction, middle: Fraction, right: Fraction
 ) -> None:
     lowest = height(middle)
-    for _ in range(2 * _HALVINGS):
+    for _ in range(_STEPS_DOWN):
         far = right if right - middle > middle - left else left
         trial = (middle + far) / 2
         if (found := height(trial)) < lowest:
