@@ -1,6 +1,6 @@
 """The `numpy` and `mpmath` targets: a module that holds its data and the runtime it needs."""
 
-import ast
+import re
 import textwrap
 from collections.abc import Callable, Iterable
 from importlib import resources
@@ -11,6 +11,9 @@ from ..printing.plain import printable
 from ..rendering import Folder, render
 from .specification import MOMENTS, Needs, Specification, signatures
 from .target import Files, Target, head
+
+_IMPORT = re.compile(r"^(?:from (?P<origin>\S+) )?import (?P<names>\([^)]*\)|.*)\n", re.MULTILINE)
+"""`ast.parse` would be more general, but in Python 3.11 it fails when two threads are in it."""
 
 
 def _literal(value: object) -> str:
@@ -42,20 +45,18 @@ def _bundle(roots: Iterable[str]) -> tuple[list[str], list[str]]:
 
     def add(module: str) -> None:
         source = resources.files("aoi_symbolic.runtime").joinpath(f"{module}.py").read_text("utf-8")
-        tree, start = ast.parse(source), 0
-        for node in tree.body:
-            if isinstance(node, ast.Import):
-                plain.add(ast.unparse(node))
-            elif not isinstance(node, ast.ImportFrom):
-                continue
-            elif not node.level:
-                named.setdefault(str(node.module), set()).update(a.name for a in node.names)
-            elif node.module not in bodies:
-                add(str(node.module))
-            start = node.end_lineno or 0
-        about = textwrap.indent(ast.get_docstring(tree) or "", "# ", lambda _: True)
+        start = 0
+        for match in _IMPORT.finditer(source):
+            origin, names, start = match["origin"], match["names"], match.end()
+            if origin is None:
+                plain.add(f"import {names}")
+            elif not origin.startswith("."):
+                named.setdefault(origin, set()).update(re.findall(r"\w+", names))
+            elif origin[1:] not in bodies:
+                add(origin[1:])
+        about = textwrap.indent(source.split('"""')[1].strip(), "# ", lambda _: True)
         about = "\n".join(line.rstrip() for line in about.splitlines())
-        bodies[module] = f"# {'-' * 96}\n{about}\n" + "".join(source.splitlines(True)[start:])
+        bodies[module] = f"# {'-' * 96}\n{about}\n" + source[start:]
 
     for root in roots:
         add(root)
