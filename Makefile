@@ -8,8 +8,8 @@ PYTEST := $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist
 EXACT_TESTS := $(addprefix tests/test_, engine.py formats.py law.py model_files.py palm_matrices.py \
 	released.py window.py hard_inputs.py::test_exact_forms latex.py::test_reads_back \
 	reference.py::test_exact_law)
-QUICK_TESTS := $(addprefix tests/test_, algebra_engines.py edge_values.py formats.py law.py plots.py \
-	released.py tables.py window.py cli.py::test_bad_input_names_its_cause \
+QUICK_TESTS := $(addprefix tests/test_, algebra_engines.py edge_values.py law.py plots.py tables.py \
+	released.py::test_command_lines cli.py::test_bad_input_names_its_cause \
 	cli.py::test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly \
 	faults.py::test_options_that_are_given_twice)
 

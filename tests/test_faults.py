@@ -188,7 +188,7 @@ def test_sigterm_removes_the_folder_of_tex(start, tmp_path, tmp_path_factory):
 @pytest.mark.parametrize("more", [[], ["lam=1,2", "--jobs", "2"]], ids=str)
 def test_memory_runs_out_inside_flint(more):
     def small_memory():
-        resource.setrlimit(resource.RLIMIT_AS, (800 * 2**20, 800 * 2**20))
+        resource.setrlimit(resource.RLIMIT_AS, (600 * 2**20, 600 * 2**20))
 
     verb = "table" if more else "derive"
     words = [verb, "line", "hops=8", *more, "--law", "peak_age", "--show", "pdf"]

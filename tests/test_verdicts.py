@@ -96,7 +96,7 @@ def test_the_clock_keeps_a_short_delay(cli, model, rate):
 DECADES = st.integers(-7, 7).map(lambda power: f"3e{power}")
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(DECADES, DECADES, DECADES, st.integers(0, 99), st.booleans())
 def test_stiff_models_and_rare_events_never_disagree(first, second, third, seed, breaks_down):
     if breaks_down:

@@ -1,6 +1,7 @@
 """A NumPy evaluator as one of SciPy's random variables."""
 
 import math
+import threading
 from dataclasses import dataclass
 from fractions import Fraction
 from types import ModuleType
@@ -18,6 +19,8 @@ from .specification import FUNCTIONS
 _LEAST_ACCURATE = 1e-290
 """Below this the evaluator's floats give out, and a logarithm is taken in long arithmetic."""
 _DIGITS = 17
+_ONE_AT_A_TIME = threading.Lock()
+"""SciPy calls `ast.parse` for a docstring. In Python 3.11 that fails if two threads are in it."""
 
 
 class _Description:
@@ -95,4 +98,5 @@ def random_variable(evaluator: ModuleType, form: Form) -> Any:
     vars(description).update({name: staticmethod(method) for name, method in methods.items()})
     support = {"endpoints": (start, math.inf), "inclusive": (True, False)}
     vars(description).update(parameters=(), support=support, moment=extras.moment)
-    return scipy.stats.make_distribution(description)()
+    with _ONE_AT_A_TIME:
+        return scipy.stats.make_distribution(description)()
