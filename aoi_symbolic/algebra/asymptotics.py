@@ -43,7 +43,7 @@ def limit(function: Ratio, kept: Ring) -> Ratio | None:
     if excess > [0] * growing:
         return None
     value = Ratio.constant(kept, 0) if any(excess) else value.reduced()
-    if growing > 1 and not _vanishes(function - lifted(value, function.ring), kept):
+    if growing > 1 and not _vanishes(function - value.lifted(function.ring), kept):
         return None
     return value
 
@@ -55,9 +55,3 @@ def _vanishes(function: Ratio, kept: Ring) -> bool:
         return False
     above = leading_terms(function.numerator(), kept)
     return all(any(_outgrows(low, high) for low in below) for high in above)
-
-
-def lifted(function: Ratio, wider: Ring) -> Ratio:
-    """The same function, in a ring that has more parameters after its own."""
-    generators = wider.generators[: len(function.ring.symbols)]
-    return function.compose([Ratio(wider, generator) for generator in generators])

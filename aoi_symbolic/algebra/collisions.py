@@ -29,7 +29,7 @@ def collisions(function: Ratio, positive: Sequence[Ratio]) -> list[Factor]:
     witnesses = [engine.resultant(a, b) for a, b in combinations(poles, 2)]
     witnesses += [polynomials.discriminant(a) for a in poles if polynomials.degree(a) > 1]
     factors = {factor for poly in witnesses for factor in polynomials.factorise(poly)[1]}
-    conditions = [value.numerator() * value.denominator() for value in positive]
+    conditions = [value.with_same_sign() for value in positive]
     return sorted(
         (f for f in factors if can_vanish(f.poly) and _has_zero(ring, f.poly, conditions)),
         key=lambda f: (polynomials.total_degree(f.poly), len(f), f),

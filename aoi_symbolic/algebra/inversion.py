@@ -66,9 +66,8 @@ def _trace(part: PolePart) -> Ratio:
     """
     ring, value = part.root.ring, part.coefficients[0]
     wide = Ring([*ring.parameters, sp.Dummy()])
-    lifted = [Ratio(wide, generator) for generator in wide.generators[:-1]]
     q, a, b = (
-        Ratio(ring, poly).compose(lifted).poly
+        Ratio(ring, poly).lifted(wide).poly
         for poly in (part.root.factor.poly, value.numerator(), value.denominator())
     )
     norm = engine.resultant(q, b + wide.generators[-1] * a)

@@ -157,6 +157,10 @@ class Ratio:
     def denominator(self) -> Poly:
         return _times(self.ring.one, [f.poly**-e for f, e in self.powers.items() if e < 0])
 
+    def with_same_sign(self) -> Poly:
+        """A polynomial that has this function's sign wherever the function is finite."""
+        return self.numerator() * self.denominator()
+
     def poles(self) -> dict[Factor, int]:
         """The factors of the denominator that hold s, with their orders."""
         return {f: -e for f, e in self.powers.items() if e < 0 and f.degree}
@@ -192,6 +196,11 @@ class Ratio:
         for factor, power in self.powers.items():
             result *= image_of(factor.poly) ** power
         return result.reduced()
+
+    def lifted(self, wider: Ring) -> "Ratio":
+        """The same function, in a ring that has more parameters after its own."""
+        generators = wider.generators[: len(self.ring.symbols)]
+        return self.compose([Ratio(wider, generator) for generator in generators])
 
     def at(self, point: Operand) -> "Ratio":
         """The value at s = `point`."""

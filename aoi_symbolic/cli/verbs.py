@@ -13,7 +13,6 @@ import aoi_symbolic as api
 
 from ..algebra.engines import engine_name
 from ..errors import unknown, warn_of
-from .pool import workers
 from .status import say
 from .words import check_output, deliver, deliver_source, split_words, subject_of
 
@@ -184,6 +183,8 @@ def table(words: Words, lst: str | None, jobs: int, out: str | None, **options: 
 
     A value may be a list (1/2,1,2) or a range (1..5, 0.1..10:25, 0.01..100:9:log).
     """
+    from .pool import workers  # It loads multiprocessing, which the other verbs do without.
+
     subject, values = subject_of(words, lst)
     check_output(out, subject, options["templates"])
     options = _with_format(options, out, _TABLE_FORMATS)
@@ -209,6 +210,8 @@ def plot(words: Words, lst: str | None, jobs: int, **options: Any) -> None:
     A distribution is drawn against x, over x=0..10 if that is given. Other quantities are drawn
     against the parameter with a range (lam=0.1..10). Each listed value (mu=1,2) gets a curve.
     """
+    from .pool import workers
+
     with workers(jobs) as executor:
         api.plot(*subject_of(words, lst), executor=executor, **_given(options))
 

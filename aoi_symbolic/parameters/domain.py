@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..algebra.asymptotics import leading_terms, lifted
+from ..algebra.asymptotics import leading_terms
 from ..algebra.polynomials import Ring, engine
 from ..algebra.ratio import Ratio
 from ..algebra.signs import sign
@@ -131,8 +131,7 @@ class Domain:
         ordering = Substitution(ordered, settings, [*map(ordered.ratio, self.ring.symbols)])
         domain = Domain(kept)
         for condition in self.conditions:
-            value = ordering(condition.value)
-            for lead in leading_terms(value.numerator() * value.denominator(), kept).values():
+            for lead in leading_terms(ordering(condition.value).with_same_sign(), kept).values():
                 domain = domain._still_requiring(replace(condition, value=lead), ordering.place)
         return Limit(domain, ordering)
 
@@ -193,7 +192,7 @@ class Substitution:
         for other in others:
             parameters.append(fresh(other.name, *parameters, positive=True))
         ring = Ring(parameters)
-        images = [lifted(image, ring) for image in self.images]
+        images = [image.lifted(ring) for image in self.images]
         images += [Ratio(ring, generator) for generator in ring.generators[-len(others) :]]
         return replace(self, domain=Domain(ring), images=images)
 

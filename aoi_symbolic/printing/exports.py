@@ -11,7 +11,7 @@ from ..algebra.symbols import name_of, rank
 from ..integers import integer_text
 from .identifiers import is_python_keyword, mathematica_name, matlab_name
 from .layout import Layout
-from .numbers import decimal_of, decimal_text, float_text, to_digits
+from .numbers import decimal_of, decimal_text, float_text
 from .text import Writer
 
 DOUBLE_DIGITS = 15
@@ -22,7 +22,7 @@ _LARGEST_WHOLE_DOUBLE = 2**53
 
 def _padded(number: sp.Float, digits: int) -> str:
     """SymPy and Mathematica take the precision of a decimal from its length."""
-    return decimal_text(to_digits(decimal_of(number), digits), digits, pad=True)
+    return decimal_text(decimal_of(number), digits, pad=True)
 
 
 @cache

@@ -36,7 +36,7 @@ def checked_formula(
     if digits is None:
         return formula, doubts
     example = _unrelated_values(law)
-    if needed := digits_needed(formula, digits, _check_points(quantity, law)):
+    if needed := digits_needed(formula, digits, _check_points(quantity, law, example)):
         values = ", ".join(f"{name} = {float(v.expr):.4g}" for name, v in example.items())
         where = f" at {values}" if values else ""
         doubts.append(
@@ -49,7 +49,8 @@ def checked_formula(
 
 
 def cancels_in_doubles(formula: Layout, quantity: Quantity, law: LawCore) -> bool:
-    return not is_safe_in_doubles(formula, _check_points(quantity, law))
+    """Every parameter is a number."""
+    return not is_safe_in_doubles(formula, _check_points(quantity, law, {}))
 
 
 def _unrelated_values(law: LawCore) -> dict[str, Formula]:
@@ -65,9 +66,10 @@ def _unrelated_values(law: LawCore) -> dict[str, Formula]:
         share /= 3
 
 
-def _check_points(quantity: Quantity, law: LawCore) -> list[list[Point]]:
+def _check_points(
+    quantity: Quantity, law: LawCore, example: dict[str, Formula]
+) -> list[list[Point]]:
     """Groups of points: one around the mean, and one on each time scale of the law."""
-    example = _unrelated_values(law)
     rates = {v: example[name_of(v)].expr for v in law.domain.ring.parameters}
     if not quantity.is_function:
         return [[rates]]

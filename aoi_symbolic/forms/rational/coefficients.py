@@ -37,7 +37,7 @@ def whole_transform(function: Ratio, conditions: Iterable[Condition] = ()) -> Tr
         factors.append((_rows(ring.constant(unit)), 1))
     positive = []
     for condition in conditions:
-        same_sign = condition.value.numerator() * condition.value.denominator()
+        same_sign = condition.value.with_same_sign()
         whole = same_sign * polynomials.common_denominator(same_sign)
         positive.append((_terms(whole), condition.demand))
     names = tuple(map(name_of, ring.parameters))

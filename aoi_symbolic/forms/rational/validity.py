@@ -24,7 +24,7 @@ def decays_faster(transform: Ratio, growth: sp.Expr) -> sp.Basic:
             if (verdict := sign(entry)) is not None:
                 conditions.append(sp.S(verdict) > 0)
             else:
-                same_sign = ring.expr(entry.numerator() * entry.denominator())
+                same_sign = ring.expr(entry.with_same_sign())
                 conditions.append(sp.factor(same_sign.subs(shift, growth)) > 0)
     return sp.And(*conditions)
 
