@@ -4,6 +4,7 @@ import dataclasses
 import math
 import pickle
 import re
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -250,3 +251,18 @@ def test_a_notebook_gets_only_commands_that_mathjax_and_katex_have(name):
     shown = Law.from_lst(f"{name}/(s + {name})")._repr_latex_()
     assert set(re.findall(r"\\([A-Za-z]+|[^\\_,\s])", shown)) <= {"begin", "end", "text"}
     assert name[-1] in shown and not re.search(r"\\text{[^}]*[\\_]", shown)
+
+
+def test_huge_terms_that_round_to_the_same_number():
+    """So near a collision, the law is that at the collision in all the digits compared."""
+    near = aoi.models.window(10, Fraction(math.nextafter(3, 4)), 1).age
+    merged, point = aoi.models.window(10, 3, 1).age, Fraction(2.5820623533225934e-150)
+    assert_close(near.pdf(point), merged.pdf(point), 1e-14)
+    assert_close(near.cdf(point), merged.cdf(point), 1e-14)
+
+
+def test_the_checks_see_huge_terms_too():
+    near = aoi.models.window(1, "1 + 1e-200", 1)
+    with pytest.warns(aoi.CancellationWarning):
+        aoi.derive(near, digits=6)
+    assert aoi.verify(near.age).passed

@@ -60,21 +60,36 @@ def root_sum(poly: sp.Expr, summand: sp.Lambda) -> sp.Expr:
 
 def value_at(context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:
     """One of our formulas in plain mpmath arithmetic, at the context's precision."""
-    if expr.is_Symbol:
-        return values[expr]
-    if not expr.args:
-        return context.convert(expr._to_mpmath(context.prec, allow_ints=False))
+    return value_and_size(context, expr, values)[0]
+
+
+def value_and_size(
+    context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]
+) -> tuple[Any, Any]:
+    """The value, and what it would be if no terms cancelled. Its rounding error goes by the latter.
+
+    Two precisions alone cannot show that error: huge terms may round to the same number in both.
+    """
     if isinstance(expr, RootSum):
-        (z,) = expr.fun.variables
-        return context.fsum(
-            value_at(context, expr.fun.expr, {**values, z: root})
-            for root in expr.roots(context, values)
-        ).real
-    arguments = [value_at(context, argument, values) for argument in expr.args]
-    if expr.is_Add or expr.is_Mul:
-        return (context.fsum if expr.is_Add else context.fprod)(arguments)
-    name = expr.func.__name__
-    return getattr(context, _IN_MPMATH.get(name, name))(*arguments)
+        (z,), roots = expr.fun.variables, expr.roots(context, values)
+        terms = [value_and_size(context, expr.fun.expr, {**values, z: root}) for root in roots]
+        total, size = map(context.fsum, zip(*terms, strict=True))
+        return total.real, size
+    if expr.is_Symbol:
+        value = values[expr]
+    elif not expr.args:
+        value = context.convert(expr._to_mpmath(context.prec, allow_ints=False))
+    else:
+        parts = (value_and_size(context, argument, values) for argument in expr.args)
+        arguments, sizes = zip(*parts, strict=True)
+        if expr.is_Add or expr.is_Mul:
+            combine = context.fsum if expr.is_Add else context.fprod
+            return combine(arguments), combine(sizes)
+        if expr.func == sp.re:
+            return arguments[0].real, sizes[0]
+        name = expr.func.__name__
+        value = getattr(context, _IN_MPMATH.get(name, name))(*arguments)
+    return value, abs(value)
 
 
 class _CancellingSum(sp.Add):  # type: ignore[misc]
@@ -90,16 +105,19 @@ class _CancellingSum(sp.Add):  # type: ignore[misc]
 
 
 def _settled(expr: sp.Expr, prec: int) -> sp.Expr:
-    """The precision doubles until two values agree to `prec` bits."""
+    """The precision doubles until it outlasts the cancellation, and two values agree."""
     previous, bits = None, prec + 30
     while bits < 4 * _MOST_DIGITS:
         try:
             with working_bits(bits) as context:
-                value = context.re(value_at(context, expr, {}))
+                value, size = value_and_size(context, expr, {})
+                value = context.re(value)
         except (ZeroDivisionError, mpmath.libmp.NoConvergence):
             value = None
-        if value and previous and abs(value - previous) * 2 ** (prec + 4) <= abs(value):
-            return sp.Float(value, precision=prec)
+        if value and previous:
+            error = abs(value - previous) + size / 2**bits
+            if error * 2 ** (prec + 4) <= abs(value):
+                return sp.Float(value, precision=prec)
         if not value and previous == 0 and bits > 8 * prec + 4000:
             return sp.S.Zero
         previous, bits = value, 2 * bits
@@ -123,14 +141,14 @@ def evaluable(expr: sp.Expr) -> sp.Expr:
 
 def _cancels(expr: sp.Add) -> bool:
     """Whether it loses over 40 digits, in its own sum or in one inside."""
-    values = []
     try:
-        for bits in (200, 400):
-            with working_bits(bits) as context:
-                values.append(value_at(context, expr, {}))
+        with working_bits(200) as context:
+            rough = value_at(context, expr, {})
+        with working_bits(400) as context:
+            fine, size = value_and_size(context, expr, {})
     except (ArithmeticError, AttributeError, KeyError, TypeError, mpmath.libmp.NoConvergence):
         with SYMPY_NUMERICS:  # A user's point may hold a function that mpmath calls otherwise.
             trial = expr.evalf(20, maxn=60)
         return bool(trial.is_Float and trial._prec < 60)
-    rough, fine = values
-    return not abs(rough - fine) * 2**60 < abs(fine)
+    error = abs(rough - fine) + size / 2**200
+    return not error * 2**60 < abs(fine)

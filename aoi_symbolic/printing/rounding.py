@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.precision import Context, working_digits
-from ..algebra.root_sums import RootSum, settled_value, value_at
+from ..algebra.root_sums import RootSum, settled_value, value_and_size, value_at
 from ..algebra.symbols import x
 from .layout import Layout
 from .numbers import as_float, decimal_of
@@ -75,10 +75,13 @@ def rounded(layout: Layout, digits: int) -> Layout:
     return Layout(expr, layout.variables, summands)
 
 
-def _values(layout: Layout, groups: Groups, digits: int) -> list[list[Any]]:
+def _values(layout: Layout, groups: Groups, digits: int, at_worst: bool = False) -> list[list[Any]]:
+    """`at_worst` moves each value by the rounding error that its terms allow."""
+
     def value(context: Context, point: Point) -> Any:
         place = {v: value_at(context, number, {}) for v, number in point.items()}
-        return context.re(value_at(context, layout.expr, place))
+        total, size = value_and_size(context, layout.expr, place)
+        return context.re(total) + (size * context.eps if at_worst else 0)
 
     with working_digits(digits) as context:
         return [[value(context, point) for point in group] for group in groups]
@@ -102,10 +105,12 @@ def _gap(values: Sequence[Sequence[Any]], truth: Sequence[Sequence[Any]], groups
 def _settled_values(layout: Layout, digits: int, groups: Groups) -> tuple[list[list[Any]], int]:
     """The values, right to well over `digits`, and the precision at which they were summed."""
     precision = digits + 30
-    rough = _values(layout, groups, precision)
-    while _gap(rough, exact := _values(layout, groups, 2 * precision), groups) > -digits - 5:
-        rough, precision = exact, 2 * precision
-    return exact, 2 * precision
+    while True:
+        rough = _values(layout, groups, precision, at_worst=True)
+        precision *= 2
+        exact = _values(layout, groups, precision)
+        if _gap(rough, exact, groups) <= -digits - 5:
+            return exact, precision
 
 
 def digits_needed(layout: Layout, digits: int, groups: Groups) -> int | None:
