@@ -24,8 +24,10 @@ if TYPE_CHECKING:
     from .reports.derivation import derive
     from .reports.emission import emit
     from .reports.figures import plot
+    from .reports.own_formulas import latex
     from .reports.report import report
     from .reports.tables import table
+    from .shortening.formulas import shorten
     from .studies.dimensioning import solve
     from .studies.simulation import simulate
     from .studies.verification import verify
@@ -42,6 +44,7 @@ __all__ = [
     "derive",
     "emit",
     "lam",
+    "latex",
     "load",
     "markov_model",
     "models",
@@ -51,6 +54,7 @@ __all__ = [
     "report",
     "s",
     "set_limits",
+    "shorten",
     "simulate",
     "solve",
     "table",
@@ -64,11 +68,13 @@ _HOMES = {
     "Transition": "models.definition",
     "derive": "reports.derivation",
     "emit": "reports.emission",
+    "latex": "reports.own_formulas",
     "load": "models.file",
     "markov_model": "models.definition",
     "palm": "faces.palm",
     "plot": "reports.figures",
     "report": "reports.report",
+    "shorten": "shortening.formulas",
     "simulate": "studies.simulation",
     "solve": "studies.dimensioning",
     "table": "reports.tables",

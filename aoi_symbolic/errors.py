@@ -30,7 +30,7 @@ class CancellationWarning(AoiWarning):
     """A formula with rounded coefficients loses its digits, because its terms cancel."""
 
 
-def warn_of(doubts: Iterable[str]) -> None:
+def warn_of(doubts: Iterable[str | AoiWarning]) -> None:
     """Warn once of each, in the name of the user's call of a public function."""
     frame, level = inspect.currentframe(), 1
     while frame and str(frame.f_globals.get("__name__")).startswith(f"{__package__}."):

@@ -135,6 +135,14 @@ def pole_parts(function: Ratio) -> tuple[PolePart, ...]:
     return tuple(PolePart(root, tuple(coefficients(root))) for root in track(roots, "inverting"))
 
 
+def highest_part(function: Ratio, factor: Factor) -> Ratio:
+    """The partial fraction over the highest power of one factor, of degree 1 or 2."""
+    ring, order = function.ring, function.poles()[factor]
+    root, slope = Root(ring, factor), Ratio(ring, engine.derivative(factor.poly, 0))
+    top = root.reduce(root.series(function, 1)[0] * slope**order)
+    return top.reduced() * Ratio(ring, ring.one, {factor: -order})
+
+
 def _slow_first(root: Root) -> tuple[int, Fraction, str]:
     low, *_, high = (sum(c for _, c in engine.terms(r.poly)) for r in root.coefficients)
     return root.factor.degree, Fraction(low) / (high or 1), root.factor

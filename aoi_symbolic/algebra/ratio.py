@@ -202,6 +202,18 @@ class Ratio:
         generators = wider.generators[: len(self.ring.symbols)]
         return self.compose([Ratio(wider, generator) for generator in generators])
 
+    def swapped(self, variable: int) -> "Ratio":
+        """The function with s and one other variable in each other's place."""
+        images = list(self.ring.generators)
+        images[0], images[variable] = images[variable], images[0]
+        poly, powers = engine.compose(self.poly, images), {}
+        for factor, power in self.powers.items():
+            image = engine.compose(factor.poly, images)
+            if engine.terms(image)[0][1] < 0:
+                image, poly = -image, -poly if power % 2 else poly
+            powers[Factor(image)] = power
+        return Ratio(self.ring, poly, powers)
+
     def at(self, point: Operand) -> "Ratio":
         """The value at s = `point`."""
         parameters = [Ratio(self.ring, generator) for generator in self.ring.generators[1:]]

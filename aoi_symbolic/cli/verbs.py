@@ -20,9 +20,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 Words = tuple[str, ...]
 
 _QUANTITIES = (
-    "A list from lst, pdf, cdf, ccdf, mean, variance, atom, moment:N, pdf:X, cdf:X, ccdf:X, "
-    "icdf:P, iccdf:P."
+    "A list from lst, mgf, pdf, cdf, ccdf, mean, variance, std, median, atom, moment:N, pdf:X, "
+    "cdf:X, ccdf:X, lst:S, mgf:T, icdf:P, iccdf:P, expect:FORMULA."
 )
+_MAY_NAME_A_PARAMETER = ("form", "versus", "across", "caption", "label", "notation", "font_size")
 _BY_SUFFIX = "Default: what the suffix of --out suggests, or text."
 _FORMULA_FORMATS = {
     ".tex": "latex",
@@ -77,7 +78,7 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
     shared: list[Callable[[F], F]] = [
         click.argument("words", nargs=-1, metavar="MODEL [KEY=VALUE]..."),
         _option("--lst", "TEXT", "A transform in s, in the place of a model."),
-        _option("--law", "LAW", "age (default), delivery_age, peak_age or interdelivery."),
+        _option("--law", "LAW", "age (default), delivery_age, peak_age or interdelivery; in table and plot, a list."),
     ]
 
     def decorate(function: F) -> click.Command:
@@ -90,7 +91,10 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that were typed. The others keep the defaults of the Python function."""
-    return {name: value for name, value in options.items() if value is not None}
+    from ..reports.options import Option
+
+    typed = {name: value for name, value in options.items() if value is not None}
+    return typed | {name: Option(typed[name]) for name in typed if name in _MAY_NAME_A_PARAMETER}
 
 
 def _with_format(
@@ -108,6 +112,10 @@ def _last(_: click.Context, option: click.Parameter, typed: tuple[Any, ...]) -> 
 
 def _all(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> str | None:
     return ",".join(typed) if typed else None
+
+
+def _each(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> list[str] | None:
+    return list(typed) or None
 
 
 def _option(
@@ -131,12 +139,26 @@ _templates: Any = _option("--templates", "DIR", "A folder whose templates replac
 _jobs: Any = _option("--jobs", "N", "Use N processes.", type=click.IntRange(1), default=[1])
 _messages: Any = _option("--messages", "N", "The length of the simulation. Default: 100000.")
 _seed: Any = _option("--seed", "N", "The seed of the simulation. Default: 0.")
+_form: Any = _option("--form", "FORM", "short (default for people) or fraction (for programs).")
+_label: Any = _option("--label", "LABEL", "Number it in LaTeX, under a label such as eq:age.")
+_caption: Any = _option("--caption", "TEXT", "Make it a whole float of LaTeX, with this caption.")
+_font_size: Any = _option("--font-size", "SIZE", "That of your document: 10 (default), 11 or 12.")
+_notation: Any = _option(
+    "--notation", "NAME=LATEX", r"Your symbol, as in 'other=\nu'. Repeatable.", callback=_each
+)
+_versus: Any = _option(
+    "--vs", "MODEL", 'Add a model, as in "fcfs capacity=3". Repeatable.', "versus", callback=_each
+)
 
 
 @_verb(
     _show(_QUANTITIES + " Default: pdf."),
     _option("--format", "FORMAT", "text, latex, sympy, json, mathematica or matlab. " + _BY_SUFFIX),
+    _form,
     _width,
+    _font_size,
+    _label,
+    _notation,
     _option("--digits", "N", "Round numbers and coefficients to N significant digits."),
     _out,
 )
@@ -149,6 +171,9 @@ def derive(words: Words, lst: str | None, out: str | None, **options: Any) -> No
 
 @_verb(
     _option("--out", "DIR", "The folder for report.tex and report.pdf. Default: out."),
+    _form,
+    _font_size,
+    _notation,
     _templates,
     click.option("--pdf/--no-pdf", default=True, help="Whether to run TeX. Default: run it."),
 )
@@ -173,7 +198,14 @@ def emit(words: Words, lst: str | None, **options: Any) -> None:
     _option("--format", "FORMAT", "text, latex, csv or markdown. " + _BY_SUFFIX),
     _option("--digits", "N", "Give numbers to N significant digits."),
     _flag("--exact", "Keep every value exact, however long."),
+    _form,
+    _versus,
+    _option("--across", "KEY", "Make the values of this key the columns; also model or law."),
+    _caption,
+    _label,
+    _notation,
     _width,
+    _font_size,
     _templates,
     _jobs,
     _out,
@@ -186,7 +218,7 @@ def table(words: Words, lst: str | None, jobs: int, out: str | None, **options: 
     from .pool import workers  # It loads multiprocessing, which the other verbs do without.
 
     subject, values = subject_of(words, lst)
-    check_output(out, subject, options["templates"])
+    check_output(out, subject, options["templates"], options["versus"])
     options = _with_format(options, out, _TABLE_FORMATS)
     with workers(jobs) as executor:
         text = api.table(subject, values, executor=executor, **options)
@@ -195,13 +227,18 @@ def table(words: Words, lst: str | None, jobs: int, out: str | None, **options: 
 
 @_verb(
     _show("pdf (default), cdf or ccdf; or numbers such as mean,iccdf:1e-3."),
-    _option("--out", "FILE", "A .pdf, .svg or .png file.", required=True),
+    _option("--out", "FILE", "A .pdf, .svg or .png file, or .tex for pgfplots.", required=True),
+    _versus,
     _flag("--logx", "Use a logarithmic x-axis."),
     _flag("--logy", "Use a logarithmic y-axis."),
     _flag("--simulate", "Add points from a simulation."),
     _messages,
     _seed,
+    _caption,
+    _label,
+    _notation,
     _width,
+    _font_size,
     _jobs,
 )
 def plot(words: Words, lst: str | None, jobs: int, **options: Any) -> None:

@@ -9,25 +9,16 @@ from typing import Any
 
 import click
 
-from ..errors import AoiError, quoted
+from ..errors import AoiError
 from ..files import check_file, write_files
 
 
 def split_words(words: Sequence[str]) -> tuple[str | None, dict[str, object]]:
     """The model's name or path, if there is one, and the values."""
+    from ..reading.arguments import read_assignments
+
     has_model = bool(words) and ("=" not in words[0] or os.path.isfile(words[0]))
-    values: dict[str, object] = {}
-    for word in words[1:] if has_model else words:
-        key, equals, value = (part.strip() for part in word.partition("="))
-        if not (key and equals and value):
-            raise AoiError(
-                f"expected key=value, with no spaces, but found {quoted(word)}. For example: "
-                "imax=3 lam=1/2."
-            )
-        if key in values:
-            raise AoiError(f"{key} is given twice; give it once.")
-        values[key] = value
-    return words[0] if has_model else None, values
+    return words[0] if has_model else None, read_assignments(words[1:] if has_model else words)
 
 
 def subject_of(words: Sequence[str], lst: str | None) -> tuple[Any, dict[str, object]]:
@@ -43,13 +34,17 @@ def subject_of(words: Sequence[str], lst: str | None) -> tuple[Any, dict[str, ob
     return TypedTransform(lst), values
 
 
-def check_output(out: str | None, subject: Any, templates: str | None = None) -> None:
+def check_output(
+    out: str | None, subject: Any, templates: str | None = None, versus: Any = None
+) -> None:
     """Refuse an `--out` that would replace an input, or that names a folder."""
     if out is not None and out != "-":
         from ..models.sources import files_of
         from ..rendering import overrides_in
+        from ..studies.comparison import read_rivals
 
-        check_file(out, [*files_of(subject), *overrides_in(templates)])
+        models = [subject, *(model for model, _ in read_rivals(versus))]
+        check_file(out, [*(path for each in models for path in files_of(each)), *overrides_in(templates)])
 
 
 def deliver(text: str, out: str | None = None) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import sympy as sp
 
-from ..algebra import symbols
+from ..algebra import symbols as variables
 from ..algebra.precision import SYMPY_NUMERICS
 from ..algebra.root_sums import evaluable
 from ..codegen.random_variable import random_variable
@@ -41,25 +41,30 @@ class Law:
         """The names of the parameters that are still free, in the order evaluators take them."""
         return self._core.domain.names
 
+    @property
+    def symbols(self) -> dict[str, sp.Symbol]:
+        """For each free parameter's name, the symbol that results use."""
+        return self._core.domain.symbols
+
     def subs(self, /, **values: object) -> Self:
         """The law at these values of its parameters, which is right where poles collide too."""
         core = self._core.substituted(read_rates(values, self.parameters))
         warn_of(doubt for doubt in core.doubts if doubt not in core.origin.doubts)
         return type(self)(core)
 
-    def lst(self, s: object = symbols.s) -> sp.Expr:
+    def lst(self, s: object = variables.s) -> sp.Expr:
         """E[exp(-sX)], in lowest terms. Where that diverges, it is the same formula continued."""
         return self._core.form.transform(read_point(s, self._core.domain.ring.parameters))
 
-    def pdf(self, x: object = symbols.x) -> sp.Expr:
+    def pdf(self, x: object = variables.x) -> sp.Expr:
         """The density of the part of the law that is above 0."""
         return self._curve("pdf", x)
 
-    def ccdf(self, x: object = symbols.x) -> sp.Expr:
+    def ccdf(self, x: object = variables.x) -> sp.Expr:
         """P(X > x)."""
         return self._curve("ccdf", x)
 
-    def cdf(self, x: object = symbols.x) -> sp.Expr:
+    def cdf(self, x: object = variables.x) -> sp.Expr:
         """P(X <= x)."""
         return self._curve("cdf", x)
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
+import sympy as sp
+
 from ..core.model import ModelCore
 from ..pickles import reduction
 from ..printing.notebook import displayed
@@ -49,6 +51,11 @@ class Model(FourLaws):
     def parameters(self) -> tuple[str, ...]:
         """The names of the parameters that are still free."""
         return self._core.domain.names
+
+    @property
+    def symbols(self) -> dict[str, sp.Symbol]:
+        """For each free parameter's name, the symbol that results use."""
+        return self._core.domain.symbols
 
     def subs(self, /, **values: object) -> Self:
         """The model at these values of its parameters."""

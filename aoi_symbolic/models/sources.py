@@ -30,6 +30,16 @@ Values: TypeAlias = Mapping[str, Value]
 class Source(ABC):
     """A model that still waits for its values."""
 
+    @property
+    @abstractmethod
+    def title(self) -> str:
+        """What it is called beside other models."""
+
+    @property
+    @abstractmethod
+    def names(self) -> Sequence[str]:
+        """Those of its own parameters."""
+
     @abstractmethod
     def declared(self, key: str) -> Parameter | None:
         """The model's own parameter that a key spells."""
@@ -90,6 +100,14 @@ class _Listed(Source):
 
     name: str
 
+    @property
+    def title(self) -> str:
+        return self.name
+
+    @property
+    def names(self) -> Sequence[str]:
+        return [parameter.name for parameter in DECLARATIONS[self.name].parameters]
+
     def declared(self, key: str) -> Parameter | None:
         return DECLARATIONS[self.name].parameter(key)
 
@@ -113,6 +131,14 @@ class _Built(Source):
     """A model that has its states already, so that all its parameters are rates."""
 
     core: ModelCore
+
+    @property
+    def title(self) -> str:
+        return self.core.origin.description.removeprefix("the ")
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.core.domain.names
 
     def declared(self, key: str) -> Parameter | None:
         name = find_key(key, self.core.domain.names)

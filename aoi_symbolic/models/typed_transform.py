@@ -34,6 +34,14 @@ class TypedTransform(Source):
         exponents, names = parser.names_in_exponents(), parser.names()
         return {n: _Exponent(n) if n in exponents else Rate(n) for n in names if n != "s"}
 
+    @property
+    def title(self) -> str:
+        return "transform"
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.parameters)
+
     def declared(self, key: str) -> Parameter | None:
         return self.parameters.get(find_key(key, self.parameters) or "")
 

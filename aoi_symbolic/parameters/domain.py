@@ -61,6 +61,10 @@ class Domain:
     def names(self) -> tuple[str, ...]:
         return tuple(map(name_of, self.ring.parameters))
 
+    @property
+    def symbols(self) -> dict[str, sp.Symbol]:
+        return dict(zip(self.names, self.ring.parameters, strict=True))
+
     def ratio(self, expr: sp.Expr) -> Ratio:
         """Convert an expression. Symbols of one name are one parameter."""
         own = {name_of(symbol): symbol for symbol in self.ring.symbols}
@@ -124,7 +128,7 @@ class Domain:
 
     def limit(self, names: Sequence[str]) -> "Limit":
         """Let these parameters grow without bound. The conditions have to hold on the way."""
-        symbols = dict(zip(self.names, self.ring.parameters, strict=True))
+        symbols = self.symbols
         kept = Ring(symbol for name, symbol in symbols.items() if name not in names)
         ordered = Domain(Ring([*kept.parameters, *(symbols[name] for name in names)]))
         settings = tuple((name, sp.oo) for name in names)

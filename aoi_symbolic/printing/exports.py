@@ -8,6 +8,7 @@ from functools import cache
 import sympy as sp
 
 from ..algebra.symbols import name_of, rank
+from ..errors import AoiError
 from ..integers import integer_text
 from .identifiers import is_python_keyword, mathematica_name, matlab_name
 from .layout import Layout
@@ -18,6 +19,17 @@ DOUBLE_DIGITS = 15
 """A reader takes a short decimal for a double, which holds this many digits."""
 
 _LARGEST_WHOLE_DOUBLE = 2**53
+_ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh")
+_IN_MATHEMATICA = {
+    **{name: name.capitalize() for name in (*_ELEMENTARY, "gamma", "erf", "erfc", "re", "pi")},
+    **{name: name for name in ("Abs", "Max", "Min", "I", "EulerGamma")},
+    "Ei": "ExpIntegralEi",
+    "uppergamma": "Gamma",
+}
+
+
+def _lacking(part: str, format: str) -> AoiError:
+    return AoiError(f"the formula holds {part}, which the format {format} lacks. Choose sympy.")
 
 
 def _padded(number: sp.Float, digits: int) -> str:
@@ -59,8 +71,15 @@ class _Mathematica(_SymPy):
             mantissa += f"*10^({power})" if power.startswith("-") else f"*10^{power}"
         return mantissa
 
-    def call(self, function: str, argument: sp.Expr) -> str:
-        return f"{function.capitalize()}[{self.sum(argument)}]"
+    def call(self, function: str, *arguments: sp.Expr) -> str:
+        if function not in _IN_MATHEMATICA:
+            raise _lacking(function, "mathematica")
+        return f"{_IN_MATHEMATICA[function]}[{', '.join(map(self.sum, arguments))}]"
+
+    def other(self, expr: sp.Expr) -> str:
+        if str(expr) not in _IN_MATHEMATICA:
+            raise _lacking(type(expr).__name__, "mathematica")
+        return _IN_MATHEMATICA[str(expr)]
 
     def root_sum(self, expr: sp.RootSum) -> str:
         z, poly = self.name(expr.fun.variables[0]), self.sum(expr.expr)
@@ -73,6 +92,17 @@ class _Matlab(Writer):
 
     def name(self, symbol: sp.Symbol) -> str:
         return matlab_name(name_of(symbol))
+
+    def call(self, function: str, *arguments: sp.Expr) -> str:
+        if function not in _ELEMENTARY:
+            raise _lacking(function, "matlab")
+        return f"{function}({self.argument(arguments[0])})"
+
+    def argument(self, expr: sp.Expr) -> str:
+        return self.sum(expr)
+
+    def other(self, expr: sp.Expr) -> str:
+        raise _lacking(type(expr).__name__, "matlab")
 
 
 @dataclass(frozen=True)
@@ -89,10 +119,8 @@ class _PlainMatlab(_Matlab):
     def one(self) -> str:
         return f"{self.name(self.anchor)}.^0"
 
-    def call(self, function: str, argument: sp.Expr) -> str:
-        if argument.is_Integer:
-            return f"{function}({self.sum(argument)}.*{self.one})"
-        return super().call(function, argument)
+    def argument(self, expr: sp.Expr) -> str:
+        return f"{self.sum(expr)}.*{self.one}" if expr.is_Integer else self.sum(expr)
 
     def quotient(
         self, above: Sequence[sp.Expr], below: Sequence[sp.Expr], last: Sequence[sp.Expr]
@@ -121,9 +149,9 @@ class _SymbolicMatlab(_Matlab):
     def real(self, number: sp.Float) -> str:
         return f"vpa('{float_text(number)}', {max(self.digits, 32)})"
 
-    def call(self, function: str, argument: sp.Expr) -> str:
-        text = self.sum(argument)
-        return f"{function}({text if re.search('(sym|vpa)[(]', text) else f'sym({text})'})"
+    def argument(self, expr: sp.Expr) -> str:
+        text = self.sum(expr)
+        return text if re.search("(sym|vpa)[(]", text) else f"sym({text})"
 
     def root_sum(self, expr: sp.RootSum) -> str:
         """The roots are the eigenvalues of the companion matrix, which Octave finds too."""

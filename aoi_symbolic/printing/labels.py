@@ -5,10 +5,14 @@ from fractions import Fraction
 
 import sympy as sp
 
+from ..algebra.symbols import x_or_zero
 from ..integers import integer_text
 from ..reading.quantities import Quantity
+from .latex_boxes import Typesetter, measured, plain, script
 from .latex_output import inline
+from .notation import USUAL, Notation
 from .numbers import as_float
+from .order import Variables
 
 LAW_TITLES = {
     "age": "age",
@@ -24,23 +28,47 @@ _RANDOM_VARIABLES = {
 }
 
 
-def quantity_label(quantity: Quantity, law: str) -> str:
+def random_variable(law: str, notation: Notation = USUAL) -> str:
     """For the law of that name."""
-    v, point = _RANDOM_VARIABLES.get(law, "X"), "s" if quantity.kind == "lst" else "x"
-    if quantity.argument is not None:
-        point = _number_label(quantity.argument)
+    return notation.tex(law, _RANDOM_VARIABLES.get(law, "X"))
+
+
+def law_label(law: str, notation: Notation) -> str:
+    """Outside math: its title, or the user's symbol for it."""
+    return f"${notation.tex(law)}$" if law in notation.boxes else LAW_TITLES.get(law, "")
+
+
+def quantity_label(
+    quantity: Quantity, law: str, notation: Notation = USUAL, among_others: bool = False
+) -> str:
+    """A function carries its law as a subscript `among_others`, or if the user has named that."""
+    v, point = random_variable(law, notation), _point(quantity, law, notation)
+    of = f"_{{{v}}}" if among_others or law in notation.boxes else ""
     return {
-        "lst": rf"\tilde f({point})",
-        "pdf": f"f({point})",
-        "cdf": f"F({point})",
-        "ccdf": rf"\bar F({point})",
-        "icdf": f"F^{{-1}}({point})",
-        "iccdf": rf"\bar F^{{-1}}({point})",
+        "lst": rf"\tilde f{of}({point})",
+        "mgf": f"M{of}({point})",
+        "pdf": f"f{of}({point})",
+        "cdf": f"F{of}({point})",
+        "ccdf": rf"\bar F{of}({point})",
+        "icdf": f"F{of}^{{-1}}({point})",
+        "iccdf": rf"\bar F{of}^{{-1}}({point})",
         "mean": rf"\mathrm{{E}}[{v}]",
         "variance": rf"\mathrm{{Var}}[{v}]",
-        "moment": rf"\mathrm{{E}}[{v}^{{{point}}}]",
+        "std": rf"\mathrm{{SD}}[{v}]",
+        "moment": rf"\mathrm{{E}}[{script(plain(v), '^', plain(point)).tex}]",
+        "expect": rf"\mathrm{{E}}[{point}]",
         "atom": rf"\mathrm{{P}}({v} = 0)",
     }[quantity.kind]
+
+
+def _point(quantity: Quantity, law: str, notation: Notation) -> str:
+    if quantity.formula is not None:
+        typesetter = Typesetter(Variables(), notation.box)
+        typesetter.names[x_or_zero] = measured(random_variable(law, notation))
+        return typesetter.sum(quantity.formula, flat=True).tex
+    if quantity.argument is not None:
+        return _number_label(quantity.argument)
+    return notation.tex(quantity.variable)
 
 
 def _number_label(value: Fraction) -> str:

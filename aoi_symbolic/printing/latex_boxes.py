@@ -28,6 +28,14 @@ _LETTERS = {
     "\\mu": 6.1,
 }
 
+STYLES = """mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak mathscr boldsymbol bm text textrm
+    textit textsf operatorname hat widehat tilde widetilde bar overline underline dot ddot vec check
+    breve circ""".split()  # noqa: SIM905
+"""Commands that take no room of their own."""
+OPERATORS = ["max", "min", "sup", "inf", "lim", "log", "ln", "exp", "Pr", "sin", "cos"]
+RELATIONS = """le leq ge geq ne neq mid to rightarrow leftarrow uparrow downarrow in sim approx times
+    pm oplus otimes setminus infty dots ldots quad""".split()  # noqa: SIM905
+
 
 class Box(NamedTuple):
     tex: str
@@ -43,6 +51,20 @@ def plain(text: str) -> Box:
     )
 
 
+def measured(tex: str) -> Box:
+    """Any LaTeX math. Its width errs on the wide side."""
+    with_relations = re.sub(rf"\\({'|'.join(RELATIONS)})(?![A-Za-z])", "=", tex)
+    in_letters = re.sub(rf"\\({'|'.join(OPERATORS)})(?![A-Za-z])", r" \1", with_relations)
+    visible = re.sub(rf"\\({'|'.join(STYLES)})(?![A-Za-z])", " ", in_letters)
+    return Box(tex, plain(visible).width, bool(re.search(r"\\(frac|sum|prod|int|begin)", tex)))
+
+
+def text_width(latex: str) -> float:
+    """For words with math between them."""
+    parts = latex.replace(r"\allowbreak{}", "").split("$")
+    return 5.2 * sum(map(len, parts[::2])) + sum(measured(math).width for math in parts[1::2])
+
+
 def join(boxes: Iterable[Box]) -> Box:
     listed = list(boxes)
     tex = " ".join(box.tex for box in listed)
@@ -50,9 +72,10 @@ def join(boxes: Iterable[Box]) -> Box:
 
 
 def script(base: Box, mark: str, small: Box) -> Box:
-    return Box(
-        f"{base.tex}{mark}{{{small.tex}}}", base.width + _SCRIPT * small.width + 0.6, base.is_tall
-    )
+    has_one_already = mark in base.tex or (mark == "^" and "'" in base.tex)
+    is_closed = base.tex.endswith(")")
+    tex = f"{{{base.tex}}}" if has_one_already and not is_closed else base.tex
+    return Box(f"{tex}{mark}{{{small.tex}}}", base.width + _SCRIPT * small.width + 0.6, base.is_tall)
 
 
 def brackets(is_tall: bool) -> tuple[Box, Box]:
@@ -115,8 +138,9 @@ def number_box(text: str) -> Box:
 
 
 class Typesetter:
-    def __init__(self, variables: Variables) -> None:
-        self.variables = variables
+    def __init__(self, variables: Variables, box_of: Callable[[str], Box] = name_box) -> None:
+        """`box_of` sets the name of a symbol."""
+        self.variables, self.box_of = variables, box_of
         self.names: dict[sp.Symbol, Box] = {}
         """The boxes of symbols that stand for longer expressions."""
         # A formula is measured again at each level at which it is broken.
@@ -173,7 +197,7 @@ class Typesetter:
 
     def _factor(self, expr: sp.Expr, flat: bool = False) -> Box:
         if expr.is_Symbol:
-            return self.names.get(expr) or name_box(name_of(expr))
+            return self.names.get(expr) or self.box_of(name_of(expr))
         if expr == sp.oo:
             return number_box("inf")
         if (expr.is_Integer or expr.is_Float) and expr >= 0:
@@ -190,15 +214,23 @@ class Typesetter:
                 else self.factor(summand)
             )
             return join([self.root_sign(self.factor(z), self.sum(expr.expr, flat=True)), body])
-        if expr.is_Function:
+        if expr.func in (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.log):
             name, argument = expr.func.__name__, bracketed(self.sum(expr.args[0], flat=True))
             return Box(f"\\{name}{argument.tex}", 5.3 * len(name) + 3.4 + argument.width)
         if expr.is_Pow and expr.exp == sp.S.Half:
             inner = self.sum(expr.base, flat)
             return Box(rf"\sqrt{{{inner.tex}}}", inner.width + 10.1, inner.is_tall)
-        if expr.is_Pow and expr.exp > 0:
+        if expr.is_Pow and not (expr.exp.is_Rational and expr.exp < 0):
             return script(self.factor(expr.base, flat), "^", self.sum(expr.exp, flat=True))
-        return bracketed(self.sum(expr, flat))
+        if expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Rational or expr.is_Float:
+            return bracketed(self.sum(expr, flat))
+        return self._by_sympy(expr)
+
+    def _by_sympy(self, expr: sp.Expr) -> Box:
+        """A constant such as pi, or whatever else a user's formula has brought in."""
+        names = {symbol: self.factor(symbol).tex for symbol in expr.atoms(sp.Symbol)}
+        box = measured(sp.latex(expr, symbol_names=names))
+        return bracketed(box) if isinstance(expr, sp.Sum | sp.Product | sp.Integral) else box
 
     @staticmethod
     def root_sign(z: Box, poly: Box) -> Box:

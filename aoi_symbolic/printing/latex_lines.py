@@ -12,14 +12,17 @@ from .latex_boxes import (
     Typesetter,
     brackets,
     join,
+    measured,
     number_box,
     plain,
     script,
     sign_box,
 )
-from .layout import Layout
+from .layout import Layout, as_written, is_plain_compound
+from .notation import Notation
 from .numbers import float_text
 from .order import Variables, ordered_terms, split_fraction
+from .repeats import repeated_parts
 
 EQUALS_WIDTH = 13.4
 _INDENT = 10.0
@@ -54,9 +57,12 @@ class _SortKey(sp.StrPrinter):  # type: ignore[misc]
 class Breaker(Typesetter):
     """Its names avoid the letters that are `taken`, and go on from those that were `given`."""
 
-    def __init__(self, variables: Variables, taken: set[str], given: NameCounts) -> None:
-        super().__init__(variables)
-        self.given = given
+    def __init__(
+        self, variables: Variables, notation: Notation, taken: set[str], given: NameCounts, label: str
+    ) -> None:
+        """With a `label`, each name holds the number of its equation, which no other has."""
+        super().__init__(variables, notation.box)
+        self.given, self._label = given, label
         self.pending: list[tuple[Box, sp.Expr]] = []
         self._known: dict[sp.Expr, sp.Symbol] = {}
         self._coefficient_letter, self._other_letter = (
@@ -69,7 +75,7 @@ class Breaker(Typesetter):
             box = self._next_name(is_coefficient)
             held = expr.free_symbols & {self.variables.time, *self.variables.frequencies}
             if held:
-                arguments = plain(f"({','.join(sorted(v.name for v in held))})")
+                arguments = measured(f"({','.join(sorted(self.factor(v).tex for v in held))})")
                 box = Box(box.tex + arguments.tex, box.width + arguments.width)
             self._known[expr] = symbol = sp.Symbol(f"~{len(self._known):06}")
             self.names[symbol] = box
@@ -83,7 +89,10 @@ class Breaker(Typesetter):
         else:
             letter, number = self._other_letter, self.given.others + 1
             self.given = self.given._replace(others=number)
-        return script(plain(letter), "_", plain(str(number)))
+        index = plain(str(number))
+        if self._label:
+            index = Box(rf"\ref{{{self._label}}},{number}", plain(f"000,{number}").width)
+        return script(plain(letter), "_", index)
 
     def _sum_pieces(self, layout: Layout, room: float) -> list[_Piece]:
         expr = layout.expr
@@ -202,7 +211,7 @@ class Breaker(Typesetter):
             inner = self._factor_pieces if summand.as_coeff_Mul()[0] < 0 else self._lone_term
             first, *rest = inner(summand, room - sign.width)
             return [self._glued(_Piece(sign), first), *rest]
-        if factor.is_Function:
+        if factor.is_Function and len(factor.args) == 1 and is_plain_compound(factor):
             negative, above, below = split_fraction(factor.args[0], self.variables)
             held = [f for f in above if f.is_Symbol and self.is_trailing(f)]
             rate = self.name(
@@ -219,8 +228,11 @@ class Breaker(Typesetter):
             return [_Piece(self.factor(self._named_base(factor)))]
         if factor.is_Integer or factor.is_Float:
             pieces = self._number_pieces(factor, room - 23)
-        else:
+        elif factor.is_Add or factor.is_Mul or factor.is_Rational:
             pieces = self._sum_pieces(Layout(factor, self.variables), room - 23)
+        else:
+            long = [part for part in factor.args if isinstance(part, sp.Expr) and part.args]
+            return [_Piece(self.factor(as_written(factor, {p: self.name(p) for p in long if is_plain_compound(factor)})))]
         left, right = brackets(any(piece.box.is_tall for piece in pieces))
         pieces[0] = self._glued(_Piece(left), pieces[0])
         pieces[-1] = self._glued(pieces[-1], _Piece(right))
@@ -233,6 +245,7 @@ class Breaker(Typesetter):
         """`width` is what there is to the right of the alignment point."""
         relation = r"\approx" if layout.expr.has(sp.Float) else "="
         rows, used = [f"{left} &{relation}"], EQUALS_WIDTH
+        layout = layout.replaced({part: self.name(part) for part in repeated_parts(layout)})
         roots = (p for p in layout.expr.atoms(sp.Pow) if abs(p.exp) == sp.S.Half and p.base.is_Add)
         long = [p for p in roots if self.factor(p.base).width > 2 * _SHORT_COEFFICIENT]
         long.sort(key=_SortKey().doprint)

@@ -6,15 +6,21 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..errors import AoiError, quoted
-from .latex_boxes import Box, Typesetter, plain
+from ..errors import AoiError, choose, quoted
+from .identifiers import distinct
+from .latex_boxes import Box, Typesetter, join, measured
 from .latex_lines import EQUALS_WIDTH, Breaker, NameCounts
-from .layout import Layout, Printable, as_layout
+from .layout import Condition, Layout, Printable, Relation, as_layout
+from .notation import USUAL, Notation
 from .order import Variables
 
 WIDTHS = {"column": 252.0, "page": 516.0}
 """Those of IEEEtran, in points."""
 
+NUMBER_WIDTH = 24.0
+"""The room for the number of an equation."""
+
+_IN_LABELS = "A-Za-z0-9:._/+-"
 _NARROWEST = 150
 _MARGIN = 3.0
 _ROWS_AT_ONCE = 300  # TeX holds a whole environment in memory.
@@ -42,64 +48,131 @@ def read_width(width: object) -> float:
     return float(match[1]) if match else WIDTHS[text]
 
 
-def inline(formula: Printable, flat: bool = False) -> Box:
+def read_font_size(size: object) -> int:
+    return int(choose("font size", str(size).strip().removesuffix("pt"), ("10", "11", "12")))
+
+
+def room_at(width: float, font_size: int) -> float:
+    """The width in which 10 pt type breaks as this size does in `width`."""
+    return width * 10 / font_size
+
+
+def read_label(label: object) -> str:
+    """Empty for None."""
+    if label is not None and not (isinstance(label, str) and re.fullmatch(f"[{_IN_LABELS}]+", label)):
+        raise AoiError(
+            f"the label {quoted(label)} cannot be used. Write it with letters, digits and : . _ / + "
+            "-, as in eq:age."
+        )
+    return label or ""
+
+
+def sublabels(label: str, names: Sequence[str]) -> list[str]:
+    """A distinct label for each name; all are empty if `label` is."""
+    parts = distinct(names, lambda name: re.sub(f"[^{_IN_LABELS}]+", "-", name).strip("-"), ())
+    return [f"{label}:{part}" if label else "" for part in parts]
+
+
+def inline(formula: Printable, flat: bool = False, notation: Notation = USUAL) -> Box:
     layout = as_layout(formula)
-    return Typesetter(layout.variables).terms(layout.terms(), flat)
+    return Typesetter(layout.variables, notation.box).terms(layout.terms(), flat)
 
 
-def environments(rows: Sequence[str], named: Sequence[str]) -> str:
-    """Complete `align*` environments, which need only amsmath."""
+def environments(rows: Sequence[str], named: Sequence[str], label: str = "") -> str:
+    """Complete environments, which need only amsmath. With a label, the last row has a number."""
     end = " \\displaybreak[0]\\\\\n" if len(rows) + len(named) > _ROWS_UNBROKEN else " \\\\\n"
-    lines = [*rows, *named]
+    lines, kind = [*rows, *named], "align" if label else "align*"
+    if label:
+        lines = [line + r" \notag" for line in lines]
+        lines[len(rows) - 1] = rf"{rows[-1]} \label{{{label}}}"
     if named:
-        lines[len(rows)] = "\\intertext{where}\n" + named[0]
+        lines[len(rows)] = "\\intertext{where}\n" + lines[len(rows)]
     return "".join(
-        f"\\begin{{align*}}\n{end.join(lines[start : start + _ROWS_AT_ONCE])}\n\\end{{align*}}\n"
+        f"\\begin{{{kind}}}\n{end.join(lines[start : start + _ROWS_AT_ONCE])}\n\\end{{{kind}}}\n"
         for start in range(0, len(lines), _ROWS_AT_ONCE)
     )
 
 
-def _left_width(tex: str) -> float:
-    with_relations = re.sub(r"\\(le|mid)\b", "=", tex)
-    return plain(re.sub(r"\\(mathrm|text|tilde|hat|bar|circ)\b", "", with_relations)).width
+def relation_box(relation: Relation, notation: Notation) -> Box:
+    sides = (Layout.of_transform(side) for side in (relation.left, relation.right))
+    left, right = (inline(side, flat=True, notation=notation) for side in sides)
+    return join([left, Box("<" if relation.sign == "<" else r"\ne", EQUALS_WIDTH), right])
+
+
+def conditions_latex(conditions: Sequence[Condition], notation: Notation) -> str:
+    """Running text, which TeX breaks by itself."""
+    parts = (c if isinstance(c, str) else f"${relation_box(c, notation).tex}$" for c in conditions)
+    return "for " + ", ".join(parts)
 
 
 class LatexWriter:
     """The formulas of one output. It never gives one name to two long parts."""
 
-    def __init__(self, names: Mapping[sp.Symbol, Box] = {}) -> None:
-        """`names` has the symbols that are not to be set in the usual way."""
-        self._given, self._names = NameCounts(), names
+    def __init__(self, notation: Notation = USUAL, names: Mapping[sp.Symbol, Box] = {}) -> None:
+        """`names` has the symbols that are not to be set by their names."""
+        self.notation, self._given, self._names = notation, NameCounts(), names
 
-    def fitted_rows(self, equations: Sequence[Equation], width: float) -> Rows:
+    def fitted_rows(self, equations: Sequence[Equation], width: float, label: str = "") -> Rows:
+        """The names of a formula with a `label` are its own."""
         layouts = [(left, as_layout(right)) for left, right in equations]
         variables = Variables()
         for _, layout in layouts:
             variables |= layout.variables
         taken = {v.name[0] for _, layout in layouts for v in layout.expr.free_symbols}
-        margin = max(_left_width(left) for left, _ in equations)
+        taken |= self.notation.letters
+        lefts = {left: measured(left).width for left, _ in equations}
+        margin = max((size for size in lefts.values() if size <= width / 2.5), default=0)
         while True:  # The names share the left margin, so a wide one means a second pass.
-            breaker, room = Breaker(variables, taken, self._given), width - _MARGIN - margin
+            given = NameCounts() if label else self._given
+            breaker = Breaker(variables, self.notation, taken, given, label)
             breaker.names.update(self._names)
-            rows = Rows([], [])
+            rows, room = Rows([], []), width - _MARGIN - margin
             for left, layout in layouts:
-                rows.equations.extend(breaker.rows(left, layout, room))
+                if lefts[left] > margin:  # It gets a row of its own.
+                    rows.equations.append(f"& {left}")
+                rows.equations.extend(breaker.rows(left if lefts[left] <= margin else "", layout, room))
             for box, expr in breaker.pending:  # A definition may add more names to the list.
                 rows.names.extend(breaker.rows(box.tex, Layout(expr, variables), room))
             if (widest := max((box.width for box, _ in breaker.pending), default=0)) <= margin:
-                self._given = breaker.given
+                if not label:
+                    self._given = breaker.given
                 return rows
             margin = widest + 2
 
-    def display(self, equations: Sequence[Equation], width: float) -> str:
-        return environments(*self.fitted_rows(equations, width))
+    def display(self, equations: Sequence[Equation], width: float, label: str = "") -> str:
+        """The conditions of the first formula follow as a line of text."""
+        room = width - NUMBER_WIDTH if label else width
+        text = environments(*self.fitted_rows(equations, room, label), label)
+        if conditions := as_layout(equations[0][1]).conditions:
+            text += conditions_latex(conditions, self.notation) + ".\n"
+        return text
 
-    def cell(self, formula: Printable, width: float) -> str:
+    def cell(self, formula: Printable, width: float, label: str = "") -> Box:
         """A formula for a cell of a table, on several lines if it needs them."""
-        box = inline(formula, flat=bool(as_layout(formula).expr.is_Rational))
-        if box.width <= width:
-            return rf"$\displaystyle {box.tex}$" if box.is_tall else f"${box.tex}$"
-        (first, *rest), named = self.fitted_rows([("", formula)], width + EQUALS_WIDTH)
+        layout = as_layout(formula)
+        box = inline(layout, bool(layout.expr.is_Rational), self.notation)
+        if box.width <= width and not layout.conditions:
+            return box._replace(tex=rf"$\displaystyle {box.tex}$" if box.is_tall else f"${box.tex}$")
+        (first, *rest), named = self.fitted_rows([("", layout)], width + EQUALS_WIDTH, label)
         rows = [re.sub(r"&(=|\\approx)", "&", first), *rest]
         rows += ["&" + row.replace("&", "") if row[0] != "&" else row for row in named]
-        return "$\\begin{aligned}[t]\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$"
+        rows += self.condition_rows(layout.conditions, width)
+        return Box("$\\begin{aligned}[t]\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$", width, True)
+
+    def condition_rows(self, conditions: Sequence[Condition], width: float) -> list[str]:
+        """For where there is no running text."""
+        rows: list[Box] = []
+        for condition in conditions:
+            if isinstance(condition, str):
+                boxes = [Box(rf"\text{{{word} }}", 5.3 * len(word) + 4) for word in condition.split()]
+            else:
+                boxes = [relation_box(condition, self.notation)]
+            if rows:
+                rows[-1] = Box(rows[-1].tex + r",\ ", rows[-1].width + 8)
+            else:
+                rows.append(Box(r"&\text{for }", 17))
+            for box in boxes:
+                if rows[-1].width + box.width + 8 > width:
+                    rows.append(Box(r"&\quad", 10))
+                rows[-1] = join([rows[-1], box])
+        return [row.tex for row in rows]

@@ -63,3 +63,15 @@ def escape(text: object) -> str:
         return (r"\allowbreak{}" if len(match[0]) > 22 else "").join(map(_character, match[0]))
 
     return re.sub(r"\S+", word, re.sub(r"\s+", " ", str(text)))
+
+
+def unescape(latex: str) -> str:
+    """The text behind what `escape` gave. A dollar sign keeps its backslash, as Matplotlib needs."""
+    text = latex.replace(r"\allowbreak{}", "")
+    text = re.sub(r"\{\\scriptsize\[U\+(\w+)\]\}", lambda code: chr(int(code[1], 16)), text)
+    marks = {command: mark for mark, command in _ACCENTS.items()}
+    text = re.sub(r"\\(.)\{([A-Za-z])\}", lambda m: m[2] + marks.get(m[1], ""), text)
+    for character, code in sorted(_SPECIAL.items(), key=lambda item: -len(item[1])):
+        if character not in "$’":
+            text = text.replace(code, character)
+    return unicodedata.normalize("NFC", re.sub(r"\\ensuremath\{(\\\w+)\}", r"$\1$", text))

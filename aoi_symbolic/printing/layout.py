@@ -2,13 +2,24 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import sympy as sp
 
 from ..algebra.exponential_sum import ExponentialSum
-from ..algebra.symbols import s
+from ..algebra.root_sums import root_sum
+from ..algebra.symbols import s, x
 from .order import Summand, Variables, ordered_summands, ordered_terms
+
+
+class Relation(NamedTuple):
+    left: sp.Expr
+    sign: Literal["<", "!="]
+    right: sp.Expr
+
+
+Condition: TypeAlias = Relation | str
+"""What follows the word "for" after a formula. One that would be too long is put in words."""
 
 
 @dataclass(frozen=True)
@@ -17,10 +28,17 @@ class Layout:
     variables: Variables = Variables()
     summands: tuple[Summand, ...] = ()
     """The terms of `expr`, if it is a sum over poles."""
+    conditions: tuple[Condition, ...] = ()
 
     @classmethod
     def of_transform(cls, expr: sp.Expr, variable: sp.Symbol = s) -> "Layout":
         return cls(expr, Variables(frequencies=frozenset([variable])))
+
+    @classmethod
+    def of_user(cls, expr: sp.Expr) -> "Layout":
+        """A user's own expression, in which `aoi.x` and `aoi.s` have their usual roles."""
+        is_density = x in expr.free_symbols and expr.has(sp.exp)
+        return cls(expr, Variables(x if is_density else None, frozenset([s])))
 
     @classmethod
     def of_sum(cls, function: ExponentialSum, point: sp.Expr) -> "Layout":
@@ -52,6 +70,9 @@ class Layout:
         return self.of_summands([Summand(sp.S.One), *negated], self.variables)
 
     def replaced(self, parts: Mapping[sp.Expr, sp.Expr]) -> "Layout":
+        if self.variables.is_short:
+            terms = tuple(Summand(as_written(term, parts), decay) for term, decay in self.summands)
+            return replace(self, expr=as_written(self.expr, parts), summands=terms)
         if not (parts and self.summands):
             return replace(self, expr=self.expr.xreplace(parts))
         changed = (Summand(term.xreplace(parts), decay) for term, decay in self.summands)
@@ -64,3 +85,36 @@ Printable: TypeAlias = Layout | sp.Expr
 
 def as_layout(formula: Printable) -> Layout:
     return formula if isinstance(formula, Layout) else Layout(formula)
+
+
+def as_written(expr: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """The expression with these parts replaced, and nothing multiplied out."""
+    if expr in parts or not parts:
+        return parts.get(expr, expr)
+    if isinstance(expr, sp.RootSum):
+        return root_sum(expr.expr, sp.Lambda(expr.fun.variables, as_written(expr.fun.expr, parts)))
+    if not is_plain_compound(expr):
+        return expr
+    arguments = tuple(as_written(argument, parts) for argument in expr.args)
+    return expr if arguments == expr.args else expr.func(*arguments, evaluate=False)
+
+
+def is_plain_compound(expr: sp.Expr) -> bool:
+    """Whether it is a sum, a product, a power, or a function of expressions alone."""
+    is_call = expr.is_Function and not isinstance(expr, sp.Lambda)
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow or is_call):
+        return False
+    return all(isinstance(argument, sp.Expr) for argument in expr.args)
+
+
+def term_count(expr: sp.Expr, most: int) -> int:
+    """The terms of all its sums, with more for long numbers. It stops counting past `most`."""
+    count, pending = 0, [expr]
+    while pending and count <= most:
+        part = pending.pop()
+        if part.is_Add:
+            count += len(part.args)
+        elif part.is_Rational:
+            count += (abs(part.p).bit_length() + part.q.bit_length()) // 40
+        pending += part.args
+    return count

@@ -7,6 +7,7 @@ from ..algebra.symbols import name_of
 from .latex_boxes import Box, name_box
 from .latex_output import Equation, LatexWriter
 from .layout import as_layout
+from .notation import Notation
 
 _WIDTH = 560
 
@@ -22,6 +23,7 @@ def displayed(equations: Sequence[Equation], caption: str = "") -> str:
     rows = [rf"&\text{{{words}}}"] if words else []
     if equations:
         symbols = {v for _, right in equations for v in as_layout(right).expr.free_symbols}
-        writer = LatexWriter({v: name_box(name_of(v), _as_words) for v in symbols})
+        writer = LatexWriter(Notation({name_of(v): name_box(name_of(v), _as_words) for v in symbols}))
         rows += [row for group in writer.fitted_rows(equations, _WIDTH) for row in group]
+        rows += writer.condition_rows(as_layout(equations[-1][1]).conditions, _WIDTH)
     return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"

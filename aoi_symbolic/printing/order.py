@@ -17,9 +17,12 @@ class Variables:
     """The x of a density: its powers rise, and stand after their coefficients."""
     frequencies: frozenset[sp.Symbol] = frozenset()
     """The s of a transform, and the z of a sum over roots: their powers fall."""
+    is_short: bool = False
+    """Whether it is a short form, whose sums go from simple terms to fractions and start positive."""
 
     def __or__(self, other: "Variables") -> "Variables":
-        return Variables(self.time or other.time, self.frequencies | other.frequencies)
+        frequencies = self.frequencies | other.frequencies
+        return Variables(self.time or other.time, frequencies, self.is_short or other.is_short)
 
     def holds_time(self, expr: sp.Expr) -> bool:
         return self.time is not None and self.time in expr.free_symbols
@@ -51,6 +54,8 @@ def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
             if summand.decay is None:  # With no pole to go by, exponentials stay as they came.
                 return (_EXPONENTIAL,)
             kind, place = _EXPONENTIAL, _speed(summand.decay)
+            if variables.is_short:  # Of poles that are equally slow, that of lam comes first.
+                return kind, place, 0, 0, [(r, 0) for r in sorted(map(rank, summand.decay.free_symbols))]
         elif factor.is_Function and kind <= _WAVE:
             kind, place = _WAVE, 1 if factor.func in (sp.sin, sp.sinh) else 0
         elif base.is_Symbol and exponent.is_Integer:
@@ -66,9 +71,27 @@ def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
 def ordered_summands(summands: Iterable[Summand], variables: Variables) -> list[sp.Expr]:
     """Slow poles first; rising powers of the time; falling powers of s and of the parameters."""
     terms = [term for term, _ in sorted(summands, key=lambda item: _term_key(item, variables))]
+    if variables.is_short and not any(t.has(sp.exp) or variables.holds_time(t) for t in terms):
+        return _as_an_author_would(terms)
     if len(terms) == 2 and is_negative(terms[0]) and not is_negative(terms[1]):
         return terms if terms[0].has(sp.exp) else terms[::-1]
     return terms
+
+
+def _as_an_author_would(terms: list[sp.Expr]) -> list[sp.Expr]:
+    def bases_below(term: sp.Expr) -> list[sp.Expr]:
+        return [f.base for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.is_negative]
+
+    def place(term: sp.Expr) -> tuple[int, bool]:
+        sums = sum(len(base.args) for base in bases_below(term))
+        return sums, not term.is_Number
+
+    if any(map(bases_below, terms)):
+        terms = sorted(terms, key=place)
+    elif all(term.as_coeff_Mul()[1].is_Atom for term in terms):
+        terms = sorted(terms, key=is_negative)
+    lead = next((term for term in terms if not is_negative(term)), terms[0])
+    return [lead, *(term for term in terms if term is not lead)]
 
 
 def ordered_terms(expr: sp.Expr, variables: Variables) -> list[sp.Expr]:

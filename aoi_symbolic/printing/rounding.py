@@ -1,7 +1,7 @@
 """Formulas with rounded coefficients, and how many digits they need to stay right."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -12,7 +12,7 @@ from ..algebra.precision import Context, working_digits
 from ..algebra.root_sums import RootSum, settled_value, value_and_size, value_at
 from ..algebra.symbols import x
 from .layout import Layout
-from .numbers import as_float, decimal_of
+from .numbers import as_float, decimal_of, float_text
 from .order import Summand, Variables, ordered_summands
 
 Point = Mapping[sp.Symbol, sp.Expr]
@@ -39,16 +39,17 @@ class _Rounding:
     def summands(self, summand: Summand) -> list[Summand]:
         """A sum over roots with no parameter in it gives a term for each of its poles."""
         term, decay = summand
-        if not self.is_numeric_root_sum(term):
+        sign, roots = term.as_coeff_Mul()
+        if not self.is_numeric_root_sum(roots):
             return [Summand(self.expr(term), None if decay is None else self.expr(decay))]
-        with working_digits(3 * self.digits + 20 * term.poly.degree() + 100) as context:
-            poles = term.unrolled(context, self.variables.time)
+        with working_digits(3 * self.digits + 20 * roots.poly.degree() + 100) as context:
+            poles = roots.unrolled(context, self.variables.time, sign)
         return [Summand(self.expr(part), self.number(decay)) for decay, part in poles]
 
     def expr(self, expr: sp.Expr) -> sp.Expr:
         if not expr.free_symbols:
             return self.number(expr)
-        if self.is_numeric_root_sum(expr):
+        if self.is_numeric_root_sum(expr.as_coeff_Mul()[1]):
             terms = ordered_summands(self.summands(Summand(expr)), self.variables)
             return sp.Add(*terms, evaluate=False)
         if isinstance(expr, RootSum) or expr.is_Symbol:
@@ -56,23 +57,55 @@ class _Rounding:
         if expr.is_Pow:
             return sp.Pow(self.expr(expr.base), expr.exp, evaluate=False)
         if expr.is_Mul:
-            number = sp.Mul(*(factor for factor in expr.args if not factor.free_symbols))
-            parts = [] if number == 1 else [self.number(number)]
-            parts += [self.expr(factor) for factor in expr.args if factor.free_symbols]
-            return sp.Mul(*parts, evaluate=False)
+            return self.product(expr)
         if expr.is_Add:
-            return sp.Add(*map(self.expr, expr.args), evaluate=False)
-        return expr.func(self.expr(expr.args[0]), evaluate=False)
+            constant = sp.Add(*(term for term in expr.args if not term.free_symbols))
+            terms = [self.expr(term) for term in expr.args if term.free_symbols]
+            return sp.Add(*([] if constant == 0 else [self.number(constant)]), *terms, evaluate=False)
+        return expr.func(*map(self.expr, expr.args), evaluate=False)
+
+    def product(self, expr: sp.Expr) -> sp.Expr:
+        """One number leads, and none if it rounds to 1 or -1."""
+        factors = _flat_factors(expr)
+        number = self.number(sp.Mul(*(factor for factor in factors if not factor.free_symbols)))
+        if number.is_Float and float_text(abs(number)) == "1":
+            number = sp.sign(number)
+        rest = [self.expr(factor) for factor in factors if factor.free_symbols]
+        return sp.Mul(*([] if number == 1 else [number]), *rest, evaluate=False)
+
+
+def _flat_factors(expr: sp.Expr) -> list[sp.Expr]:
+    return [f for part in expr.args for f in _flat_factors(part)] if expr.is_Mul else [expr]
+
+
+def _as_exponentials(summand: Summand, time: sp.Symbol) -> list[Summand]:
+    """cosh and sinh keep a square root out of the exponents, which rounding does anyway."""
+    term, decay = summand
+    waves = term.atoms(sp.cosh, sp.sinh)
+    if decay is None or not waves or term.free_symbols != {time}:
+        return [summand]
+    gap, parts = next(iter(waves)).args[0] / time, []
+    for direction in (1, -1):
+        halves = {w: sp.Rational(1 if w.func == sp.cosh else direction, 2) for w in waves}
+        weight = term.xreplace(halves | dict.fromkeys(term.atoms(sp.exp), sp.S.One))
+        powers = sp.collect(sp.expand(weight), time, evaluate=False)
+        polynomial = sp.Add(*(sp.Mul(c, p, evaluate=False) for p, c in powers.items()), evaluate=False)
+        rate = decay - direction * gap
+        exponential = sp.exp(sp.Mul(-rate, time, evaluate=False), evaluate=False)
+        parts.append(Summand(sp.Mul(polynomial, exponential, evaluate=False), rate))
+    return parts
 
 
 def rounded(layout: Layout, digits: int) -> Layout:
     """The formula with each number rounded."""
-    rounding = _Rounding(layout.variables, digits)
+    rounding, time = _Rounding(layout.variables, digits), layout.variables.time
     if not (layout.summands and layout.expr.free_symbols):
-        return Layout(rounding.expr(layout.expr), layout.variables)
-    summands = tuple(part for summand in layout.summands for part in rounding.summands(summand))
-    expr = sp.Add(*(term for term, _ in summands), evaluate=False)
-    return Layout(expr, layout.variables, summands)
+        return replace(layout, expr=rounding.expr(layout.expr), summands=())
+    exact = layout.summands
+    if layout.variables.is_short and time is not None:
+        exact = tuple(part for summand in exact for part in _as_exponentials(summand, time))
+    summands = tuple(part for summand in exact for part in rounding.summands(summand))
+    return replace(layout, expr=sp.Add(*(t for t, _ in summands), evaluate=False), summands=summands)
 
 
 def _values(layout: Layout, groups: Groups, digits: int, at_worst: bool = False) -> list[list[Any]]:

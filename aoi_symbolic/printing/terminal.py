@@ -2,12 +2,39 @@
 
 import re
 from bisect import bisect
+from collections.abc import Iterable
 
 import sympy as sp
 
 from .layout import Layout, Printable, as_layout
 from .order import is_negative
-from .text import as_text
+from .repeats import repeated_parts
+from .text import Writer, as_text, conditions_text
+
+
+class TerminalWriter:
+    """The formulas of one output. It never gives one name to two long parts."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        """Its names differ from those that are `taken`."""
+        initials = {name[0] for name in taken}
+        self._stem = next((c for c in "PQRUV" if c not in initials), "Part_")
+        self._names: dict[sp.Expr, sp.Symbol] = {}
+
+    def lines(self, name: str, layout: Layout) -> list[str]:
+        """`name = formula`, the parts that it names, and its conditions."""
+        names = {}
+        for part in repeated_parts(layout):
+            fresh = sp.Symbol(f"{self._stem}{len(self._names) + 1}")
+            names[part] = self._names.setdefault(part, fresh)
+        lines = [readable(name, layout.replaced(names))]
+        for part, symbol in names.items():
+            others = {other: its_name for other, its_name in names.items() if other != part}
+            lead = "  where" if len(lines) == 1 else "    and"
+            lines.append(readable(f"{lead} {symbol}", Layout(part, layout.variables).replaced(others)))
+        if layout.expr.has(sp.Float):
+            lines = [line.replace("=", "≈", 1) for line in lines]
+        return [*lines, *([f"  {conditions_text(layout.conditions)}"] if layout.conditions else [])]
 
 
 def readable(name: str, formula: Printable, width: int = 100) -> str:
@@ -16,7 +43,8 @@ def readable(name: str, formula: Printable, width: int = 100) -> str:
     line = f"{name} = {as_text(layout)}"
     if len(line) <= width:
         return line
-    if not layout.expr.is_Add and not layout.expr.has(sp.exp):
+    is_short_sum = layout.variables.is_short and not layout.expr.has(sp.exp)
+    if is_short_sum or not (layout.expr.is_Add or layout.expr.has(sp.exp)):
         return _wrapped(line, 0, width)
     return "\n".join([f"{name} =", *_block(layout, 2, width)])
 
@@ -25,13 +53,15 @@ def _block(layout: Layout, indent: int, width: int) -> list[str]:
     lines, variables = [], layout.variables
     for place, term in enumerate(layout.terms()):
         sign = "+ " if place else "  "
+        text = Writer(variables).product(term)
         if is_negative(term):
-            sign, term = "- ", -term
-        text = as_text(Layout(term, variables))
+            number, rest = term.as_coeff_Mul()
+            sign, term = "- ", sp.Mul(-number, *sp.Mul.make_args(rest), evaluate=False)
         sums = [f for f in sp.Mul.make_args(term) if f.is_Add and variables.holds_time(f)]
         if len(sums) == 1 and indent + len(text) + 2 > width:
-            rest = Layout(sp.Mul(*(f for f in term.args if f != sums[0])), variables)
-            lines.append(_wrapped(f"{sign}{as_text(rest)} * (", indent, width))
+            others = [f for f in sp.Mul.make_args(term) if f != sums[0]]
+            front = Writer(variables).product(sp.Mul(*others, evaluate=False))
+            lines.append(_wrapped(f"{sign}{front} * (", indent, width))
             lines += _block(Layout(sums[0], variables), indent + 4, width)
             lines.append(" " * (indent + 2) + ")")
         else:

@@ -1,5 +1,6 @@
 """Expressions on one line of text."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -8,7 +9,7 @@ import sympy as sp
 
 from ..algebra.symbols import name_of
 from ..integers import integer_text
-from .layout import Printable, as_layout
+from .layout import Condition, Layout, Printable, as_layout, is_plain_compound
 from .numbers import float_text
 from .order import Variables, is_negative, ordered_terms, split_fraction
 
@@ -33,8 +34,12 @@ class Writer:
     def real(self, number: sp.Float) -> str:
         return float_text(number)
 
-    def call(self, function: str, argument: sp.Expr) -> str:
-        return f"{function}({self.sum(argument)})"
+    def call(self, function: str, *arguments: sp.Expr) -> str:
+        return f"{function}({', '.join(map(self.sum, arguments))})"
+
+    def other(self, expr: sp.Expr) -> str:
+        """A constant such as pi, or whatever else a user's formula has brought in."""
+        return str(sp.sstr(expr.xreplace({v: sp.Symbol(self.name(v)) for v in expr.free_symbols})))
 
     def root_sum(self, expr: sp.RootSum) -> str:
         z = self.name(expr.fun.variables[0])
@@ -53,7 +58,7 @@ class Writer:
     def product(self, term: sp.Expr) -> str:
         """The term without its sign. Functions, and powers of the time, go after the fraction."""
         _, above, below = split_fraction(term, self.variables)
-        last = [f for f in above if below and (f.is_Function or self.is_power_of_time(f))]
+        last = [f for f in above if below and self.goes_last(f)]
         first = [f for f in above if f not in last]
         return self.quotient(first, below, last) if first else self.quotient(last, below, [])
 
@@ -66,8 +71,10 @@ class Writer:
             text += self.over + (f"({under})" if len(below) > 1 else under)
         return self.times.join([text, *map(self.factor, last)])
 
-    def is_power_of_time(self, factor: sp.Expr) -> bool:
-        return bool(factor.as_base_exp()[0] == self.variables.time)
+    def goes_last(self, factor: sp.Expr) -> bool:
+        if self.variables.is_short and self.variables.holds_time(factor):
+            return True
+        return bool(factor.is_Function or factor.as_base_exp()[0] == self.variables.time)
 
     def factor(self, expr: sp.Expr) -> str:
         if expr.is_Integer and expr >= 0:
@@ -82,17 +89,39 @@ class Writer:
             return self.call("exp", sp.S.One)
         if isinstance(expr, sp.RootSum):
             return self.root_sum(expr)
-        if expr.is_Function:
-            return self.call(expr.func.__name__, expr.args[0])
+        if expr.is_Function and is_plain_compound(expr):
+            return self.call(expr.func.__name__, *expr.args)
         if expr.is_Pow and expr.exp == sp.S.Half:
             return self.call("sqrt", expr.base)
-        if expr.is_Pow and expr.exp > 0:
-            exponent = str(expr.exp) if expr.exp.is_Integer else f"({expr.exp})"
-            return self.factor(expr.base) + self.to_the + exponent
-        return f"({self.sum(expr)})"
+        if expr.is_Pow and not (expr.exp.is_Rational and expr.exp < 0):
+            return self.power(expr.base, expr.exp)
+        if expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Rational or expr.is_Float:
+            return f"({self.sum(expr)})"
+        return self.other(expr)
+
+    def power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        text = f"({self.factor(base)})" if base.is_Pow else self.factor(base)
+        if not exponent.is_Rational:
+            return f"{text}{self.to_the}({self.sum(exponent)})"
+        return text + self.to_the + (str(exponent) if exponent.is_Integer else f"({exponent})")
 
 
 def as_text(formula: Printable) -> str:
     """As a user would type it: a rational expression reads back with our own parser."""
     layout = as_layout(formula)
     return Writer(layout.variables).terms(layout.terms())
+
+
+def conditions_text(conditions: Sequence[Condition]) -> str:
+    def one(condition: Condition) -> str:
+        if isinstance(condition, str):
+            return condition
+        left, right = (as_text(Layout.of_transform(e)) for e in (condition.left, condition.right))
+        return f"{left} {condition.sign} {right}"
+
+    return "for " + ", ".join(map(one, conditions))
+
+
+def glyphs(formula: Printable) -> int:
+    """One for each name, digit, bracket and sign of its text, but none for a product or a power."""
+    return len(re.findall(r"[^\W\d]\w*|[\d()+\-/]", as_text(formula)))

@@ -1,5 +1,6 @@
 """Readers of the `key=value` arguments of models: their keys, rates, sizes and switches."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
@@ -117,10 +118,44 @@ def read_switch(name: str, value: object) -> bool:
     return spellings[str(value).lower()]
 
 
+def read_assignments(words: Iterable[str]) -> dict[str, object]:
+    """Words of the form key=value."""
+    values: dict[str, object] = {}
+    for word in words:
+        key, equals, value = (part.strip() for part in word.partition("="))
+        if not (key and equals and value):
+            raise AoiError(
+                f"expected key=value, with no spaces, but found {quoted(word)}. For example: "
+                "imax=3 lam=1/2."
+            )
+        if key in values:
+            raise AoiError(f"{key} is given twice; give it once.")
+        values[key] = value
+    return values
+
+
+def names_in(values: Iterable[object]) -> list[str]:
+    """The names that values hold, before they are read."""
+    names: list[str] = []
+    for value in values:
+        if isinstance(value, list | tuple):
+            names += names_in(value)
+        elif isinstance(value, sp.Expr):
+            names += sorted(map(name_of, value.free_symbols))
+        elif isinstance(value, str):
+            names += map(canonical, re.findall(r"[^\W\d]\w*", re.sub(r"\d[eE][-+]?\d", "", value)))
+    return names
+
+
 def split_names(show: str | Iterable[str]) -> list[str]:
-    """A list of quantities, or one text with commas between them."""
-    is_list = isinstance(show, Iterable) and not isinstance(show, str)
-    names = [str(name).strip() for name in (show if is_list else str(show).split(","))]
+    """A list of quantities, or one text with commas between them. Those in brackets do not count."""
+    if isinstance(show, Iterable) and not isinstance(show, str):
+        names = [str(name).strip() for name in show]
+    else:
+        names = []
+        for part in str(show).split(","):
+            is_open = names and names[-1].count("(") > names[-1].count(")")
+            names.append(f"{names.pop()},{part}".strip() if is_open else part.strip())
     if not names:
         raise AoiError("there is nothing to show; name a quantity, such as mean.")
     return names

@@ -81,10 +81,10 @@ def read_number(value: object, what: str) -> Fraction:
 
 def rationalised(expr: sp.Expr) -> sp.Expr:
     """The expression with each Float replaced by the decimal that it prints as."""
-    return expr.xreplace({f: exact_decimal(_float_text(f)) for f in expr.atoms(sp.Float)})
+    return expr.xreplace({f: exact_decimal(float_as_typed(f)) for f in expr.atoms(sp.Float)})
 
 
-def _float_text(number: sp.Float) -> str:
+def float_as_typed(number: sp.Float) -> str:
     return repr(float(number)) if number._prec == 53 and float(number) == number else str(number)
 
 

@@ -4,14 +4,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
+import sympy as sp
+
+from ..algebra.symbols import name_of
 from ..errors import AoiError, choose, quoted
 from .arguments import located, read_count, split_names
 from .expressions import read_number
+from .points import read_function, read_point
 
 LAWS = ("age", "delivery_age", "peak_age", "interdelivery")
 CURVES = ("pdf", "cdf", "ccdf")
+TRANSFORMS = ("lst", "mgf")
 QUANTILES = ("icdf", "iccdf")
-_KINDS = ("lst", *CURVES, "mean", "variance", "moment", *QUANTILES, "atom")
+_WITHOUT_ARGUMENT = ("mean", "variance", "std", "median", "atom")
+_EXAMPLES = {"moment": "2", "icdf": "0.01", "iccdf": "0.01", "expect": "x**2"}
+"""The kinds that need an argument."""
 
 
 @dataclass(frozen=True)
@@ -20,10 +27,23 @@ class Quantity:
     """As the user wrote it."""
     kind: str
     argument: Fraction | None = None
+    formula: sp.Expr | None = None
+    """An argument that holds symbols: a point, or the function of `expect`."""
 
     @property
     def is_function(self) -> bool:
-        return self.kind in ("lst", *CURVES) and self.argument is None
+        has_point = self.argument is not None or self.formula is not None
+        return self.kind in (*TRANSFORMS, *CURVES) and not has_point
+
+    @property
+    def variable(self) -> str:
+        return "s" if self.kind in TRANSFORMS else "x"
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the symbols that its argument brings in."""
+        found = () if self.formula is None else map(name_of, self.formula.free_symbols)
+        return sorted(name for name in found if name != "x" or self.kind != "expect")
 
     @property
     def is_quantile(self) -> bool:
@@ -37,32 +57,50 @@ class Quantity:
     def require_point(self) -> None:
         if self.is_function:
             raise AoiError(f"{self.name} is a function; give it a point, such as {self.name}:1.")
+        if self.names:
+            raise AoiError(
+                f"a value of {quoted(self.name)} needs a number in the place of {self.names[0]}."
+            )
 
 
 def read_law_name(name: object) -> str:
+    if isinstance(name, list | tuple) or (isinstance(name, str) and "," in name):
+        raise AoiError("give one law here. Several at once are for aoi table and aoi plot.")
     return choose("law", name, LAWS)
+
+
+def read_law_names(names: str | Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(map(read_law_name, split_names(names))))
 
 
 def read_quantity(text: object) -> Quantity:
     name = str(text).strip()
     kind, colon, written = (part.strip() for part in name.partition(":"))
-    choose("quantity", kind, _KINDS)
+    choose("quantity", kind, (*CURVES, *TRANSFORMS, *_WITHOUT_ARGUMENT, *_EXAMPLES))
     if not colon:
-        if kind in ("moment", *QUANTILES):
-            example = "2" if kind == "moment" else "0.01"
-            raise AoiError(f"{kind} needs an argument, such as {kind}:{example}.")
-        return Quantity(name, kind)
-    if kind in ("mean", "variance", "atom"):
+        if kind in _EXAMPLES:
+            raise AoiError(f"{kind} needs an argument, such as {kind}:{_EXAMPLES[kind]}.")
+        return Quantity(name, "icdf", Fraction(1, 2)) if kind == "median" else Quantity(name, kind)
+    if kind in _WITHOUT_ARGUMENT:
         raise AoiError(f"{kind} takes no argument; write just {kind}.")
     if kind == "moment":
-        return Quantity(
-            name, kind, Fraction(read_count("the order of a moment", written, "moment", 0))
-        )
+        order = read_count("the order of a moment", written, "moment", 0)
+        return Quantity(name, kind, Fraction(order))
     with located(quoted(name)):
-        argument = read_number(written, "the argument")
-    if kind in QUANTILES and not 0 <= argument <= 1:
+        if kind == "expect":
+            return Quantity(name, kind, formula=read_function(written, ()))
+        if kind not in QUANTILES:
+            return at_point(Quantity(name, kind), read_point(written, ()))
+        probability = read_number(written, "the argument")
+    if not 0 <= probability <= 1:
         raise AoiError(f"{kind} takes a probability from 0 to 1, not {quoted(written)}.")
-    return Quantity(name, kind, argument)
+    return Quantity(name, kind, probability)
+
+
+def at_point(quantity: Quantity, point: sp.Expr) -> Quantity:
+    if point.is_Rational:
+        return Quantity(quantity.name, quantity.kind, Fraction(point.p, point.q))
+    return Quantity(quantity.name, quantity.kind, formula=point)
 
 
 def read_quantities(show: str | Iterable[str]) -> list[Quantity]:

@@ -16,15 +16,15 @@ from ..errors import AoiWarning
 from ..printing.layout import Layout
 from ..printing.order import Variables
 from ..reading.quantities import Quantity
-from ..studies.measures import formula_of, value_of
+from ..shortening.formulas import short_forms
+from ..studies.measures import formula_of, is_number, value_of
 from .precision import checked_formula
 
 FULL_PRECISION = 17
-_SHORT_FRACTION = 10**9
 
 
 class Cell(NamedTuple):
-    """An exact form, a number, or both."""
+    """An exact form, a number, or both. With neither, it is blank."""
 
     formula: Layout | None
     number: Decimal | Fraction | None
@@ -35,11 +35,11 @@ class Cell(NamedTuple):
         expr = formula.expr
         return cls(formula, Fraction(expr.p, expr.q) if expr.is_Rational else None, warnings)
 
-    @property
-    def is_short(self) -> bool:
+    def is_below(self, bound: int) -> bool:
+        """Whether it is a fraction of numbers below the bound, or has only its formula."""
         number = self.number
         if isinstance(number, Fraction):
-            return max(abs(number.numerator), number.denominator) < _SHORT_FRACTION
+            return max(abs(number.numerator), number.denominator) < bound
         return number is None
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -71,19 +71,23 @@ def _unevaluated(kind: type[sp.Expr], arguments: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def quantity_rows(
-    quantities: Sequence[Quantity], digits: int | None, exact: bool, law: LawCore
+    quantities: Sequence[Quantity], digits: int | None, exact: bool, form: str, law: LawCore
 ) -> list[list[Cell]]:
     def cell(quantity: Quantity) -> Cell:
-        if law.domain.names or quantity.is_function:
-            return Cell.of(*checked_formula(quantity, law, digits))
+        if not is_number(quantity, law):
+            return Cell.of(*checked_formula(quantity, law, digits, form))
         number = value_of(quantity, law, digits or FULL_PRECISION)
-        has_formula = exact or not quantity.needs_inversion
+        has_formula = exact or isinstance(number, Fraction)
         return Cell(formula_of(quantity, law) if has_formula else None, number)
 
     return [[cell(quantity) for quantity in quantities]]
 
 
-def term_rows(law: LawCore) -> list[list[Cell]]:
-    form = law.form.as_rational("a list of terms")
-    variables = Variables(frequencies=frozenset([s, root_symbol(form.ring)]))
-    return [[Cell.of(Layout(sp.S(value), variables)) for value in term] for term in form.terms]
+def term_rows(form: str, law: LawCore) -> list[list[Cell]]:
+    rational = law.form.as_rational("a list of terms")
+    variables = Variables(frequencies=frozenset([s, root_symbol(rational.ring)]))
+    layouts = [Layout(sp.S(value), variables) for term in rational.terms for value in term]
+    if form == "short":
+        layouts = short_forms(layouts, law.domain)
+    cells, width = [*map(Cell.of, layouts)], len(rational.terms[0]) if layouts else 1
+    return [cells[start : start + width] for start in range(0, len(cells), width)]

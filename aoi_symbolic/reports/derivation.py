@@ -2,29 +2,33 @@
 
 import json
 import textwrap
-import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
 
 from ..algebra.symbols import s
 from ..core.law import LawCore
-from ..errors import choose
+from ..errors import choose, warn_of
 from ..models.sources import Subject, open_model
 from ..printing.exports import export
 from ..printing.labels import quantity_label
-from ..printing.latex_output import LatexWriter, read_width
+from ..printing.latex_output import LatexWriter, read_font_size, read_label, read_width, room_at, sublabels
 from ..printing.layout import Layout
+from ..printing.notation import Notation
 from ..printing.numbers import as_float, float_text
 from ..printing.plain import printable
-from ..printing.terminal import readable
+from ..printing.terminal import TerminalWriter
 from ..printing.text import as_text
 from ..progress import stage
 from ..reading.arguments import read_count
 from ..reading.quantities import CURVES, Quantity, read_law_name, read_quantities, read_quantity
-from ..studies.measures import formula_of, value_of
+from ..shortening.conditions import of_collisions
+from ..studies.comparison import read_contenders
+from ..studies.measures import formula_of, is_number, value_of
 from ..version import __version__
+from .options import notation_for, read_form, require_latex, yielding
 from .precision import cancels_in_doubles, checked_formula
 
 FORMATS = ("text", "latex", "sympy", "json", "mathematica", "matlab")
@@ -48,11 +52,13 @@ class _Result(NamedTuple):
         """The exact form if it is of use, then the number unless that says the same."""
         if self.formula is None or self.number is None or self.formula.expr.is_Integer:
             return [self.best]
-        if self.quantity.needs_inversion and len(as_text(self.formula)) > _LONGEST_VALUE:
+        may_be_long = self.quantity.needs_inversion or self.quantity.kind == "expect"
+        if may_be_long and len(as_text(self.formula)) > _LONGEST_VALUE:
             return [Layout(self.number)]
         return [self.formula, Layout(self.number)]
 
 
+@yielding("form", "label", "notation", "font_size")
 def derive(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -63,6 +69,10 @@ def derive(
     format: str = "text",
     width: str | float = "column",
     digits: int | None = None,
+    form: str | None = None,
+    label: str | None = None,
+    notation: Mapping[str, str] | None = None,
+    font_size: int = 10,
     **named: object,
 ) -> str:
     """The text that `aoi derive` prints: `derive("window", imax=3, show="mean,ccdf")`.
@@ -70,31 +80,36 @@ def derive(
     `digits` rounds the coefficients. It warns with `CancellationWarning` where that is too few.
     """
     choose("format", format, FORMATS)
-    quantities, points = read_quantities(show), read_width(width)
+    require_latex(format == "latex", "Choose the format latex", label=label, notation=notation)
+    quantities, form, label = read_quantities(show), read_form(form, format), read_label(label)
+    room = room_at(read_width(width), read_font_size(font_size))
     digits = None if digits is None else read_count("digits", digits, "precision")
     law = read_law_name(law)
-    exact = open_model(model, {**(values or {}), **named}).law(law)
+    (subject,) = read_contenders(model, {**(values or {}), **named}, None)
+    own = notation_for(notation, [subject], quantities)
+    exact = open_model(subject.source, subject.values).law(law)
+    is_one = len(quantities) == 1
     kinds = {quantity.kind for quantity in quantities if quantity.is_function}
     if "pdf" in kinds and exact.form.atom != 0 and format in ("text", "latex"):
         quantities.append(read_quantity("atom"))
-    results = [_result(quantity, exact, digits) for quantity in quantities]
+    results = [_result(quantity, exact, digits, form) for quantity in quantities]
     with stage("printing"):
         if format == "text":
             return _text(results, exact)
         if format == "json":
             return _json(results, exact, digits or 0)
         if format == "latex":
-            return _latex(results, exact, points)
+            labels = sublabels(label, [quantity.name for quantity in quantities])
+            return _latex(results, exact, room, own, [label, *labels[1:]] if is_one else labels)
         return "".join(_exported(result, exact, format, digits or 0) + "\n" for result in results)
 
 
-def _result(quantity: Quantity, law: LawCore, digits: int | None) -> _Result:
-    if not law.domain.names and not quantity.is_function:
+def _result(quantity: Quantity, law: LawCore, digits: int | None, form: str) -> _Result:
+    if is_number(quantity, law):
         number = as_float(value_of(quantity, law, digits or _DIGITS), digits or _DIGITS)
         return _Result(quantity, None if digits else formula_of(quantity, law), number)
-    formula, doubts = checked_formula(quantity, law, digits)
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=3)
+    formula, doubts = checked_formula(quantity, law, digits, form)
+    warn_of(doubts)
     return _Result(quantity, formula, None)
 
 
@@ -102,6 +117,7 @@ def _exported(result: _Result, law: LawCore, format: str, digits: int) -> str:
     def cancels() -> bool:
         """With free rates that depends on the reader's own. Rounding has a warning of its own."""
         is_ours_to_judge = result.formula is not None and not (law.domain.names or digits)
+        is_ours_to_judge &= result.quantity.kind != "expect" or not result.best.expr.free_symbols
         return is_ours_to_judge and cancels_in_doubles(result.best, result.quantity, law)
 
     return export(result.best, format, digits, cancels)
@@ -112,26 +128,34 @@ def _merging(law: LawCore) -> list[str]:
 
 
 def _text(results: list[_Result], law: LawCore) -> str:
-    lines = []
+    """Collisions get a note of their own, with the remedy."""
+    taken = [*law.domain.names, *(name for result in results for name in result.quantity.names)]
+    lines, writer = [], TerminalWriter(taken)
+    has_note = any(result.quantity.kind in CURVES for result in results) and law.collisions
+    in_the_note = of_collisions(law.collisions) if has_note else []
     for result in results:
         name = printable(result.quantity.name)
         if result.quantity.is_function:
-            name += "(s)" if result.quantity.kind == "lst" else "(x)"
+            name += f"({result.quantity.variable})"
         for place, formula in enumerate(result.for_people()):
-            text = readable(" " * len(name) if place else name, formula)
-            lines.append(text.replace("=", "≈", 1) if formula.expr.has(sp.Float) else text)
-    if any(result.quantity.kind in CURVES for result in results) and (merging := _merging(law)):
-        note = f"Poles merge at {'; '.join(merging)}. For the formula there, give those rates."
+            conditions = tuple(each for each in formula.conditions if each not in in_the_note)
+            left = " " * len(name) if place else name
+            lines += writer.lines(left, replace(formula, conditions=conditions))
+    if has_note:
+        merging = "; ".join(_merging(law))
+        note = f"Poles merge at {merging}. For the formula there, give those rates."
         lines += ["", textwrap.fill(note, 100, break_long_words=False)]
     return "\n".join(lines) + "\n"
 
 
-def _latex(results: list[_Result], law: LawCore, width: float) -> str:
-    writer, text = LatexWriter(), ""
-    for result in results:
+def _latex(
+    results: list[_Result], law: LawCore, width: float, notation: Notation, labels: list[str]
+) -> str:
+    writer, text = LatexWriter(notation), ""
+    for result, label in zip(results, labels, strict=True):
         first, *others = result.for_people()
-        left = quantity_label(result.quantity, law.name)
-        text += writer.display([(left, first), *(("", other) for other in others)], width)
+        left = quantity_label(result.quantity, law.name, notation)
+        text += writer.display([(left, first), *(("", other) for other in others)], width, label)
     return text
 
 

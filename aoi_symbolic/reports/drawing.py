@@ -2,27 +2,27 @@
 
 import io
 import logging
+import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import MaxNLocator
 
-from ..errors import AoiError
+from ..printing.latex_text import unescape
+from .legends import place_legend, whole_figure
+from .picture import COLOURS, DASHES, Picture
 
 FORMATS = ("pdf", "svg", "png")
 _POINTS_IN_AN_INCH = 72.27
 _STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
-    "font.size": 9,
-    "legend.fontsize": 8,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
     "xtick.direction": "in",
     "ytick.direction": "in",
     "axes.linewidth": 0.6,
@@ -30,15 +30,6 @@ _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,  # The default, Type 3, fails IEEE's check of a PDF.
     "svg.hashsalt": "aoi",
 }
-_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#806000", "#666666")
-_DASHES: tuple[Any, ...] = (
-    "-",
-    (0, (5, 1.6)),
-    (0, (5, 1.4, 1, 1.4)),
-    (0, (1, 1.3)),
-    (0, (8, 1.4, 1, 1.4, 1, 1.4)),
-    (0, (2.5, 2.5)),
-)
 _MARKERS = "os^Dv<>"
 _NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
@@ -61,16 +52,6 @@ def _our_style() -> Iterator[None]:
             font_log.setLevel(level)
 
 
-@dataclass(frozen=True)
-class Curve:
-    label: str
-    xs: Sequence[float]
-    ys: Sequence[float]
-    is_discrete: bool = False
-    samples: Sequence[tuple[float, float]] = ()
-    """Simulated points."""
-
-
 class PaperFigure(Figure):
     """A figure that keeps its fonts however it is saved, and that shows itself in a notebook."""
 
@@ -88,52 +69,62 @@ def content(figure: Figure, format: str, dpi: int = 300) -> bytes:
     return buffer.getvalue()
 
 
-def _label(text: str) -> str:
-    """Matplotlib knows only part of LaTeX; a name outside that part shows as plain text."""
+def _label(latex: str) -> str:
+    """Matplotlib knows only part of LaTeX; math outside that part shows as plain text."""
+    parts = re.split(r"(?<!\\)\$", latex)
+    parts[::2] = map(unescape, parts[::2])
     try:
-        MathTextParser("path").parse(text)
+        MathTextParser("path").parse("$".join(parts))
     except ValueError:
-        return text.replace("$", "")
-    return text
+        return "".join(parts)
+    return "$".join(parts)
 
 
-def draw(
-    curves: Sequence[Curve], labels: tuple[str, str], logs: tuple[bool, bool], width: float
-) -> Figure:
-    """`labels` and `logs` are for the x-axis and the y-axis, and `width` is in points."""
-    if logs[1] and not any(y > 0 for curve in curves for y in curve.ys):
-        raise AoiError("no value is positive, so a logarithmic y-axis would be empty.")
-    inches = width / _POINTS_IN_AN_INCH
-    with _our_style():
-        figure = PaperFigure(figsize=(inches, min(0.7 * inches, 3.2)), layout="constrained")
+def draw(picture: Picture) -> Figure:
+    """A figure of its own, in our style."""
+    small = dict.fromkeys(("legend.fontsize", "xtick.labelsize", "ytick.labelsize"), picture.font_size - 2)
+    sizes: dict[Any, Any] = {"font.size": picture.font_size - 1, **small}
+    inches = picture.width / _POINTS_IN_AN_INCH, picture.height / _POINTS_IN_AN_INCH
+    with _our_style(), matplotlib.rc_context(sizes):
+        figure = PaperFigure(figsize=inches, layout="constrained")
         axes = figure.add_subplot()
-        for place, curve in enumerate(curves):
-            colour, marker = _COLOURS[place % len(_COLOURS)], _MARKERS[place % len(_MARKERS)]
-            (line,) = axes.plot(curve.xs, curve.ys, label=_label(curve.label), color=colour)
-            line.set(linestyle=_DASHES[place % len(_DASHES)], linewidth=1.1)
+        axes.grid(color="0.9", linewidth=0.4)
+        draw_into(axes, picture)
+        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
+    return figure
+
+
+def draw_into(axes: Axes, picture: Picture) -> Figure:
+    """The looks of its curves go on from those that are there."""
+    earlier = sum(line.get_linestyle() != "None" for line in axes.lines)
+    with _ONE_AT_A_TIME:
+        for place, (curve, legend) in enumerate(zip(picture.curves, picture.legends, strict=True), earlier):
+            colour, marker = "#" + COLOURS[place % len(COLOURS)], _MARKERS[place % len(_MARKERS)]
+            dashes = DASHES[place % len(DASHES)]
+            (line,) = axes.plot(curve.xs, curve.ys, label=_label(legend), color=colour)
+            line.set(linestyle=(0, dashes) if dashes else "-", linewidth=1.1)
             line.set(marker=marker if curve.is_discrete else "", markersize=2.5)
             if curve.samples:
                 axes.plot(*zip(*curve.samples, strict=True), **_hollow(colour, marker))
-        if any(curve.samples for curve in curves):
-            axes.lines[0].set_label(_label(curves[0].label) or "exact")
+        if picture.has_samples and "simulation" not in axes.get_legend_handles_labels()[1]:
             axes.plot([], [], label="simulation", **_hollow("#666666", "o"))
-        if logs[0]:
-            axes.set_xscale("log")
-        elif curves[0].is_discrete and all(x == int(x) for x in curves[0].xs):
-            axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-        if logs[1]:
-            axes.set_yscale("log", nonpositive="mask")
-        elif 0 <= axes.dataLim.ymin <= axes.dataLim.ymax / 4:
-            axes.set_ylim(bottom=0)
-        axes.margins(x=0.03 if curves[0].is_discrete else 0)
-        axes.set(xlabel=_label(labels[0]), ylabel=_label(labels[1]))
-        axes.grid(color="0.9", linewidth=0.4)
-        entries = len(axes.get_legend_handles_labels()[1])
-        if entries:
-            columns = min(1 + (entries - 1) // 6, 3)
-            axes.legend(ncols=columns, handlelength=3, labelspacing=0.25, edgecolor="0.85")
-        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
-    return figure
+        _set_scales(axes, picture)
+        axes.set(xlabel=_label(picture.labels[0]), ylabel=_label(picture.labels[1]))
+        place_legend(axes)
+    return whole_figure(axes)
+
+
+def _set_scales(axes: Axes, picture: Picture) -> None:
+    if picture.logs[0]:
+        axes.set_xscale("log")
+    elif picture.has_whole_ticks and axes.get_xscale() == "linear":
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if picture.logs[1]:
+        axes.set_yscale("log", nonpositive="mask")
+    elif picture.starts_at_zero and axes.get_yscale() == "linear":
+        axes.update_datalim([(picture.curves[0].xs[0], 0)])  # Later curves still move the limits.
+        axes.lines[-1].sticky_edges.y.append(0)
+    axes.margins(x=0.03 if picture.has_marks else 0)
 
 
 def _hollow(colour: str, marker: str) -> dict[str, Any]:

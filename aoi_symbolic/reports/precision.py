@@ -1,19 +1,22 @@
-"""A quantity's formula, exact or rounded, with warnings of where it does not hold."""
+"""A quantity's formula, short or not, exact or rounded, with where it holds and where not."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import sympy as sp
 
-from ..algebra.symbols import name_of, s, x
+from ..algebra.symbols import name_of, rank, s, x
 from ..core.law import LawCore
-from ..errors import AoiWarning, CancellationWarning
+from ..errors import AoiError, AoiWarning, CancellationWarning
 from ..parameters.examples import example_values
-from ..printing.layout import Layout
+from ..printing.layout import Condition, Layout
 from ..printing.rounding import Point, digits_needed, is_safe_in_doubles, rounded
 from ..printing.text import as_text
 from ..reading.expressions import Formula, read_formula
-from ..reading.quantities import Quantity
-from ..studies.measures import convergence, formula_of
+from ..reading.quantities import CURVES, Quantity
+from ..shortening import conditions
+from ..shortening.formulas import short_form
+from ..studies.measures import formula_with_convergence
 
 _EIGHTHS_OF_THE_MEAN = (0, 1, 2, 4, 6, 8, 12, 16, 32)
 _EIGHTHS_OF_A_SCALE = (4, 8, 16, 32)
@@ -21,22 +24,25 @@ _LEAST_RATIO_OF_SCALES = 3
 
 
 def checked_formula(
-    quantity: Quantity, law: LawCore, digits: int | None
+    quantity: Quantity, law: LawCore, digits: int | None, form: str
 ) -> tuple[Layout, list[AoiWarning]]:
-    """The formula, exact if there are no `digits`.
+    """The formula, exact if there are no `digits`. A short one comes with its conditions.
 
-    It is for a function, or for a law with free parameters; neither can be a quantile.
+    It is for a quantity that holds a symbol, which no quantile does.
     """
-    formula, doubts = formula_of(quantity, law), []
+    (formula, converges), doubts = formula_with_convergence(quantity, law), []
     assert formula is not None
-    if (condition := convergence(quantity, law)) != sp.true:
-        parts = (f"{as_text(c.gts)} > {as_text(c.lts)}" for c in sp.And.make_args(condition))
-        where = " and ".join(sorted(parts))[:300]
-        doubts.append(AoiWarning(f"{quantity.name} diverges unless {where}."))
+    if converges != sp.true and not quantity.is_function:
+        doubts.append(AoiWarning(f"{quantity.name} diverges unless {_in_words(converges)[:300]}."))
+    if form == "short":
+        holds = _conditions(quantity, law, formula, converges)
+        formula = replace(short_form(formula, law.domain), conditions=holds)
     if digits is None:
         return formula, doubts
+    if quantity.kind == "expect":
+        raise AoiError("expect cannot be rounded while it holds symbols. Give numbers, or no digits.")
     example = _unrelated_values(law)
-    if needed := digits_needed(formula, digits, _check_points(quantity, law, example)):
+    if needed := digits_needed(formula, digits, _check_points(formula, quantity, law, example)):
         values = ", ".join(f"{name} = {float(v.expr):.4g}" for name, v in example.items())
         where = f" at {values}" if values else ""
         doubts.append(
@@ -48,9 +54,25 @@ def checked_formula(
     return rounded(formula, digits), doubts
 
 
+def _in_words(condition: sp.Basic) -> str:
+    def one(part: sp.Basic) -> str:
+        is_strict = isinstance(part, sp.StrictLessThan | sp.StrictGreaterThan)
+        return f"{as_text(part.gts)} > {as_text(part.lts)}" if is_strict else str(part)
+
+    return " and ".join(sorted(map(one, sp.And.make_args(condition))))
+
+
+def _conditions(
+    quantity: Quantity, law: LawCore, formula: Layout, converges: sp.Basic
+) -> tuple[Condition, ...]:
+    found = [*conditions.of_domain(law.domain), *conditions.of_convergence(converges)]
+    is_from_poles = quantity.kind in (*CURVES, "expect") and formula.expr.has(sp.Function)
+    return (*found, *conditions.of_collisions(law.collisions if is_from_poles else ()))
+
+
 def cancels_in_doubles(formula: Layout, quantity: Quantity, law: LawCore) -> bool:
     """Every parameter is a number."""
-    return not is_safe_in_doubles(formula, _check_points(quantity, law, {}))
+    return not is_safe_in_doubles(formula, _check_points(formula, quantity, law, {}))
 
 
 def _unrelated_values(law: LawCore) -> dict[str, Formula]:
@@ -67,11 +89,12 @@ def _unrelated_values(law: LawCore) -> dict[str, Formula]:
 
 
 def _check_points(
-    quantity: Quantity, law: LawCore, example: dict[str, Formula]
+    formula: Layout, quantity: Quantity, law: LawCore, example: dict[str, Formula]
 ) -> list[list[Point]]:
     """Groups of points: one around the mean, and one on each time scale of the law."""
     rates = {v: example[name_of(v)].expr for v in law.domain.ring.parameters}
-    if not quantity.is_function:
+    variables = sorted(formula.expr.free_symbols - rates.keys(), key=rank)
+    if not variables:
         return [[rates]]
     form = law.substituted(example).form if example else law.form
     mean, last = abs(form.moment(1)) or sp.S.One, Fraction()
@@ -79,7 +102,13 @@ def _check_points(
     for scale in form.time_scales():
         if scale >= _LEAST_RATIO_OF_SCALES * last:
             groups.append((sp.Rational(last := scale), _EIGHTHS_OF_A_SCALE))
-    return [
-        [{**rates, x: scale * k / 8, s: k / scale / 8} for k in eighths]
-        for scale, eighths in groups
-    ]
+
+    def point(scale: sp.Expr, eighths: int) -> Point:
+        """A generating function is checked below 0, where it has no poles."""
+        time, rate = scale * eighths / 8, eighths / scale / 8
+        own = {"lst": rate, "mgf": -rate}.get(quantity.kind, time)
+        if not quantity.is_function:  # The point may divide by its symbols.
+            own += sp.Rational(1, 1009) * (scale if quantity.kind in CURVES else 1 / scale)
+        return {**rates, x: time, s: rate, **dict.fromkeys(variables, own)}
+
+    return [[point(scale, k) for k in eighths] for scale, eighths in groups]

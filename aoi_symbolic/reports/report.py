@@ -26,7 +26,7 @@ from ..studies.simulation import MESSAGES, Simulation
 from ..studies.verification import check_laws
 from ..version import __version__
 from .drawing import content
-from .figures import laws_figure
+from .curves import curves_of_laws
 from .results import in_a_line, law_results, special_cases
 from .typesetting import MissingTeX, typeset
 

@@ -68,7 +68,8 @@ def read_goal(where: object, minimize: object) -> Goal:
         with located(f"the bound {quoted(where)}"):
             bound = read_number(parts[2], "its right side")
         goal = Goal(printable(str(where).strip()), read_quantity(parts[0]), parts[1], bound)
-    goal.quantity.require_point()
+    if goal.quantity.is_function:
+        goal.quantity.require_point()
     return goal
 
 

@@ -14,6 +14,7 @@ from ..models.sources import Source, Values
 from ..parameters.kinds import Parameter, Value
 from ..printing.latex_boxes import number_box
 from ..printing.latex_output import inline
+from ..printing.notation import Notation
 from ..printing.numbers import decimal_text, to_digits
 from ..printing.plain import printable
 from ..printing.text import as_text
@@ -71,15 +72,14 @@ class Tick:
             return printable(self.word)
         return self._decimal() or as_text(self.formula.expr)
 
-    @property
-    def label(self) -> str:
+    def label(self, notation: Notation) -> str:
         """In LaTeX math."""
         if self.formula is None:
             word = "".join(c for c in self.word if c.isascii() and c.isalnum())
             return r"\infty" if word in ("inf", "infinity", "oo", "") else rf"\mathrm{{{word}}}"
         if decimal := self._decimal():
             return number_box(decimal).tex
-        return inline(self.formula.expr, flat=True).tex
+        return inline(self.formula.expr, flat=True, notation=notation).tex
 
 
 def _as_formula(given: object) -> Formula | None:
@@ -94,6 +94,14 @@ class Axis:
     """As the user wrote it."""
     parameter: Parameter
     ticks: Sequence[Tick]
+
+    def label(self, notation: Notation) -> str:
+        """In LaTeX math."""
+        return notation.tex(self.parameter.name, self.parameter.label)
+
+    def equation(self, tick: Tick, notation: Notation) -> str:
+        """In LaTeX, with its dollar signs."""
+        return f"${self.label(notation)} = {tick.label(notation)}$"
 
     def through(self, given: Iterable[object]) -> "Axis":
         """The same parameter at other values."""

@@ -1,17 +1,20 @@
 """A quantity of a law: its exact formula, and its value."""
 
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
 import sympy as sp
 
-from ..algebra.symbols import s, x
+from ..algebra.precision import SYMPY_NUMERICS
+from ..algebra.symbols import name_of, s, x
 from ..core.law import LawCore
-from ..errors import AoiError
+from ..core.model import ModelCore
+from ..errors import AoiError, quoted
 from ..forms.form import NoClosedForm, TooSmall
 from ..printing.layout import Layout
 from ..printing.numbers import decimal_of
-from ..reading.quantities import CURVES, Quantity
+from ..reading.quantities import CURVES, TRANSFORMS, Quantity, at_point
 
 _SPARE_DIGITS = 4
 
@@ -24,39 +27,56 @@ class Divergent(AoiError):
     """A transform at a point where its expectation is infinite."""
 
 
-def convergence(quantity: Quantity, law: LawCore) -> sp.Basic:
-    """The condition under which the quantity is finite. Only a transform below 0 has one."""
-    if quantity.kind != "lst" or quantity.argument is None or quantity.argument >= 0:
-        return sp.true
-    return law.form.decays_faster(-sp.Rational(quantity.argument))
+def in_terms_of(quantity: Quantity, subject: LawCore | ModelCore) -> Quantity:
+    """A name in its argument stands for the parameter of that name, or for the value it got."""
+    if quantity.formula is None or not quantity.names:
+        return quantity
+    formula, own = quantity.formula, subject.domain.symbols
+    for name, value in subject.origin.settings:
+        if name not in own:
+            formula = formula.xreplace({v: value for v in formula.free_symbols if name_of(v) == name})
+    formula = formula.xreplace({v: own.get(name_of(v), v) for v in formula.free_symbols})
+    if formula.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise AoiError(f"{quoted(quantity.name)} is not finite at these values; choose others.")
+    return replace(quantity, formula=formula) if quantity.kind == "expect" else at_point(quantity, formula)
+
+
+def is_number(quantity: Quantity, law: LawCore) -> bool:
+    """Whether it has a value, and not only a formula."""
+    return not (law.domain.names or quantity.is_function or in_terms_of(quantity, law).names)
 
 
 def formula_of(quantity: Quantity, law: LawCore) -> Layout | None:
     """None for a number that has no closed form, such as a quantile."""
+    return formula_with_convergence(quantity, law)[0]
+
+
+def formula_with_convergence(quantity: Quantity, law: LawCore) -> tuple[Layout | None, sp.Basic]:
+    """The formula, and the condition under which the quantity is finite."""
+    quantity = in_terms_of(quantity, law)
     if quantity.kind in CURVES:
         try:
-            return law.formula(quantity.kind, _argument(quantity, x))
+            return law.formula(quantity.kind, _point_of_a_curve(quantity)), sp.true
         except NoClosedForm:
-            if quantity.is_function:
+            if quantity.is_function or quantity.names:
                 raise
     elif not quantity.is_quantile:
-        return Layout.of_transform(_from_transform(quantity, law))
+        expr, condition = _from_transform(quantity, law)
+        return Layout.of_transform(expr), condition
     law.domain.require_numbers(f"{quantity.name} has no closed form, so it")
-    return None
+    return None, sp.true
 
 
 def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fraction:
     """Exact if it is rational and needs no inversion; otherwise right to over `digits` digits."""
     law.domain.require_numbers(f"a value of {quantity.name}")
+    quantity = in_terms_of(quantity, law)
     quantity.require_point()
     digits += _SPARE_DIGITS
-    if not quantity.needs_inversion:
-        exact = _from_transform(quantity, law)
-        if exact.is_Rational:
-            return Fraction(exact.p, exact.q)
-        return decimal_of(exact.evalf(digits, strict=True, maxn=100_000))
-    assert quantity.argument is not None
     try:
+        if not quantity.needs_inversion:
+            return _number(_from_transform(quantity, law)[0], digits)
+        assert quantity.argument is not None
         if quantity.is_quantile:
             tail = quantity.argument if quantity.kind == "iccdf" else 1 - quantity.argument
             return law.form.quantile(tail, digits)
@@ -64,23 +84,67 @@ def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fractio
     except TooSmall:
         raise Underflow(f"{quantity.name} is too small to print. Choose a nearer point.") from None
     except ArithmeticError as error:
-        raise AoiError(f"{quantity.name} cannot be computed: {error}.") from None
+        raise AoiError(f"{quantity.name} cannot be computed: {str(error)[:200]}.") from None
+
+
+def _number(exact: sp.Expr, digits: int) -> Decimal | Fraction:
+    if exact.is_Rational:
+        return Fraction(exact.p, exact.q)
+    with SYMPY_NUMERICS:
+        value = exact.evalf(digits, strict=True, maxn=100_000)
+    if not value.is_Float:
+        raise ArithmeticError("it is no real number")
+    return decimal_of(value)
 
 
 def _argument(quantity: Quantity, variable: sp.Symbol) -> sp.Expr:
+    if quantity.formula is not None:
+        return quantity.formula
     return variable if quantity.argument is None else sp.Rational(quantity.argument)
 
 
-def _from_transform(quantity: Quantity, law: LawCore) -> sp.Expr:
-    if quantity.kind == "lst":
-        if convergence(quantity, law) == sp.false:
-            raise Divergent(
-                f"{quantity.name} diverges: the tail of this law falls too slowly. Choose a point "
-                "nearer to 0."
-            )
-        return law.form.transform(_argument(quantity, s))
+def _point_of_a_curve(quantity: Quantity) -> sp.Expr:
+    point = _argument(quantity, x)
+    if point.is_negative is None:
+        raise AoiError(
+            f"the point of {quoted(quantity.name)} may be negative, where another formula holds. "
+            f"Give it one name, as in {quantity.kind}:tau."
+        )
+    return point
+
+
+def _from_transform(quantity: Quantity, law: LawCore) -> tuple[sp.Expr, sp.Basic]:
+    if quantity.kind in TRANSFORMS:
+        return _transform(quantity, law)
+    if quantity.kind == "expect":
+        with SYMPY_NUMERICS:
+            value = law.form.expectation(quantity.formula, law.domain)
+        is_conditional = isinstance(value, sp.Piecewise) and len(value.args) == 1
+        return (value.args[0].expr, value.args[0].cond) if is_conditional else (value, sp.true)
+    return _moment(quantity, law), sp.true
+
+
+def _transform(quantity: Quantity, law: LawCore) -> tuple[sp.Expr, sp.Basic]:
+    point = _argument(quantity, s) if quantity.kind == "lst" else -_argument(quantity, s)
+    condition = sp.true if point.is_nonnegative else law.form.decays_faster(-point)
+    if condition == sp.false:
+        raise Divergent(
+            f"{quantity.name} diverges: the tail of this law falls too slowly. Choose a point "
+            "nearer to 0."
+        )
+    return law.form.transform(point), condition
+
+
+def _moment(quantity: Quantity, law: LawCore) -> sp.Expr:
     if quantity.kind == "atom":
         return law.form.atom
     if quantity.kind == "variance":
         return law.form.variance()
+    if quantity.kind == "std":
+        variance = law.form.variance()
+        if variance.is_negative:
+            raise AoiError("the variance is below zero, so this is no distribution and has no std.")
+        root = sp.sqrt(variance)
+        is_plain = variance.is_number or root.is_rational_function()
+        return root if is_plain else sp.sqrt(variance, evaluate=False)
     return law.form.moment(1 if quantity.argument is None else int(quantity.argument))

@@ -65,12 +65,16 @@ class _Sample(NamedTuple):
             low, high = (middle, high) if self.ccdf(middle) > p else (low, middle)
         return high
 
+    def transform(self, s: float) -> float:
+        return self.average(lambda a: np.exp(-s * a), lambda a: -np.expm1(-s * a) / s if s else a)
+
     def statistic(self, quantity: Quantity, bin_width: float) -> float:
         x = float(quantity.argument or 0)
         half = min(bin_width / 2, x) if x > 0 else bin_width / 2
         statistics: dict[str, Callable[[], float]] = {
             "mean": lambda: self.moment(1),
             "variance": lambda: self.moment(2) - self.moment(1) ** 2,
+            "std": lambda: max(self.moment(2) - self.moment(1) ** 2, 0) ** 0.5,
             "moment": lambda: self.moment(int(x)),
             "atom": lambda: 1 - self.ccdf(0),
             "pdf": lambda: (
@@ -80,9 +84,8 @@ class _Sample(NamedTuple):
             "ccdf": lambda: self.ccdf(x),
             "icdf": lambda: self.iccdf(1 - x),
             "iccdf": lambda: self.iccdf(x),
-            "lst": lambda: self.average(
-                lambda a: np.exp(-x * a), lambda a: -np.expm1(-x * a) / x if x else a
-            ),
+            "lst": lambda: self.transform(x),
+            "mgf": lambda: self.transform(-x),
         }
         return statistics[quantity.kind]()
 
@@ -161,7 +164,13 @@ class Simulation:
         return f"<Simulation: {self.deliveries} informative deliveries>"
 
 
+def require_simulated(quantity: Quantity) -> None:
+    if quantity.kind == "expect":
+        raise AoiError("expect cannot be simulated. Ask for a moment, a tail or a transform.")
+
+
 def estimate_of(run: Simulation, quantity: Quantity, law: str) -> Estimate:
+    require_simulated(quantity)
     quantity.require_point()
     sample = run._samples[law]
     width = np.sqrt(max(sample.moment(2) - sample.moment(1) ** 2, 0)) / 8 or 1.0

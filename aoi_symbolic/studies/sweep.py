@@ -1,6 +1,5 @@
 """Work at each point of a grid. A model is derived once for each shape, if that pays."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -11,13 +10,13 @@ from typing import Any, TypeVar
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.values import with_values
-from ..errors import AoiWarning, LimitError, NotALaw, warn_of
+from ..errors import LimitError, NotALaw, warn_of
 from ..models.sources import Source, Values
 from ..parameters.domain import Domain, Rates
 from ..parameters.kinds import Value, as_rate
 from ..reading.arguments import read_rate
 from ..reading.parser import is_name
-from .grid import Failure, Grid, Point
+from .grid import Failure, Grid
 from .workers import attempt, mapped
 
 T = TypeVar("T")
@@ -140,14 +139,14 @@ def sweep(
     return [cell if isinstance(cell, Failure) else cell[0] for cell in found]
 
 
-def report_failures(grid: Grid, points: Sequence[Point], results: Sequence[Any]) -> None:
-    """Warn of each failed cell by its parameters. If all failed, raise the first one's error."""
-    failed = [(p, r) for p, r in zip(points, results, strict=True) if isinstance(r, Failure)]
-    if failed and len(failed) == len(results):
+def report_failures(places: Sequence[str], results: Sequence[Any], needs_one: bool = True) -> None:
+    """Warn of each failed cell by its place. If all failed and it `needs_one`, raise the first."""
+    failed = [(p, r) for p, r in zip(places, results, strict=True) if isinstance(r, Failure)]
+    if needs_one and failed and len(failed) == len(results):
         raise failed[0][1].error
-    lines = [f"at {grid.point_text(p)}: {failure.error}" for p, failure in failed[:_MOST_REPORTED]]
+    lines = [f"at {p}: {failure.error}" for p, failure in failed[:_MOST_REPORTED]]
     if len(failed) > _MOST_REPORTED:
         lines.append(f"and at {len(failed) - _MOST_REPORTED} more points.")
     if lines:
         summary = f"{len(failed)} of {len(results)} cells failed; the others are kept."
-        warnings.warn("\n  ".join([summary, *lines]), AoiWarning, stacklevel=3)
+        warn_of(["\n  ".join([summary, *lines])])

@@ -1,0 +1,48 @@
+"""`aoi.latex`: our line breaking for a user's own expression."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+
+import sympy as sp
+
+from ..algebra.symbols import name_of
+from ..errors import AoiError, quoted
+from ..printing.latex_output import LatexWriter, read_font_size, read_label, read_width, room_at
+from ..printing.layout import Layout, as_written
+from ..printing.notation import read_math, read_notation
+from ..printing.numbers import as_float
+from ..reading.expressions import float_as_typed, read_formula
+from ..reading.quantities import LAWS
+
+
+def latex(
+    expr: sp.Expr,
+    name: str = r"\Delta",
+    *,
+    width: str | float = "column",
+    label: str | None = None,
+    notation: Mapping[str, str] | None = None,
+    font_size: int = 10,
+) -> str:
+    """`name = expr` as a complete environment that fits the width. It does not shorten `expr`."""
+    if not isinstance(expr, sp.Expr):
+        expr = read_formula(expr).expr
+    if not expr.is_commutative or expr.has(sp.nan, sp.zoo):
+        raise AoiError(f"{quoted(expr)} is no number or scalar formula. Use sympy.latex for it.")
+    room, left = room_at(read_width(width), read_font_size(font_size)), read_math(name, "the name")
+    own = read_notation(notation, [*sorted(map(name_of, expr.free_symbols)), "x", "s", *LAWS])
+    in_latex = {}
+    for symbol in expr.free_symbols:
+        if "\\" in symbol.name or "{" in symbol.name:
+            with suppress(AoiError):  # Then the name is set as text.
+                in_latex[symbol] = own.boxes.get(symbol.name) or read_math(symbol.name, "")
+    layout = Layout.of_user(as_written(expr, {f: _with_its_digits(f) for f in expr.atoms(sp.Float)}))
+    layout = replace(layout, variables=replace(layout.variables, is_short=True))
+    return LatexWriter(own, in_latex).display([(left.tex, layout)], room, read_label(label))
+
+
+def _with_its_digits(number: sp.Float) -> sp.Expr:
+    typed = Decimal(float_as_typed(number))
+    return as_float(typed, len(typed.as_tuple().digits))

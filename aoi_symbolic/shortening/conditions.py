@@ -1,0 +1,71 @@
+"""The conditions under which a formula holds, as an author would state them."""
+
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
+
+from ..algebra.polynomials import Ring, constant_value
+from ..algebra.ratio import Ratio
+from ..algebra.signs import can_vanish, sides
+from ..algebra.symbols import rank, s
+from ..errors import AoiError
+from ..parameters.domain import Domain
+from ..printing.layout import Condition, Relation, term_count
+from ..reading.expressions import read_formula
+
+_LONGEST = 8
+"""A relation with more terms is put in words."""
+
+
+def _positive(value: Ratio) -> Relation:
+    """Factors that cannot change the sign are left out."""
+    whole = value.factored()
+    poly = whole.ring.one * (1 if constant_value(whole.poly) > 0 else -1)
+    for factor, power in whole.powers.items():
+        if can_vanish(factor.poly):
+            poly *= factor.poly ** (1 if power % 2 else 2)
+    greater, less = sides(whole.ring, poly)
+    return Relation(less, "<", greater)
+
+
+def _without_implied(relations: Iterable[Relation]) -> list[Relation]:
+    """s < mu says more than s < lam + mu."""
+    gaps = {sp.expand(right - left): Relation(left, sign, right) for left, sign, right in relations}
+    return [
+        relation
+        for gap, relation in gaps.items()
+        if not any((gap - other).is_positive for other in gaps)
+    ]
+
+
+def _short_or(relations: Sequence[Relation], words: str) -> list[Condition]:
+    short: list[Condition] = [
+        each for each in relations if term_count(each.left - each.right, _LONGEST) <= _LONGEST
+    ]
+    return short if len(short) == len(relations) else [*short, words]
+
+
+def of_domain(domain: Domain) -> list[Condition]:
+    relations = _without_implied(_positive(each.value) for each in domain.conditions)
+    return _short_or(relations, "all rates positive")
+
+
+def of_collisions(collisions: Sequence[sp.Eq]) -> list[Condition]:
+    relations = [Relation(equation.lhs, "!=", equation.rhs) for equation in collisions]
+    return _short_or(relations, "rates at which no poles merge")
+
+
+def of_convergence(condition: sp.Basic) -> list[Condition]:
+    """For a conjunction of inequalities."""
+    words = "values at which the expectation is finite"
+    parts = [] if condition == sp.true else sorted(sp.And.make_args(condition), key=sp.sstr)
+    if not all(isinstance(part, sp.StrictLessThan | sp.StrictGreaterThan) for part in parts):
+        return [words]
+    gaps = [part.gts - part.lts for part in parts]
+    symbols = sorted(set().union(*(gap.free_symbols for gap in gaps)) - {s}, key=rank)
+    try:
+        values = [Ratio.from_expr(Ring(symbols), read_formula(gap).expr) for gap in gaps]
+    except AoiError:  # One of them is not rational.
+        return [Relation(part.lts, "<", part.gts) for part in parts]
+    relations = _without_implied(map(_positive, values))
+    return [words] if words in _short_or(relations, words) else list(relations)

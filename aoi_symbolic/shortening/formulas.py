@@ -1,0 +1,123 @@
+"""The short form of a formula, which is never longer than the formula as it came."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+import sympy as sp
+
+from ..algebra.symbols import rank, s
+from ..errors import AoiError, LimitError, quoted
+from ..parameters.domain import Domain
+from ..parameters.examples import example_values, random_values
+from ..printing.layout import Layout, Printable, as_layout, term_count
+from ..printing.order import Summand, Variables
+from ..printing.text import glyphs
+from ..reading.expressions import read_formula
+from .rewriting import Rewriter
+from .signs import Point, Signs
+
+FORMS = ("short", "fraction")
+
+_STEPS = 16_000
+"""Those of the search for one formula. Its coefficients share them."""
+_MOST_TERMS = 700
+"""A formula with more is read by nobody, so it only gets its signs."""
+_MOST_GLYPHS_IN_A_BRACKET = 90
+"""A sum of exponentials that is longer keeps a term for each, and no common factor."""
+_POINTS = 8
+_NEAR_ZERO = Fraction(1, 10**9)
+
+
+def short_form(formula: Printable, domain: Domain) -> Layout:
+    """Its factors are positive on the domain, where they keep a sign there."""
+    return short_forms([formula], domain)[0]
+
+
+def short_forms(formulas: Sequence[Printable], domain: Domain) -> list[Layout]:
+    """They share the steps, and the bound on size, of one formula."""
+    conditions = (each.value.factored() for each in domain.conditions)
+    sums = [c.ring.expr(f.poly) for c in conditions for f in c.powers if len(f.poly) > 1]
+    return _shortened([*map(as_layout, formulas)], _points_in(domain), sums)
+
+
+def _points_in(domain: Domain) -> list[Point]:
+    found = list(islice(random_values(domain), _POINTS))
+    with suppress(AoiError):  # There may be no plain values that fit.
+        found.insert(0, example_values(domain))
+    return [{domain.symbols[name]: v.number or Fraction() for name, v in p.items()} for p in found]
+
+
+def shorten(expr: sp.Expr) -> sp.Expr:
+    """The shortest form that we find of a SymPy expression. It is equal to it, and never longer.
+
+    SymPy multiplies parts of it out again as soon as it is put into another expression.
+    """
+    if not isinstance(expr, sp.Expr):
+        expr = read_formula(expr).expr
+    if not expr.is_commutative:
+        raise AoiError(f"{quoted(expr)} is no scalar. Shorten a matrix with applyfunc.")
+    layout = Layout.of_user(expr)
+    try:
+        return _shortened([layout], [], [])[0].expr
+    except (ZeroDivisionError, LimitError):
+        return expr
+
+
+def _shortened(
+    layouts: Sequence[Layout], points: Sequence[Point], known_sums: Sequence[sp.Expr]
+) -> list[Layout]:
+    terms = sum(term_count(layout.expr, _MOST_TERMS) for layout in layouts)
+    count = sum(_coefficient_count(layout.expr, layout.variables) for layout in layouts)
+    result = []
+    for layout in layouts:
+        plain = replace(layout, variables=replace(layout.variables, is_short=True))
+        light = _light_load(layout)
+        signs = Signs([{**light, **point} for point in points or [light]])
+        if not layout.expr.free_symbols - {layout.variables.time}:
+            result.append(plain)
+        elif terms > _MOST_TERMS:
+            result.append(_each_term(plain, signs.oriented) if known_sums else plain)
+        else:
+            rewriter = Rewriter(plain, signs, known_sums, _STEPS // count)
+            result.append(_searched(plain, rewriter, signs, glyphs(layout)))
+    return result
+
+
+def _searched(plain: Layout, rewriter: Rewriter, signs: Signs, most_glyphs: int) -> Layout:
+    short = _each_term(plain, rewriter.rewritten)
+    if len(short.summands) > 1 and glyphs(short) < 1.5 * _MOST_GLYPHS_IN_A_BRACKET:
+        whole = Layout(rewriter.rewritten(sp.Add(*plain.terms(), evaluate=False)), plain.variables)
+        if whole.expr.is_Mul and glyphs(whole) <= _MOST_GLYPHS_IN_A_BRACKET:
+            short = whole
+    if glyphs(short) <= most_glyphs:
+        return short
+    return min(_each_term(plain, signs.oriented), plain, key=glyphs)
+
+
+def _each_term(layout: Layout, rewrite: Callable[[sp.Expr], sp.Expr]) -> Layout:
+    if not layout.summands:
+        return Layout(rewrite(layout.expr), layout.variables)
+    summands = tuple(
+        Summand(part, decay)
+        for term, decay in layout.summands
+        for part in sp.Add.make_args(rewrite(term))
+    )
+    return Layout(sp.Add(*(t for t, _ in summands), evaluate=False), layout.variables, summands)
+
+
+def _light_load(layout: Layout) -> dict[sp.Symbol, Fraction]:
+    """Values below 1 that rise from lam on, at which mu - lam and 1 - p are positive."""
+    symbols = sorted(layout.expr.free_symbols - {layout.variables.time}, key=rank)
+    values = {v: Fraction(7 * place + 3, 7 * len(symbols) + 4) for place, v in enumerate(symbols)}
+    return values | {s: _NEAR_ZERO}
+
+
+def _coefficient_count(expr: sp.Expr, variables: Variables) -> int:
+    """Roughly: the terms that hold the time."""
+    if not (variables.holds_time(expr) and (expr.is_Add or expr.is_Mul)):
+        return 1
+    counts = [_coefficient_count(part, variables) for part in expr.args]
+    return sum(counts) if expr.is_Add else max(counts)

@@ -1,0 +1,132 @@
+"""Several models side by side: which values each gets, and what each is called."""
+
+import os
+import shlex
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..algebra.symbols import canonical
+from ..errors import AoiError, quoted
+from ..models.sources import Source, Subject, files_of, source_of
+from ..printing.latex_text import escape
+from ..printing.notation import Notation
+from ..printing.plain import printable
+from ..reading.arguments import located, names_in, read_assignments
+from .grid import Axis, Failure, Tick, split_choices
+
+Given = Mapping[str, object]
+Rivals = Iterable["Subject | tuple[Subject, Given]"] | str | None
+"""Each is a model, a text such as "fcfs capacity=3", or a model and a dictionary of its values."""
+
+
+@dataclass(frozen=True)
+class Contender:
+    source: Source
+    values: Given
+    name: str
+    files: list[Path]
+    marks: tuple[Axis, ...] = ()
+    """The single values that set it apart from the others."""
+    is_alone_of_its_name: bool = True
+
+    @property
+    def text(self) -> str:
+        marks = (f"{axis.key}={axis.ticks[0].text}" for axis in self.marks)
+        return printable(" ".join([self.name, *marks]))
+
+    def label(self, notation: Notation) -> str:
+        """In LaTeX, outside math. A name of the user's own stands for the whole, if it can."""
+        if self.name in notation.boxes and self.is_alone_of_its_name:
+            return f"${notation.tex(self.name)}$"
+        name = f"${notation.tex(self.name)}$" if self.name in notation.boxes else escape(self.name)
+        marks = (axis.equation(axis.ticks[0], notation) for axis in self.marks)
+        return ", ".join([name, *marks])
+
+    def require_some(self, results: Sequence[object], is_alone: bool) -> None:
+        """The same error at each point lies with the model, and not with the values."""
+        errors = [result.error for result in results if isinstance(result, Failure)]
+        if not is_alone and len(errors) == len(results) and len(set(map(str, errors))) == 1:
+            with located(self.text):
+                raise errors[0]
+
+
+def read_contenders(model: Subject, values: Given, versus: Rivals) -> list[Contender]:
+    """The first model's values go to each other model that has that parameter and does not set it."""
+    first = _contender(model, values)
+    rivals = [_contender(*each) for each in read_rivals(versus)]
+    if not rivals:
+        return [first]
+    overridden = {rival.source.parameter(key).name for rival in rivals for key in rival.values}
+    parameters = {key: first.source.parameter(key) for key in values}
+    shown = [key for key, each in parameters.items() if not each.is_rate or each.name in overridden]
+    contenders = [_marked(first, shown)]
+    for rival in rivals:
+        own = list(rival.values)
+        contenders.append(_marked(replace(rival, values=_with_inherited(rival, values)), own))
+    return _numbered(contenders)
+
+
+def read_rivals(versus: Rivals) -> list[tuple[Subject, Given]]:
+    if versus is None:
+        return []
+    is_list = isinstance(versus, Iterable) and not (isinstance(versus, str) or _is_pair(versus))
+    return [_rival(each) for each in (versus if is_list else [versus])]
+
+
+def _is_pair(item: object) -> bool:
+    return isinstance(item, tuple) and len(item) == 2 and isinstance(item[1], Mapping)
+
+
+def _rival(item: object) -> tuple[Subject, Given]:
+    if isinstance(item, tuple) and _is_pair(item):
+        return item[0], item[1]
+    if not isinstance(item, str) or os.path.isfile(item):
+        return item, {}  # type: ignore[return-value]
+    try:
+        model, *words = shlex.split(item.replace("\\", "\\\\"))
+    except ValueError:
+        raise AoiError(
+            f'cannot read the model to compare with, {quoted(item)}. Write "fcfs capacity=3".'
+        ) from None
+    return model, read_assignments(words)
+
+
+def _contender(model: Subject, values: Given) -> Contender:
+    source, files = source_of(model), files_of(model)
+    is_path = files and isinstance(model, str | os.PathLike)
+    return Contender(source, values, files[0].stem if is_path else source.title, files)
+
+
+def _with_inherited(rival: Contender, offered: Given) -> Given:
+    """A value such as lam=rho*mu takes those of rho and mu along."""
+    source, inherited = rival.source, dict[str, object]()
+    own = {source.parameter(key).name for key in rival.values}
+    for _ in offered:
+        named = names_in([*inherited.values(), *rival.values.values()])
+        for key, value in offered.items():
+            is_wanted = source.declared(key) or canonical(key) in named
+            if is_wanted and source.parameter(key).name not in own:
+                inherited[key] = value
+    return {key: offered[key] for key in offered if key in inherited} | dict(rival.values)
+
+
+def _marked(contender: Contender, keys: Iterable[str]) -> Contender:
+    single, _ = split_choices({key: contender.values[key] for key in keys})
+    parameters = {key: contender.source.parameter(key) for key in single if single[key] is not None}
+    marks = (Axis(key, each, [Tick.read(each, single[key])]) for key, each in parameters.items())
+    return replace(contender, marks=tuple(marks))
+
+
+def _numbered(contenders: list[Contender]) -> list[Contender]:
+    """No two are called alike."""
+    seen: Counter[str] = Counter()
+    result = []
+    for each in contenders:
+        seen[each.text] += 1
+        count = seen[each.text]
+        name = f"{each.name} ({count})" if count > 1 else each.name
+        is_alone = sum(other.name == each.name for other in contenders) == 1
+        result.append(replace(each, name=name, is_alone_of_its_name=is_alone))
+    return result
