@@ -14,7 +14,18 @@ from aoi_symbolic.forms.form import Form
 from aoi_symbolic.routes.route import Route
 
 LAYERS = ["algebra", "reading", "printing", "parameters", "shortening", "derivation", "simulators"]
-LAYERS += ["runtime", "forms", "routes", "core", "codegen", "faces", "models", "studies", "reports", "cli"]
+LAYERS += [
+    "runtime",
+    "forms",
+    "routes",
+    "core",
+    "codegen",
+    "faces",
+    "models",
+    "studies",
+    "reports",
+    "cli",
+]
 VERBS = ("studies", "reports", "cli")
 DOORS = ("__init__", "__main__", "pickles")
 """The modules through which Python enters the package."""

@@ -1,18 +1,23 @@
 """Polynomials over the rationals in s and the parameters, on whichever engine is in use."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
 from math import lcm, prod
 
 import sympy as sp
 
 from .. import limits
+from ..errors import LimitError
 from .engines import load_engine
 from .engines.interface import Engine, Monomial, Poly
 from .symbols import s
 
 engine: Engine[Poly] = load_engine()
 """Chosen once, since polynomials of two engines cannot meet."""
+
+_LONGEST_PRODUCT: ContextVar[int | None] = ContextVar("longest product", default=None)
 
 
 class Factor(str):
@@ -113,7 +118,22 @@ def times(first: Poly, second: Poly) -> Poly:
         degrees = zip(engine.degrees(first), engine.degrees(second), strict=True)
         what = "the formula grows too long, so give numbers for some rates: a product in it"
         limits.check("product", prod(a + b + 1 for a, b in degrees), what)
-    return first * second
+    most = _LONGEST_PRODUCT.get()
+    if most is None:
+        return first * second
+    if len(first) * len(second) > 200 * most or len(result := first * second) > most:
+        raise LimitError("the formula grows too long to be read.")
+    return result
+
+
+@contextmanager
+def short_work() -> Iterator[None]:
+    """In this block and this thread, a product too long for any reader raises a LimitError."""
+    token = _LONGEST_PRODUCT.set(12_000)
+    try:
+        yield
+    finally:
+        _LONGEST_PRODUCT.reset(token)
 
 
 def product(polys: Sequence[Poly]) -> Poly:

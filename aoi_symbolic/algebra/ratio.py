@@ -169,9 +169,14 @@ class Ratio:
         """The number of poles, counted with their orders."""
         return sum(factor.degree * order for factor, order in self.poles().items())
 
-    def pole_product(self) -> sp.Expr:
-        """The part of the denominator that holds s, factored."""
-        return sp.Mul(*(self.ring.expr(f.poly) ** order for f, order in self.poles().items()))
+    def length(self) -> int:
+        """The terms of its polynomials, with more for long numbers."""
+        if not self:
+            return 0
+        longest = max(
+            (abs(c.numerator) * c.denominator).bit_length() for _, c in engine.terms(self.poly)
+        )
+        return len(self.poly) * (1 + longest // 60) + sum(len(f.poly) for f in self.powers)
 
     def number(self) -> Fraction | None:
         """The value, if this is a constant."""

@@ -27,7 +27,9 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
         coefficients = [value_at(context, c, values) for c in self.poly.all_coeffs()]
         return context.polyroots(coefficients, maxsteps=2 * bits, extraprec=bits, cleanup=False)
 
-    def unrolled(self, context: Context, x: sp.Symbol, scale: sp.Expr) -> list[tuple[sp.Float, sp.Expr]]:
+    def unrolled(
+        self, context: Context, x: sp.Symbol, scale: sp.Expr
+    ) -> list[tuple[sp.Float, sp.Expr]]:
         """`scale` times the sum of polynomial(z, x) * exp(z*x) as real terms in Floats, each with its decay."""
         (z,), terms, digits = self.fun.variables, [], context.dps
         pieces = [
@@ -43,7 +45,9 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
             if root.imag < 0 and not is_real:
                 continue
             weight = 1 if is_real else 2  # The upper root stands for its conjugate too.
-            values = [(value_at(context, c * scale, {z: root}) * weight, power) for c, power in pieces]
+            values = [
+                (value_at(context, c * scale, {z: root}) * weight, power) for c, power in pieces
+            ]
             wave = sp.Add(*(real(c.real) * power for c, power in values))
             if not is_real:
                 angle = real(root.imag) * x

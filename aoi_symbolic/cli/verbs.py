@@ -78,7 +78,11 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
     shared: list[Callable[[F], F]] = [
         click.argument("words", nargs=-1, metavar="MODEL [KEY=VALUE]..."),
         _option("--lst", "TEXT", "A transform in s, in the place of a model."),
-        _option("--law", "LAW", "age (default), delivery_age, peak_age or interdelivery; in table and plot, a list."),
+        _option(
+            "--law",
+            "LAW",
+            "age (default), delivery_age, peak_age or interdelivery; in table and plot, a list.",
+        ),
     ]
 
     def decorate(function: F) -> click.Command:

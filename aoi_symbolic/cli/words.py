@@ -44,7 +44,9 @@ def check_output(
         from ..studies.comparison import read_rivals
 
         models = [subject, *(model for model, _ in read_rivals(versus))]
-        check_file(out, [*(path for each in models for path in files_of(each)), *overrides_in(templates)])
+        check_file(
+            out, [*(path for each in models for path in files_of(each)), *overrides_in(templates)]
+        )
 
 
 def deliver(text: str, out: str | None = None) -> None:

@@ -47,7 +47,7 @@ class BackwardWalk:
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
         self._observed = frozenset([chain.observed])
-        self._starts = [Phase(state, self._observed) for state in range(len(chain.states))]
+        self.starts = [Phase(state, self._observed) for state in range(len(chain.states))]
 
     def _undo(self, phase: Phase) -> Iterator[tuple[Ratio, Phase]]:
         for jump in self.chain.entering[phase.state] if phase.ages else ():
@@ -59,12 +59,13 @@ class BackwardWalk:
                 yield jump.rate, earlier
 
     @cached_property
-    def _phases(self) -> dict[Phase, Sequence[tuple[Ratio, Phase]]]:
-        return explore(self._starts, self._undo)
+    def phases(self) -> dict[Phase, Sequence[tuple[Ratio, Phase]]]:
+        """Those of the age, each with its moves."""
+        return explore(self.starts, self._undo)
 
     def is_refreshed(self) -> bool:
         """Whether the walk surely stops, which makes the observed age finite."""
-        graph = {phase: [to for _, to in moves] for phase, moves in self._phases.items()}
+        graph = {phase: [to for _, to in moves] for phase, moves in self.phases.items()}
         return not any(members[0].ages for members in closed_classes(graph))
 
     @cached_property
@@ -101,10 +102,10 @@ class BackwardWalk:
     @cached_property
     def age(self) -> PhaseType[Position]:
         one = Ratio.constant(self.chain.ring, 1)
-        return self._record([(one, phase) for phase in self._starts], self._phases.items())
+        return self._record([(one, phase) for phase in self.starts], self.phases.items())
 
     @cached_property
-    def _deliveries(self) -> tuple[RaceMoves, Mapping[Race, RaceMoves]]:
+    def deliveries(self) -> tuple[RaceMoves, Mapping[Race, RaceMoves]]:
         """The race that each transition into the observed age starts, and all that follow."""
         starts = [
             (jump.rate, race)
@@ -120,7 +121,7 @@ class BackwardWalk:
     @cached_property
     def delivery_age(self) -> PhaseType[Position]:
         """The time to win the race. Its mass is the rate of informative deliveries."""
-        starts, races = self._deliveries
+        starts, races = self.deliveries
         return self._record(starts, races.items())
 
     @cached_property
@@ -130,13 +131,13 @@ class BackwardWalk:
         def continued(moves: RaceMoves) -> Moves:
             return [(rate, to if to.ages else Phase(to.state, to.old)) for rate, to in moves]
 
-        starts, races = self._deliveries
+        starts, races = self.deliveries
         graph = [(race, continued(moves)) for race, moves in races.items()]
-        return self._record(continued(starts), [*self._phases.items(), *graph])
+        return self._record(continued(starts), [*self.phases.items(), *graph])
 
     def races_with_observed(self) -> dict[Position, Race | None]:
         """For each phase of the age, the race of its set against the observed age."""
-        return {phase: _race(*phase, self._observed) for phase in self._phases if phase.ages}
+        return {phase: _race(*phase, self._observed) for phase in self.phases if phase.ages}
 
     def won_races(self, starts: Iterable[Race]) -> PhaseType[Position]:
         """The time to win each of these races. None of them has any weight at the start."""

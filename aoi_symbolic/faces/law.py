@@ -14,11 +14,11 @@ from ..codegen.random_variable import random_variable
 from ..codegen.specification import specify
 from ..codegen.targets import target_named
 from ..core.law import LawCore
+from ..core.reach import law_display
 from ..errors import warn_of
 from ..forms.rational.form import Term
 from ..forms.rational.user_transform import read_transform
 from ..pickles import reduction
-from ..printing.notebook import displayed
 from ..reading.arguments import read_count, read_rates
 from ..reading.points import read_function, read_point
 
@@ -136,4 +136,4 @@ class Law:
         return f"<Law: {self._core.description}>"
 
     def _repr_latex_(self) -> str:
-        return displayed(self._core.form.display())
+        return law_display(self._core)

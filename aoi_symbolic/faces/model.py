@@ -8,8 +8,8 @@ from typing import Any, Self
 import sympy as sp
 
 from ..core.model import ModelCore
+from ..core.reach import model_display
 from ..pickles import reduction
-from ..printing.notebook import displayed
 from ..reading.arguments import read_rates
 from .law import Law
 
@@ -71,7 +71,4 @@ class Model(FourLaws):
         return f"<Model: {self._core.origin.description}>"
 
     def _repr_latex_(self) -> str:
-        description = self._core.origin.description
-        if self.parameters and not self._core.route.is_small:
-            return displayed([], description)
-        return displayed([(r"\mathrm{E}[\Delta]", self.age.mean())], description)
+        return model_display(self._core)

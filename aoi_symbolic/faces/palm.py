@@ -14,7 +14,7 @@ from ..derivation.palm_inversion import PalmInversion
 from ..errors import AoiError, quoted
 from ..forms.rational.form import RationalForm
 from ..pickles import reduction
-from ..printing.notebook import displayed
+from ..printing.notebook import displayed, fits_a_cell
 from ..progress import stage
 from ..reading.arguments import read_count
 from ..routes.window import WindowRoute
@@ -117,9 +117,9 @@ class PalmSteps(FourLaws):
 
     def _repr_latex_(self) -> str:
         formulas = [(f"p_{{{n}}}", p) for n, p in enumerate(self.stationary[:6])]
-        return displayed(
-            [*formulas, (r"\hat\lambda", self.intensity)], self._queue.origin.description
-        )
+        formulas.append((r"\hat\lambda", self.intensity))
+        description = self._queue.origin.description
+        return displayed(formulas if fits_a_cell(formulas) else formulas[:3], description)
 
 
 def palm(queue: Model) -> PalmSteps:

@@ -12,7 +12,6 @@ from ..algebra.polynomials import Ring
 from ..algebra.symbols import s, symbol
 from ..errors import AoiError
 from ..parameters.domain import Domain, Substitution
-from ..printing.latex_output import Equation
 from ..printing.layout import Layout
 
 if TYPE_CHECKING:
@@ -142,9 +141,9 @@ class Form(ABC):
         """A value against which `verify` checks the closed form."""
         return None
 
-    def display(self) -> list[Equation]:
-        """What a notebook shows."""
-        return [(r"\tilde f(s)", Layout.of_transform(self.transform(s)))]
+    def length(self, kind: str) -> int:
+        """About how many terms the "pdf", "ccdf", "lst", "mean", "variance" or "atom" will have."""
+        return 0
 
     def refusal(self, what: str, remedy: str) -> AoiError:
         return AoiError(f"{what} is not available for a law in {self.kind} form. {remedy}")

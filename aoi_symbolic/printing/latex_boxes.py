@@ -28,7 +28,7 @@ _LETTERS = {
     "\\mu": 6.1,
 }
 
-STYLES = """mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak mathscr boldsymbol bm text textrm
+STYLES = """mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak boldsymbol text textrm
     textit textsf operatorname hat widehat tilde widetilde bar overline underline dot ddot vec check
     breve circ""".split()  # noqa: SIM905
 """Commands that take no room of their own."""
@@ -75,7 +75,9 @@ def script(base: Box, mark: str, small: Box) -> Box:
     has_one_already = mark in base.tex or (mark == "^" and "'" in base.tex)
     is_closed = base.tex.endswith(")")
     tex = f"{{{base.tex}}}" if has_one_already and not is_closed else base.tex
-    return Box(f"{tex}{mark}{{{small.tex}}}", base.width + _SCRIPT * small.width + 0.6, base.is_tall)
+    return Box(
+        f"{tex}{mark}{{{small.tex}}}", base.width + _SCRIPT * small.width + 0.6, base.is_tall
+    )
 
 
 def brackets(is_tall: bool) -> tuple[Box, Box]:
@@ -141,8 +143,8 @@ class Typesetter:
     def __init__(self, variables: Variables, box_of: Callable[[str], Box] = name_box) -> None:
         """`box_of` sets the name of a symbol."""
         self.variables, self.box_of = variables, box_of
-        self.names: dict[sp.Symbol, Box] = {}
-        """The boxes of symbols that stand for longer expressions."""
+        self.names: dict[sp.Expr, Box] = {}
+        """The boxes of unknowns, and of symbols that stand for longer expressions."""
         # A formula is measured again at each level at which it is broken.
         self.term, self.factor = cache(self._term), cache(self._factor)
 
@@ -196,7 +198,7 @@ class Typesetter:
         return join(boxes) if boxes else plain("1")
 
     def _factor(self, expr: sp.Expr, flat: bool = False) -> Box:
-        if expr.is_Symbol:
+        if expr.is_Symbol or expr in self.names:
             return self.names.get(expr) or self.box_of(name_of(expr))
         if expr == sp.oo:
             return number_box("inf")

@@ -58,7 +58,12 @@ class Breaker(Typesetter):
     """Its names avoid the letters that are `taken`, and go on from those that were `given`."""
 
     def __init__(
-        self, variables: Variables, notation: Notation, taken: set[str], given: NameCounts, label: str
+        self,
+        variables: Variables,
+        notation: Notation,
+        taken: set[str],
+        given: NameCounts,
+        label: str,
     ) -> None:
         """With a `label`, each name holds the number of its equation, which no other has."""
         super().__init__(variables, notation.box)
@@ -232,7 +237,15 @@ class Breaker(Typesetter):
             pieces = self._sum_pieces(Layout(factor, self.variables), room - 23)
         else:
             long = [part for part in factor.args if isinstance(part, sp.Expr) and part.args]
-            return [_Piece(self.factor(as_written(factor, {p: self.name(p) for p in long if is_plain_compound(factor)})))]
+            return [
+                _Piece(
+                    self.factor(
+                        as_written(
+                            factor, {p: self.name(p) for p in long if is_plain_compound(factor)}
+                        )
+                    )
+                )
+            ]
         left, right = brackets(any(piece.box.is_tall for piece in pieces))
         pieces[0] = self._glued(_Piece(left), pieces[0])
         pieces[-1] = self._glued(pieces[-1], _Piece(right))

@@ -1,5 +1,6 @@
 """Formulas as LaTeX to paste: in a line of text, as whole environments, and in a table's cell."""
 
+import copy
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -59,7 +60,9 @@ def room_at(width: float, font_size: int) -> float:
 
 def read_label(label: object) -> str:
     """Empty for None."""
-    if label is not None and not (isinstance(label, str) and re.fullmatch(f"[{_IN_LABELS}]+", label)):
+    if label is not None and not (
+        isinstance(label, str) and re.fullmatch(f"[{_IN_LABELS}]+", label)
+    ):
         raise AoiError(
             f"the label {quoted(label)} cannot be used. Write it with letters, digits and : . _ / + "
             "-, as in eq:age."
@@ -73,9 +76,16 @@ def sublabels(label: str, names: Sequence[str]) -> list[str]:
     return [f"{label}:{part}" if label else "" for part in parts]
 
 
-def inline(formula: Printable, flat: bool = False, notation: Notation = USUAL) -> Box:
+def inline(
+    formula: Printable,
+    flat: bool = False,
+    notation: Notation = USUAL,
+    names: Mapping[sp.Expr, Box] = {},
+) -> Box:
     layout = as_layout(formula)
-    return Typesetter(layout.variables, notation.box).terms(layout.terms(), flat)
+    typesetter = Typesetter(layout.variables, notation.box)
+    typesetter.names.update(names)
+    return typesetter.terms(layout.terms(), flat)
 
 
 def environments(rows: Sequence[str], named: Sequence[str], label: str = "") -> str:
@@ -108,9 +118,13 @@ def conditions_latex(conditions: Sequence[Condition], notation: Notation) -> str
 class LatexWriter:
     """The formulas of one output. It never gives one name to two long parts."""
 
-    def __init__(self, notation: Notation = USUAL, names: Mapping[sp.Symbol, Box] = {}) -> None:
-        """`names` has the symbols that are not to be set by their names."""
+    def __init__(self, notation: Notation = USUAL, names: Mapping[sp.Expr, Box] = {}) -> None:
+        """`names` has the symbols and unknowns that are not to be set by their names."""
         self.notation, self._given, self._names = notation, NameCounts(), names
+
+    def copy(self) -> "LatexWriter":
+        """For a try, which uses up no names."""
+        return copy.copy(self)
 
     def fitted_rows(self, equations: Sequence[Equation], width: float, label: str = "") -> Rows:
         """The names of a formula with a `label` are its own."""
@@ -130,7 +144,9 @@ class LatexWriter:
             for left, layout in layouts:
                 if lefts[left] > margin:  # It gets a row of its own.
                     rows.equations.append(f"& {left}")
-                rows.equations.extend(breaker.rows(left if lefts[left] <= margin else "", layout, room))
+                rows.equations.extend(
+                    breaker.rows(left if lefts[left] <= margin else "", layout, room)
+                )
             for box, expr in breaker.pending:  # A definition may add more names to the list.
                 rows.names.extend(breaker.rows(box.tex, Layout(expr, variables), room))
             if (widest := max((box.width for box, _ in breaker.pending), default=0)) <= margin:
@@ -152,19 +168,25 @@ class LatexWriter:
         layout = as_layout(formula)
         box = inline(layout, bool(layout.expr.is_Rational), self.notation)
         if box.width <= width and not layout.conditions:
-            return box._replace(tex=rf"$\displaystyle {box.tex}$" if box.is_tall else f"${box.tex}$")
+            return box._replace(
+                tex=rf"$\displaystyle {box.tex}$" if box.is_tall else f"${box.tex}$"
+            )
         (first, *rest), named = self.fitted_rows([("", layout)], width + EQUALS_WIDTH, label)
         rows = [re.sub(r"&(=|\\approx)", "&", first), *rest]
         rows += ["&" + row.replace("&", "") if row[0] != "&" else row for row in named]
         rows += self.condition_rows(layout.conditions, width)
-        return Box("$\\begin{aligned}[t]\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$", width, True)
+        return Box(
+            "$\\begin{aligned}[t]\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$", width, True
+        )
 
     def condition_rows(self, conditions: Sequence[Condition], width: float) -> list[str]:
         """For where there is no running text."""
         rows: list[Box] = []
         for condition in conditions:
             if isinstance(condition, str):
-                boxes = [Box(rf"\text{{{word} }}", 5.3 * len(word) + 4) for word in condition.split()]
+                boxes = [
+                    Box(rf"\text{{{word} }}", 5.3 * len(word) + 4) for word in condition.split()
+                ]
             else:
                 boxes = [relation_box(condition, self.notation)]
             if rows:

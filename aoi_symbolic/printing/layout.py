@@ -62,6 +62,9 @@ class Layout:
             return ordered_summands(self.summands, self.variables)
         return ordered_terms(self.expr, self.variables)
 
+    def given(self, conditions: Iterable[Condition]) -> "Layout":
+        return replace(self, conditions=tuple(conditions))
+
     def complement(self) -> "Layout":
         """One minus this."""
         if not self.summands:

@@ -9,7 +9,7 @@ from .latex_output import Equation, LatexWriter
 from .layout import as_layout
 from .notation import Notation
 
-_WIDTH = 560
+_WIDTH, _MOST_ROWS = 560, 16
 
 
 def _as_words(name: str) -> Box:
@@ -18,12 +18,18 @@ def _as_words(name: str) -> Box:
     return Box(r"\_".join(parts), 10.0 * len(name))
 
 
+def fits_a_cell(equations: Sequence[Equation]) -> bool:
+    return sum(map(len, LatexWriter().fitted_rows(equations, _WIDTH))) <= _MOST_ROWS
+
+
 def displayed(equations: Sequence[Equation], caption: str = "") -> str:
     words = re.sub(r"[^\w ,.=/*+()-]|_", " ", caption)
     rows = [rf"&\text{{{words}}}"] if words else []
     if equations:
         symbols = {v for _, right in equations for v in as_layout(right).expr.free_symbols}
-        writer = LatexWriter(Notation({name_of(v): name_box(name_of(v), _as_words) for v in symbols}))
+        writer = LatexWriter(
+            Notation({name_of(v): name_box(name_of(v), _as_words) for v in symbols})
+        )
         rows += [row for group in writer.fitted_rows(equations, _WIDTH) for row in group]
         rows += writer.condition_rows(as_layout(equations[-1][1]).conditions, _WIDTH)
     return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"

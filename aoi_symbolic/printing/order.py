@@ -55,7 +55,13 @@ def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
                 return (_EXPONENTIAL,)
             kind, place = _EXPONENTIAL, _speed(summand.decay)
             if variables.is_short:  # Of poles that are equally slow, that of lam comes first.
-                return kind, place, 0, 0, [(r, 0) for r in sorted(map(rank, summand.decay.free_symbols))]
+                return (
+                    kind,
+                    place,
+                    0,
+                    0,
+                    [(r, 0) for r in sorted(map(rank, summand.decay.free_symbols))],
+                )
         elif factor.is_Function and kind <= _WAVE:
             kind, place = _WAVE, 1 if factor.func in (sp.sin, sp.sinh) else 0
         elif base.is_Symbol and exponent.is_Integer:

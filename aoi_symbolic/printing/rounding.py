@@ -61,7 +61,9 @@ class _Rounding:
         if expr.is_Add:
             constant = sp.Add(*(term for term in expr.args if not term.free_symbols))
             terms = [self.expr(term) for term in expr.args if term.free_symbols]
-            return sp.Add(*([] if constant == 0 else [self.number(constant)]), *terms, evaluate=False)
+            return sp.Add(
+                *([] if constant == 0 else [self.number(constant)]), *terms, evaluate=False
+            )
         return expr.func(*map(self.expr, expr.args), evaluate=False)
 
     def product(self, expr: sp.Expr) -> sp.Expr:
@@ -89,7 +91,9 @@ def _as_exponentials(summand: Summand, time: sp.Symbol) -> list[Summand]:
         halves = {w: sp.Rational(1 if w.func == sp.cosh else direction, 2) for w in waves}
         weight = term.xreplace(halves | dict.fromkeys(term.atoms(sp.exp), sp.S.One))
         powers = sp.collect(sp.expand(weight), time, evaluate=False)
-        polynomial = sp.Add(*(sp.Mul(c, p, evaluate=False) for p, c in powers.items()), evaluate=False)
+        polynomial = sp.Add(
+            *(sp.Mul(c, p, evaluate=False) for p, c in powers.items()), evaluate=False
+        )
         rate = decay - direction * gap
         exponential = sp.exp(sp.Mul(-rate, time, evaluate=False), evaluate=False)
         parts.append(Summand(sp.Mul(polynomial, exponential, evaluate=False), rate))
@@ -105,7 +109,9 @@ def rounded(layout: Layout, digits: int) -> Layout:
     if layout.variables.is_short and time is not None:
         exact = tuple(part for summand in exact for part in _as_exponentials(summand, time))
     summands = tuple(part for summand in exact for part in rounding.summands(summand))
-    return replace(layout, expr=sp.Add(*(t for t, _ in summands), evaluate=False), summands=summands)
+    return replace(
+        layout, expr=sp.Add(*(t for t, _ in summands), evaluate=False), summands=summands
+    )
 
 
 def _values(layout: Layout, groups: Groups, digits: int, at_worst: bool = False) -> list[list[Any]]:

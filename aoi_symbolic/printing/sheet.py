@@ -1,70 +1,139 @@
-"""The formulas of a report: short ones stand where they belong, long ones in the appendix."""
+"""The formulas of a report. Those that can be read are numbered; the others go to a file."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import chain, islice
 from typing import NamedTuple
 
 import sympy as sp
 
 from ..errors import LimitError
-from .latex_output import Equation, LatexWriter, environments, inline
-from .layout import Printable, as_layout
+from .exports import export
+from .latex_boxes import Box, measured
+from .latex_output import NUMBER_WIDTH, LatexWriter, Rows, environments, inline, room_at
+from .layout import Layout, Printable, as_layout, term_count
+from .notation import USUAL, Notation
+from .plain import printable
 
 WIDTH = 460.0
 """The report's text width, in points."""
+FILE = "report-formulas.txt"
 
-_ROWS_IN_PLACE = 16
-_ROWS_IN_A_STEP = 160
-_BESIDE = 85
-"""The room for a left side and a gap, where short equations stand side by side."""
-_MOST_TERMS = 8_000
-"""A formula with more terms would fill dozens of pages that nobody reads."""
+READABLE, WRITABLE = 220, 6_000
+"""The most terms of a formula that is tried on the page, and of one that goes to the file."""
+
+_ALL_FORMULAS, _ONE_DISPLAY = 4300, 290
+"""Heights in points, which keep a report within 12 pages."""
+_TALL_ROW, _ROW, _AROUND = 29, 15, 40
+_MOST_IN_A_LIST, _MOST_IN_THE_FILE = 24, 2_000
+_GAP = 30
+
+
+class Statement(NamedTuple):
+    name: str
+    """Its left side in the file."""
+    left: str
+    """The same in LaTeX."""
+    right: Printable
 
 
 class Formulas(NamedTuple):
-    """`tex` is empty if they are in the appendix, under `label`, or if all are `left_out`."""
+    """What a template gets. `tex` is empty if all of them are `left_out`."""
 
     title: str
-    tex: str
-    label: str
-    left_out: int
+    tex: str = ""
+    label: str = ""
+    """Always empty. Users' templates may still ask for it."""
+    left_out: int = 0
+    number: str = ""
+    """The label of its equation."""
+    entry: str = ""
+    """The name under which the file has what was left out, if it has it."""
+    height: float = 0
 
 
-def _terms(formula: Printable) -> int:
-    expr = as_layout(formula).expr
-    return sum(len(part.args) for part in sp.preorder_traversal(expr) if part.is_Add) + sum(
-        (abs(number.p).bit_length() + number.q.bit_length()) // 100
-        for number in expr.atoms(sp.Rational)
-    )
+def _height(rows: Rows) -> float:
+    lines = [*rows.equations, *rows.names]
+    heights = (_TALL_ROW if measured(line).is_tall else _ROW for line in lines)
+    return sum(heights) + _AROUND + (_ROW if rows.names else 0)
+
+
+Shorten = Callable[[Sequence[Printable]], Sequence[Printable]]
 
 
 class Sheet:
-    def __init__(self) -> None:
-        self.appendix: list[Formulas] = []
+    def __init__(
+        self, notation: Notation = USUAL, shorten: Shorten = list, font_size: int = 10
+    ) -> None:
+        self.notation, self.width = notation, room_at(WIDTH, font_size) - NUMBER_WIDTH
+        self.unknowns: dict[sp.Expr, Box] = {}
+        """How to set the unknowns of equations."""
+        self.writer = LatexWriter(notation, self.unknowns)
+        self.file: list[str] = []
+        self._shorten, self._room = shorten, _ALL_FORMULAS - 900 * (font_size - 10.0)
 
-    def place(self, title: str, equations: Sequence[Equation], left_out: int = 0) -> Formulas:
-        """`title` is LaTeX, and heads the formulas if they go to the appendix."""
-        kept = [equation for equation in equations if _terms(equation[1]) <= _MOST_TERMS]
-        left_out += len(equations) - len(kept)
-        if not kept:
-            return Formulas(title, "", "", left_out)
-        rows, named = LatexWriter().fitted_rows(kept, WIDTH)
-        if len(rows) == len(kept) > 2 and not named and "\\text" not in "".join(rows):
-            abreast = min(int(WIDTH // (max(inline(e).width for _, e in kept) + _BESIDE)), 4) or 1
-            rows = [" & ".join(rows[i : i + abreast]) for i in range(0, len(rows), abreast)]
-        tex = environments(rows, named)
-        if len(rows) + len(named) <= _ROWS_IN_PLACE:
-            return Formulas(title, tex, "", left_out)
-        self.appendix.append(Formulas(title, tex, f"long:{len(self.appendix) + 1}", 0))
-        return self.appendix[-1]._replace(tex="", left_out=left_out)
+    def place(self, title: str, statement: Statement) -> Formulas:
+        """`title` makes its label, and is unique in the report."""
+        return self.place_some(title, [statement], 1)
 
-    def place_some(self, title: str, equations: Iterable[Equation], count: int) -> Formulas:
-        """As many of `count` equations as fit a few pages. The others are never formed."""
-        kept, rows = [], 0
+    def place_some(
+        self, title: str, statements: Iterable[Statement], count: int, as_written: bool = False
+    ) -> Formulas:
+        """The first few of `count` statements. If those are not all, the file gets all of them."""
+        pending, first = iter(statements), list[Statement]()
         with suppress(LimitError):
-            for equation in equations:
-                kept.append(equation)
-                rows += 1 + _terms(equation[1]) // 5
-                if rows > _ROWS_IN_A_STEP:
+            first.extend(islice(pending, _MOST_IN_A_LIST))
+        shown, terms = list[Statement](), 0
+        for statement in first:
+            terms += term_count(as_layout(statement.right).expr, READABLE)
+            if terms <= READABLE:
+                shown.append(statement)
+        rights = [statement.right for statement in shown]
+        short = rights if as_written else self._shorten(rights)
+        equations = [(statement.left, right) for statement, right in zip(shown, short, strict=True)]
+        while equations and _height(self._rows(self.writer.copy(), equations)) > self._most():
+            equations = equations[: len(equations) * 2 // 3]
+        placed = Formulas(title, left_out=count - len(equations))
+        if equations:
+            rows, number = self._rows(self.writer, equations), f"eq:{title}"
+            tex, height = environments(*rows, number), _height(rows)
+            placed, self._room = (
+                placed._replace(tex=tex, number=number, height=height),
+                self._room - height,
+            )
+        if placed.left_out and first:
+            return placed._replace(entry=self.write(title, chain(first, pending), count))
+        return placed
+
+    def _most(self) -> float:
+        return min(_ONE_DISPLAY, self._room)
+
+    def _rows(self, writer: LatexWriter, equations: Sequence[tuple[str, Printable]]) -> Rows:
+        """Short equations stand side by side."""
+        rows = writer.fitted_rows(equations, self.width)
+        if len(rows.equations) != len(equations) or len(equations) < 2 or rows.names:
+            return rows
+        left = max(measured(left).width for left, _ in equations)
+        right = max(inline(r, False, self.notation, self.unknowns).width for _, r in equations)
+        most = max(1, min(int(self.width // (left + right + _GAP)), 4))
+        abreast = math.ceil(len(equations) / math.ceil(len(equations) / most))
+        starts = range(0, len(equations), abreast)
+        return Rows([" & ".join(rows.equations[i : i + abreast]) for i in starts], [])
+
+    def write(self, title: str, statements: Iterable[Statement], count: int = 1) -> str:
+        """Put them into the file. It returns their heading there, or nothing if they are too long."""
+        lines, terms = [], 0
+        with suppress(LimitError):
+            for name, _, right in statements if count <= _MOST_IN_THE_FILE else ():
+                layout: Layout = as_layout(right)
+                if (terms := terms + term_count(layout.expr, 5 * WRITABLE)) > 5 * WRITABLE:
                     break
-        return self.place(title, kept, count - len(kept))
+                lines.append(f"{printable(name)} = {export(layout, 'sympy')}")
+        if len(lines) < count:
+            return ""
+        self.note(title, lines)
+        return title
+
+    def note(self, title: str, lines: Iterable[str]) -> None:
+        self.file += ["", f"# {title}", *lines]

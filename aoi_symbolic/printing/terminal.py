@@ -31,7 +31,9 @@ class TerminalWriter:
         for part, symbol in names.items():
             others = {other: its_name for other, its_name in names.items() if other != part}
             lead = "  where" if len(lines) == 1 else "    and"
-            lines.append(readable(f"{lead} {symbol}", Layout(part, layout.variables).replaced(others)))
+            lines.append(
+                readable(f"{lead} {symbol}", Layout(part, layout.variables).replaced(others))
+            )
         if layout.expr.has(sp.Float):
             lines = [line.replace("=", "≈", 1) for line in lines]
         return [*lines, *([f"  {conditions_text(layout.conditions)}"] if layout.conditions else [])]

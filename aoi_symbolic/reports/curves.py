@@ -190,7 +190,11 @@ def against_x(request: Request, x: object) -> tuple[list[Curve], str]:
     curves = []
     for series, results in zip(listed, found, strict=True):
         kept = [i for i, result in enumerate(results) if not isinstance(result, Failure)]
-        laws, points, places = [results[i][0] for i in kept], series.grid.points(), request.places(series)
+        laws, points, places = (
+            [results[i][0] for i in kept],
+            series.grid.points(),
+            request.places(series),
+        )
         lines = mapped(partial(_function_values, kinds, xs), laws, request.executor, "curve")
         report_failures([places[i] for i in kept], lines)
         estimates = request.simulated(series, at_marks)

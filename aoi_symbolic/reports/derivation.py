@@ -3,7 +3,6 @@
 import json
 import textwrap
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
@@ -14,7 +13,14 @@ from ..errors import choose, warn_of
 from ..models.sources import Subject, open_model
 from ..printing.exports import export
 from ..printing.labels import quantity_label
-from ..printing.latex_output import LatexWriter, read_font_size, read_label, read_width, room_at, sublabels
+from ..printing.latex_output import (
+    LatexWriter,
+    read_font_size,
+    read_label,
+    read_width,
+    room_at,
+    sublabels,
+)
 from ..printing.layout import Layout
 from ..printing.notation import Notation
 from ..printing.numbers import as_float, float_text
@@ -138,9 +144,9 @@ def _text(results: list[_Result], law: LawCore) -> str:
         if result.quantity.is_function:
             name += f"({result.quantity.variable})"
         for place, formula in enumerate(result.for_people()):
-            conditions = tuple(each for each in formula.conditions if each not in in_the_note)
+            conditions = (each for each in formula.conditions if each not in in_the_note)
             left = " " * len(name) if place else name
-            lines += writer.lines(left, replace(formula, conditions=conditions))
+            lines += writer.lines(left, formula.given(conditions))
     if has_note:
         merging = "; ".join(_merging(law))
         note = f"Poles merge at {merging}. For the formula there, give those rates."

@@ -82,7 +82,9 @@ def _label(latex: str) -> str:
 
 def draw(picture: Picture) -> Figure:
     """A figure of its own, in our style."""
-    small = dict.fromkeys(("legend.fontsize", "xtick.labelsize", "ytick.labelsize"), picture.font_size - 2)
+    small = dict.fromkeys(
+        ("legend.fontsize", "xtick.labelsize", "ytick.labelsize"), picture.font_size - 2
+    )
     sizes: dict[Any, Any] = {"font.size": picture.font_size - 1, **small}
     inches = picture.width / _POINTS_IN_AN_INCH, picture.height / _POINTS_IN_AN_INCH
     with _our_style(), matplotlib.rc_context(sizes):
@@ -98,7 +100,9 @@ def draw_into(axes: Axes, picture: Picture) -> Figure:
     """The looks of its curves go on from those that are there."""
     earlier = sum(line.get_linestyle() != "None" for line in axes.lines)
     with _ONE_AT_A_TIME:
-        for place, (curve, legend) in enumerate(zip(picture.curves, picture.legends, strict=True), earlier):
+        for place, (curve, legend) in enumerate(
+            zip(picture.curves, picture.legends, strict=True), earlier
+        ):
             colour, marker = "#" + COLOURS[place % len(COLOURS)], _MARKERS[place % len(_MARKERS)]
             dashes = DASHES[place % len(DASHES)]
             (line,) = axes.plot(curve.xs, curve.ys, label=_label(legend), color=colour)

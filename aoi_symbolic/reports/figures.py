@@ -84,7 +84,9 @@ def plot(
     run = read_run(messages, seed) if simulate else None
     own = notation_for(notation, contenders, quantities)
     request = Request(contenders, laws, quantities, (logx, logy), run, own, executor)
-    curves, xlabel = against_x(request, x) if quantities[0].is_function else against_parameter(request)
+    curves, xlabel = (
+        against_x(request, x) if quantities[0].is_function else against_parameter(request)
+    )
     picture = Picture(curves, (xlabel, request.ylabel()), request.logs, points, size)
     with stage("drawing"):
         figure = draw(picture) if ax is None else draw_into(ax, picture)

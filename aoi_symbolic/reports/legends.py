@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-_INSIDE = [f"{row} {column}" for column in ("right", "left") for row in ("upper", "lower", "center")]
+_INSIDE = [
+    f"{row} {column}" for column in ("right", "left") for row in ("upper", "lower", "center")
+]
 _INSIDE += ["upper center", "lower center"]
 _LOOKS: dict[str, Any] = {"handlelength": 2.6, "labelspacing": 0.25, "columnspacing": 1.0}
 _CLEARANCE = 3
@@ -59,4 +61,6 @@ def place_legend(axes: Axes) -> None:
         if legend.get_window_extent().width <= axes.bbox.width:
             break
     if figure.get_layout_engine() is not None and len(figure.axes) == 1:
-        figure.set_figheight(figure.get_figheight() + legend.get_window_extent().height / figure.dpi)
+        figure.set_figheight(
+            figure.get_figheight() + legend.get_window_extent().height / figure.dpi
+        )

@@ -88,4 +88,8 @@ def notation_for(
 
 def _is_stem(name: str, source: Source) -> bool:
     """As mu is of mu1, mu2, ... in a line."""
-    return name in source.names and bool(source.declared(f"{name}1")) and f"{name}1" not in source.names
+    return (
+        name in source.names
+        and bool(source.declared(f"{name}1"))
+        and f"{name}1" not in source.names
+    )

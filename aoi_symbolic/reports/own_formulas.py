@@ -38,7 +38,9 @@ def latex(
         if "\\" in symbol.name or "{" in symbol.name:
             with suppress(AoiError):  # Then the name is set as text.
                 in_latex[symbol] = own.boxes.get(symbol.name) or read_math(symbol.name, "")
-    layout = Layout.of_user(as_written(expr, {f: _with_its_digits(f) for f in expr.atoms(sp.Float)}))
+    layout = Layout.of_user(
+        as_written(expr, {f: _with_its_digits(f) for f in expr.atoms(sp.Float)})
+    )
     layout = replace(layout, variables=replace(layout.variables, is_short=True))
     return LatexWriter(own, in_latex).display([(left.tex, layout)], room, read_label(label))
 

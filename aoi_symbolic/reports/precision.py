@@ -1,6 +1,5 @@
 """A quantity's formula, short or not, exact or rounded, with where it holds and where not."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 import sympy as sp
@@ -36,11 +35,13 @@ def checked_formula(
         doubts.append(AoiWarning(f"{quantity.name} diverges unless {_in_words(converges)[:300]}."))
     if form == "short":
         holds = _conditions(quantity, law, formula, converges)
-        formula = replace(short_form(formula, law.domain), conditions=holds)
+        formula = short_form(formula, law.domain).given(holds)
     if digits is None:
         return formula, doubts
     if quantity.kind == "expect":
-        raise AoiError("expect cannot be rounded while it holds symbols. Give numbers, or no digits.")
+        raise AoiError(
+            "expect cannot be rounded while it holds symbols. Give numbers, or no digits."
+        )
     example = _unrelated_values(law)
     if needed := digits_needed(formula, digits, _check_points(formula, quantity, law, example)):
         values = ", ".join(f"{name} = {float(v.expr):.4g}" for name, v in example.items())

@@ -2,32 +2,41 @@
 
 import os
 import shlex
-import warnings
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from ..core.law import LawCore
 from ..core.model import ModelCore
+from ..core.reach import law_within_reach
 from ..core.values import with_values
-from ..errors import AoiWarning
+from ..errors import warn_of
 from ..files import check_file, check_folder, write_files
-from ..models.sources import Subject, files_of, open_model
+from ..models.sources import Subject, open_model
 from ..parameters.examples import example_values
 from ..parameters.origin import Origin
-from ..printing.latex_boxes import name_box, number_box
+from ..printing.labels import quantity_label, random_variable
+from ..printing.latex_boxes import number_box
+from ..printing.latex_output import conditions_latex, read_font_size
 from ..printing.latex_text import escape
+from ..printing.notation import Notation
 from ..printing.numbers import decimal_text
-from ..printing.sheet import WIDTH, Sheet
+from ..printing.sheet import FILE, WIDTH, Formulas, Sheet
 from ..progress import stage, track
-from ..reading.quantities import read_law_name, read_quantities
+from ..reading.quantities import LAWS, Quantity, read_law_name, read_quantities
 from ..rendering import Folder, check_overrides, render
+from ..shortening.conditions import of_domain
+from ..shortening.formulas import short_forms
+from ..studies.comparison import read_contenders
 from ..studies.measures import value_of
 from ..studies.simulation import MESSAGES, Simulation
 from ..studies.verification import check_laws
 from ..version import __version__
-from .drawing import content
 from .curves import curves_of_laws
-from .results import in_a_line, law_results, special_cases
+from .drawing import content, draw
+from .options import notation_for, read_form, yielding
+from .picture import Picture
+from .results import in_a_line, law_results, placed, special_cases
 from .typesetting import MissingTeX, typeset
 
 _NUMBERS = {
@@ -41,11 +50,19 @@ _NUMBERS = {
     "iccdf:1e-3": "exceeded with probability $10^{-3}$",
     "iccdf:1e-6": "exceeded with probability $10^{-6}$",
 }
+_HALF_A_PAGE = 226
+_MEANS_IN_THE_SUMMARY = 380
+"""Their height in points at 10 pt, which leaves room for the numbers and the figures."""
+_FILE_HEAD = """\
+# The formulas that are too long for report.pdf, in the format sympy of aoi derive.
+# Their terms may cancel in floating point. For numbers, use aoi emit."""
 
 
-def _settings(origin: Origin) -> list[str]:
+def _settings(origin: Origin, notation: Notation) -> list[str]:
     dots = r"\dots"
-    return [f"{name_box(name).tex} = {in_a_line(value) or dots}" for name, value in origin.settings]
+    return [
+        f"{notation.tex(name)} = {in_a_line(v, notation) or dots}" for name, v in origin.settings
+    ]
 
 
 def _numbers(laws: Mapping[str, LawCore]) -> list[tuple[str, list[str]]]:
@@ -56,54 +73,97 @@ def _numbers(laws: Mapping[str, LawCore]) -> list[tuple[str, list[str]]]:
     return rows
 
 
-def _figures(laws: Mapping[str, LawCore], run: Simulation | None) -> dict[str, bytes]:
+def _figures(
+    laws: Mapping[str, LawCore], run: Simulation | None, notation: Notation
+) -> dict[str, bytes]:
+    """The densities, and the tails on a logarithmic axis."""
+    figures = {}
+    for kind in track(("pdf", "ccdf"), "figures"):
+        is_log = kind == "ccdf" and any(law.form.atom != 1 for law in laws.values())
+        labels = f"${notation.tex('x')}$", f"${quantity_label(Quantity(kind, kind), '', notation)}$"
+        curves = curves_of_laws(laws, kind, is_log, run, notation)
+        picture = Picture(curves, labels, (False, is_log), _HALF_A_PAGE)
+        figures[f"report-{kind}.pdf"] = content(draw(picture), "pdf")
+    return figures
+
+
+def _summarised(means: Mapping[str, Formulas], font_size: int) -> list[str]:
+    """The laws whose means fit the summary."""
+    names, room = [], _MEANS_IN_THE_SUMMARY - 35.0 * (font_size - 10)
+    for name, mean in means.items():
+        if mean.tex and mean.height <= room:
+            names.append(name)
+            room -= mean.height
+    return names
+
+
+def _formulas(
+    model: ModelCore, laws: Mapping[str, LawCore | None], sheet: Sheet, font_size: int
+) -> dict[str, object]:
+    """In the order of their claims to the room."""
+    means = {name: placed("mean", name, law, sheet) for name, law in laws.items()}
+    with stage("derivation"):
+        derivation = model.route.steps(sheet)
+    results = law_results(laws, means, sheet)
+    name, law = next(iter(laws.items()))
+    has_density = law is not None and bool(results[0].pdf.tex)
     return {
-        f"report-{kind}.pdf": content(laws_figure(laws, kind, run), "pdf")
-        for kind in track(("pdf", "ccdf"), "figures")
+        "model": derivation,
+        "laws": results,
+        "summarised": _summarised(means, font_size),
+        "cases": special_cases(name, law, sheet) if law and has_density else [],
+        "collisions": len(law.collisions) if law and has_density else 0,
+        "appendix": [],  # Users' templates may still ask for it.
     }
 
 
-def _document(model: ModelCore, first: str, templates: Folder) -> dict[str, str | bytes]:
-    origin, domain, sheet = model.origin, model.domain, Sheet()
-    laws, lacking = model.laws_within_limits(model.route.law_names(first))
-    results = [law_results(name, laws[name], sheet) for name in track(laws, "formulas")]
-    cases = special_cases(next(iter(laws.values())), sheet)
-    with stage("derivation"):
-        derivation = model.route.steps(sheet)
+def _document(
+    model: ModelCore, first: str, templates: Folder, sheet: Sheet, font_size: int
+) -> dict[str, str | bytes]:
+    origin, domain, notation = model.origin, model.domain, sheet.notation
     example = example_values(domain)
     numeric = with_values(model, example)
-    at_example = {name: with_values(law, example) for name, law in laws.items()}
+    at_example, lacking = numeric.laws_within_limits(model.route.law_names(first))
+    laws = {name: law_within_reach(model, law.name or first) for name, law in at_example.items()}
+    # The checks are to cover the printed formulas, so those are what gets the numbers.
+    at_example |= {name: with_values(law, example) for name, law in laws.items() if law}
+    formulas = _formulas(model, laws, sheet, font_size)
     checks, run = check_laws(numeric, at_example, MESSAGES, 0)
     if not checks:
-        warnings.warn("a check disagrees; see the report's last table.", AoiWarning, stacklevel=3)
-    figures = _figures(at_example, run)
+        warn_of(["a check disagrees; see the report's last table."])
+    drawn_run = run if run and run.is_long_enough else None
+    figures = _figures(at_example, drawn_run, notation)
+    symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x")}
+    symbols |= {name: random_variable(name, notation) for name in LAWS}
+    assumptions = of_domain(domain)
     context = {
+        **formulas,
         "title": origin.title[:1].upper() + origin.title[1:],
         "version": __version__,
         "width": WIDTH,
+        "font_size": font_size,
+        "n": {**symbols, "imax": notation.tex("imax", r"I_{\max}")},
+        "needs_fonts": bool(notation.boxes),
         "command": shlex.join(origin.words),
-        "settings": _settings(origin),
-        "parameters": [name_box(name).tex for name in domain.names],
+        "settings": _settings(origin, notation),
+        "parameters": [notation.tex(name) for name in domain.names],
         "conditions": [condition.demand for condition in domain.conditions],
-        "example": _settings(numeric.origin),
-        "laws": results,
+        "assumptions": conditions_latex(assumptions, notation) if assumptions else "",
+        "example": _settings(numeric.origin, notation),
         "lacking": lacking,
         "doubts": [doubt[:1].upper() + doubt[1:] for doubt in model.doubts],
-        "infinite": [name_box(name).tex for name, value in origin.settings if value.is_infinite],
-        "cases": cases,
-        "model": derivation,
+        "infinite": [notation.tex(name) for name, value in origin.settings if value.is_infinite],
         "numbers": _numbers(at_example),
         "figures": list(figures),
-        "is_simulated": run is not None,
+        "is_simulated": drawn_run is not None,
         "checks": checks,
-        "appendix": sheet.appendix,
     }
-    return {
-        "report.tex": render("latex/report.tex.j2", context, {"text": escape}, templates),
-        **figures,
-    }
+    source = render("latex/report.tex.j2", context, {"text": escape}, templates)
+    long_formulas = {FILE: "\n".join([_FILE_HEAD, *sheet.file, ""])} if sheet.file else {}
+    return {"report.tex": source, **figures, **long_formulas}
 
 
+@yielding("form", "notation", "font_size")
 def report(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -113,26 +173,35 @@ def report(
     out: str | os.PathLike[str] = "out",
     templates: Folder = None,
     pdf: bool = True,
+    form: str | None = None,
+    notation: Mapping[str, str] | None = None,
+    font_size: int = 10,
     **named: object,
 ) -> list[Path]:
     """Write `report.tex`, its figures and `report.pdf` into the folder `out`; return their paths.
 
-    `law` comes first in it. Where TeX is missing, an `AoiWarning` says what to install.
+    Formulas that are too long to read go to `report-formulas.txt`. `law` comes first. Where TeX is
+    missing, an `AoiWarning` says what to install.
     """
     law = read_law_name(law)
     check_overrides(templates)
     folder = Path(out)
     check_folder(folder)
-    files = _document(open_model(model, {**(values or {}), **named}), law, templates)
+    is_short, size = read_form(form, "latex") == "short", read_font_size(font_size)
+    (subject,) = read_contenders(model, {**(values or {}), **named}, None)
+    own = notation_for(notation, [subject])
+    opened = open_model(subject.source, subject.values)
+    sheet = Sheet(own, partial(short_forms, domain=opened.domain) if is_short else list, size)
+    files = _document(opened, law, templates, sheet, size)
     absence = ""
     try:
         if pdf:
             files["report.pdf"] = typeset(files, "report.tex")
     except MissingTeX as error:
         absence = f"no PDF was built: {error}, then run pdflatex twice on report.tex."
-    write_files({check_file(folder / name, files_of(model)): text for name, text in files.items()})
+    write_files({check_file(folder / name, subject.files): text for name, text in files.items()})
     if "report.pdf" not in files and (folder / "report.pdf").exists():
         absence += f" {folder / 'report.pdf'} is from an earlier run."
     if absence:
-        warnings.warn(absence.strip(), AoiWarning, stacklevel=2)
+        warn_of([absence.strip()])
     return [folder / name for name in files]

@@ -1,23 +1,26 @@
-"""The formulas of a report's first section: those of each law, and where poles collide."""
+"""The formulas of a report for each law, and for where its poles collide."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra.symbols import name_of, x
+from ..algebra.symbols import name_of
 from ..core.law import LawCore
+from ..core.reach import formula_within
 from ..errors import AoiError
-from ..printing.labels import LAW_TITLES, quantity_label
+from ..printing.labels import LAW_TITLES, quantity_label, random_variable
 from ..printing.latex_output import inline
-from ..printing.sheet import Formulas, Sheet
+from ..printing.notation import Notation
+from ..printing.sheet import READABLE, WRITABLE, Formulas, Sheet, Statement
 from ..progress import track
 from ..reading.expressions import read_formula
 from ..reading.quantities import Quantity
-from ..studies.measures import formula_of
 
-_MOST_CASES = 20
+_MOST_CASES, _MOST_DENSITIES = 24, 3
 _IN_A_LINE = 200
+_KINDS = ("mean", "atom", "lst", "pdf", "ccdf", "variance")
 
 
 class LawResults(NamedTuple):
@@ -30,6 +33,10 @@ class LawResults(NamedTuple):
     ccdf: Formulas
     lst: Formulas
     atom: Formulas | None
+    variable: str
+    """In LaTeX."""
+    is_derived: bool
+    """Whether its transform was formed with the symbols in it."""
 
 
 class SpecialCase(NamedTuple):
@@ -39,46 +46,68 @@ class SpecialCase(NamedTuple):
     density: Formulas | None
 
 
-def in_a_line(expr: sp.Expr) -> str | None:
+def in_a_line(expr: sp.Expr, notation: Notation) -> str | None:
     """Its LaTeX, if that fits into running text."""
-    box = inline(expr, flat=True)
+    box = inline(expr, flat=True, notation=notation)
     return box.tex if box.width < _IN_A_LINE else None
 
 
-def law_results(name: str, law: LawCore, sheet: Sheet) -> LawResults:
-    title = LAW_TITLES.get(name, "law")
-
-    def placed(kind: str, words: str) -> Formulas:
-        quantity = Quantity(kind, kind)
-        equation = quantity_label(quantity, name), formula_of(quantity, law)
-        return sheet.place(f"The {words} of the {title}", [equation])
-
-    return LawResults(
-        name=name,
-        title=title,
-        poles=law.form.pole_count,
-        mean=placed("mean", "mean"),
-        variance=placed("variance", "variance"),
-        pdf=placed("pdf", "density"),
-        ccdf=placed("ccdf", "complementary distribution function"),
-        lst=placed("lst", "transform"),
-        atom=None if law.form.atom == 0 else placed("atom", "atom"),
-    )
+def _label(kind: str, name: str, sheet: Sheet) -> str:
+    return quantity_label(Quantity(kind, kind), name, sheet.notation, name not in ("age", "given"))
 
 
-def special_cases(law: LawCore, sheet: Sheet) -> list[SpecialCase]:
-    """Each collision, with the density there if the condition can be solved for a rate."""
+def placed(kind: str, name: str, law: LawCore | None, sheet: Sheet) -> Formulas:
+    """On the page, in the file, or nowhere, by its length."""
+    title = f"{name.replace('_', '-')}-{kind}"
+    formula = formula_within(law, kind, WRITABLE) if law else None
+    if law is None or formula is None:
+        return Formulas(title, left_out=1)
+    statement = Statement(f"{name}_{kind}", _label(kind, name, sheet), formula)
+    if law.form.length(kind) > READABLE:
+        return Formulas(title, left_out=1, entry=sheet.write(title, [statement]))
+    return sheet.place(title, statement)
+
+
+def law_results(
+    laws: Mapping[str, LawCore | None], means: Mapping[str, Formulas], sheet: Sheet
+) -> list[LawResults]:
+    """The first law has the first claim to the room, and then the transforms of the others."""
+    first, *others = laws
+    order = [(first, kind) for kind in _KINDS] + [(n, kind) for kind in _KINDS for n in others]
+    found: dict[tuple[str, str], Formulas] = {(name, "mean"): means[name] for name in laws}
+    for name, kind in track(order, "formulas"):
+        law = laws[name]
+        if kind != "mean" and (kind != "atom" or (law and law.form.atom != 0)):
+            found[name, kind] = placed(kind, name, law, sheet)
+    return [
+        LawResults(
+            name=name,
+            title=LAW_TITLES.get(name, "law"),
+            poles=law.form.pole_count if law else None,
+            **{kind: found[name, kind] for kind in _KINDS if kind != "atom"},
+            atom=found.get((name, "atom")),
+            variable=random_variable(name, sheet.notation),
+            is_derived=law is not None,
+        )
+        for name, law in laws.items()
+    ]
+
+
+def special_cases(name: str, law: LawCore, sheet: Sheet) -> list[SpecialCase]:
+    """Each collision, the first few with the density there if a rate can be solved for."""
     cases = []
-    for number, collision in enumerate(track(law.collisions, "special cases"), 1):
+    for number, collision in enumerate(track(law.collisions[:_MOST_CASES], "special cases"), 1):
         gap, equation, density = collision.lhs - collision.rhs, None, None
-        left, right = in_a_line(collision.lhs), in_a_line(collision.rhs)
+        left, right = (in_a_line(side, sheet.notation) for side in (collision.lhs, collision.rhs))
         if left and right:
             title = f"${left} = {right}$"
         else:
             title = f"condition {number}"
-            equation = sheet.place(f"Condition {number}", [("0", gap)])
-        if number <= _MOST_CASES and (merged := _where_zero(gap, law)):
-            density = sheet.place(f"The density at {title}", [("f(x)", merged.formula("pdf", x))])
+            equation = sheet.place(f"condition-{number}", Statement("0", "0", gap))
+        merged = _where_zero(gap, law) if number <= _MOST_DENSITIES else None
+        if merged and (formula := formula_within(merged, "pdf", READABLE)):
+            statement = Statement(f"{name}_pdf_case{number}", _label("pdf", name, sheet), formula)
+            density = sheet.place(f"case-{number}", statement)
         cases.append(SpecialCase(title, equation, density))
     return cases
 

@@ -35,7 +35,9 @@ class Table(NamedTuple):
 
 def with_exactness(found: Rows, format: str, form: str, digits: int | None, exact: bool) -> Rows:
     """Each quantity is exact throughout, or in numbers throughout. Only those keep their formulas."""
-    columns = [[c for c in column if c] for column in zip(*(r.cells for r in found.rows), strict=True)]
+    columns = [
+        [c for c in column if c] for column in zip(*(r.cells for r in found.rows), strict=True)
+    ]
 
     def is_whole(cell: Cell) -> bool:
         return cell.formula is not None and bool(cell.formula.expr.is_Integer)

@@ -1,18 +1,24 @@
-"""What a report says of a Markov chain: its diagram, its transitions and its stationary law."""
+"""What a report says of a Markov chain: its diagram, its transitions and its equations."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..algebra.polynomials import short_work
 from ..derivation.backward import BackwardWalk
 from ..derivation.chain import Chain, Jump
+from ..errors import LimitError
 from ..printing.diagram import Diagram, diagram, short_names
-from ..printing.latex_output import LatexWriter, inline
+from ..printing.latex_output import inline
 from ..printing.latex_text import escape
+from ..printing.plain import printable
 from ..printing.sheet import Formulas, Sheet
 from ..reading.states import state_name
 from .route import Steps
+from .walk_equations import Walk, WalkEquations
 
-_MOST_TRANSITIONS = 400
+_MOST_LINES = 44
+"""Those of the table of transitions."""
 _RATE_WIDTH, _LABEL_WIDTH = 130, 45
 
 
@@ -38,6 +44,11 @@ class ChainSteps(Steps):
     never_jumps_up: bool
     phases: int
     stationary: Formulas
+    balance: Formulas
+    age: Walk
+    delivery: Walk | None
+    peak: Walk | None
+    """These two are None if they are past the limit on phases."""
 
 
 def _assignments(chain: Chain, jump: Jump) -> list[tuple[str, list[str]]]:
@@ -47,37 +58,60 @@ def _assignments(chain: Chain, jump: Jump) -> list[tuple[str, list[str]]]:
     ]
 
 
-def chain_steps(walk: BackwardWalk, sheet: Sheet) -> ChainSteps:
-    chain, writer = walk.chain, LatexWriter()
-    short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
-    rows, arrows = [], []
+def _transitions(chain: Chain, sheet: Sheet) -> tuple[list[Row], list[tuple[int, int, str]]]:
+    """The rows of the table, as many as fit a page, and the arrows of the diagram."""
+    names, rows, arrows, lines = [escape(state_name(q)) for q in chain.states], [], [], 0
     for number, jump in enumerate(chain.jumps, 1):
-        rate = jump.rate.expr()
-        box = inline(rate, flat=True)
+        rate, assignments = jump.rate.expr(), _assignments(chain, jump)
+        box = inline(rate, flat=True, notation=sheet.notation)
         label = f"${box.tex}$" if box.width < _LABEL_WIDTH else f"no.~{number}"
         arrows.append((jump.source, jump.target, label))
-        if number <= _MOST_TRANSITIONS:
-            cell = f"${box.tex}$" if box.width < _RATE_WIDTH else writer.cell(rate, _RATE_WIDTH)
-            rows.append(
-                Row(names[jump.source], names[jump.target], cell, _assignments(chain, jump))
-            )
+        lengths = [len(names[jump.source]), len(names[jump.target]), box.width / 12]
+        lengths.append(sum(len(age) + 4 + len(", ".join(of)) for age, of in assignments) / 3)
+        lines += 1 + int(max(lengths) / 12)
+        if lines <= _MOST_LINES:
+            is_short = box.width < _RATE_WIDTH
+            cell = f"${box.tex}$" if is_short else sheet.writer.cell(rate, _RATE_WIDTH).tex
+            rows.append(Row(names[jump.source], names[jump.target], cell, assignments))
+    return rows, arrows
+
+
+def chain_steps(walk: BackwardWalk, sheet: Sheet) -> ChainSteps:
+    chain = walk.chain
+    short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
+    rows, arrows = _transitions(chain, sheet)
     has_symbols = short != names
     subscripts = [name.strip("$") if has_symbols else rf"\text{{{name}}}" for name in short]
-    probabilities = zip(subscripts, chain.stationary, strict=True)
+    equations, drawn = WalkEquations(walk, sheet, subscripts), diagram(chain.states, arrows)
+    balance = stationary = Formulas("stationary", left_out=1)
+    if len(names) > 1:
+        balance = equations.balance()
+        solved = (
+            equations.statement(equations.probability(state), chain.stationary[state].expr())
+            for state in range(len(names))
+        )
+        with short_work():
+            stationary = sheet.place_some("stationary", solved, len(names))
+    age, delivery, peak = equations.age(), None, None
+    with suppress(LimitError):
+        delivery, peak = equations.deliveries(is_peak=False), equations.deliveries(is_peak=True)
+    if sheet.file and len(names) > 1:
+        lines = (f"# pi_({n}): {printable(state_name(q))}" for n, q in enumerate(chain.states, 1))
+        sheet.note("the states", lines)
     return ChainSteps(
         kind="chain",
         states=len(names),
-        symbols=list(zip(short, names, strict=True)) if has_symbols else [],
+        symbols=list(zip(short, names, strict=True))[:_MOST_LINES] if has_symbols else [],
         ages=[escape(age) for age in chain.ages],
         observed=escape(chain.ages[chain.observed]),
         transitions=rows,
         transition_count=len(chain.jumps),
-        diagram=diagram(chain.states, arrows),
+        diagram=drawn,
         never_jumps_up=walk.never_jumps_up,
-        phases=len(walk.age.moves),
-        stationary=sheet.place_some(
-            "The stationary law",
-            ((rf"\pi_{{{q}}}", p.expr()) for q, p in probabilities),
-            len(names),
-        ),
+        phases=age.count,
+        stationary=stationary,
+        balance=balance,
+        age=age,
+        delivery=delivery,
+        peak=peak,
     )

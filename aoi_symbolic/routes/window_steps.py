@@ -1,16 +1,27 @@
-"""What a report says of a window: the steps of Rizk and Le Boudec."""
+"""What a report says of a window: the steps of Rizk and Le Boudec, and its limits."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
+
+import sympy as sp
 
 from ..algebra.ratio import Ratio
 from ..derivation.palm_inversion import PalmInversion
+from ..derivation.palm_matrices import Matrix, PalmMatrices
 from ..printing.diagram import Diagram, diagram
+from ..printing.latex_boxes import Box
+from ..printing.latex_output import inline
 from ..printing.layout import Layout
-from ..printing.sheet import Formulas, Sheet
+from ..printing.numbers import decimal_text
+from ..printing.sheet import Formulas, Sheet, Statement
 from .route import Steps
 
 _LARGEST_DRAWN = 6
+_LARGEST_SOLVED = 4
+"""Beyond it, the recursions say more than their solutions would, and those are not formed."""
+_LARGEST_MATRIX = 10
+_LEFT_SIDE, _COLUMN_GAP = 55, 10
 
 
 @dataclass(frozen=True)
@@ -24,48 +35,95 @@ class WindowSteps(Steps):
     forward: Formulas
     backward: Formulas
     delivered: Formulas
+    matrices: dict[str, str]
+    """In LaTeX, those of the paper's matrices that fit the page."""
+    heavy_load: str
+    """In LaTeX, the mean age at an infinite rate of updates, in mean delays."""
+
+
+def _matrices(palm: PalmInversion, sheet: Sheet) -> dict[str, str]:
+    if palm.imax >= _LARGEST_MATRIX:
+        return {}
+    exact, states, fitting = PalmMatrices(palm), range(palm.imax + 1), {}
+
+    def entry(matrix: Matrix, place: tuple[int, int]) -> Box:
+        value = matrix[place].expr() if place in matrix else sp.S.Zero
+        return inline(Layout.of_transform(value), notation=sheet.notation)
+
+    for name, matrix in {"Phi": exact.system(), "Lambda": exact.undone_arrivals()}.items():
+        rows = [[entry(matrix, (i, j)) for j in states] for i in states]
+        width = sum(
+            max(box.width for box in column) + _COLUMN_GAP for column in zip(*rows, strict=True)
+        )
+        if width + _LEFT_SIDE <= sheet.width:
+            lines = (
+                " & ".join(box.tex.replace(r"\frac", r"\dfrac") for box in row) for row in rows
+            )
+            gap = "[8pt]" if any(box.is_tall for row in rows for box in row) else ""
+            fitting[name] = f" \\\\{gap}\n".join(lines)
+    return fitting
+
+
+def _heavy_load(size: int) -> str:
+    value = (1 + Fraction(1, size)) ** size / size
+    if value.denominator < 10**6:
+        return "= " + inline(sp.Rational(value), flat=True).tex
+    return r"\approx " + decimal_text(value, 6)
 
 
 def window_steps(palm: PalmInversion, sheet: Sheet) -> WindowSteps:
     size, states = palm.imax, range(palm.imax + 1)
+    lam, mu, s = (sheet.notation.tex(name) for name in ("lam", "mu", "s"))
     pairs = [(before, after) for after in range(size) for before in range(after + 1, size + 1)]
-    jumps = [(i, j, r"$\mu$" if j < i else r"$\lambda$") for i, j in palm.rates]
+    jumps = [(i, j, f"${mu}$" if j < i else f"${lam}$") for i, j in palm.rates]
 
-    def some(title: str, count: int, values: Iterable[tuple[str, Ratio]]) -> Formulas:
-        equations = ((left, Layout.of_transform(value.expr())) for left, value in values)
-        return sheet.place_some(title, equations, count)
+    def some(title: str, count: int, values: Iterable[tuple[str, str, Ratio]]) -> Formulas:
+        if size > _LARGEST_SOLVED:
+            return Formulas(title, left_out=count)
+        listed = (Statement(name, left, Layout.of_transform(v.expr())) for name, left, v in values)
+        return sheet.place_some(title, listed, count)
 
     return WindowSteps(
         kind="window",
         imax=size,
         diagram=diagram([(n,) for n in states], jumps) if size <= _LARGEST_DRAWN else None,
         stationary=some(
-            "The stationary law", size + 1, ((f"p_{{{n}}}", palm.stationary[n]) for n in states)
+            "stationary", size + 1, ((f"p{n}", f"p_{{{n}}}", palm.stationary[n]) for n in states)
         ),
-        intensity=sheet.place("The intensity", [(r"\hat\lambda", palm.intensity.expr())]),
+        intensity=some(
+            "intensity", 1, (("intensity", rf"\hat{{{lam}}}", each.intensity) for each in [palm])
+        ),
         reversed_rates=some(
-            "The reversed rates",
+            "reversed-rates",
             len(palm.rates),
-            ((f"Q'_{{{i},{j}}}", rate) for (i, j), rate in sorted(palm.reversed_rates.items())),
+            (
+                (f"Q_reversed[{j}, {i}]", f"Q'_{{{j},{i}}}", palm.reversed_rates[j, i])
+                for i, j in sorted(palm.rates, key=lambda jump: jump[::-1])
+            ),
         ),
         jump_probabilities=some(
-            "The Palm probabilities",
+            "palm-probabilities",
             size,
-            ((rf"p^\circ_{{{n},n}}", palm.jump_probability(n, 0)) for n in states[1:]),
+            ((f"palm{n}", rf"p^\circ_{{{n},n}}", palm.jump_probability(n, 0)) for n in states[1:]),
         ),
         forward=some(
-            "The forward parts",
+            "forward-parts",
             size + 1,
-            ((rf"\tilde h_{{{n}}}(s)", palm.forward[n]) for n in reversed(states)),
+            ((f"h{n}(s)", rf"\tilde h_{{{n}}}({s})", palm.forward[n]) for n in reversed(states)),
         ),
         backward=some(
-            "The backward parts",
+            "backward-parts",
             len(pairs),
-            ((rf"\tilde g_{{{i},{j}}}(s)", palm.backward[j][i]) for i, j in pairs),
+            (
+                (f"g{i}_{j}(s)", rf"\tilde g_{{{i},{j}}}({s})", palm.backward[j][i])
+                for i, j in pairs
+            ),
         ),
         delivered=some(
-            "The sums over deliveries",
+            "deliveries",
             size,
-            ((f"A_{{{n}}}(s)", palm.delivered[n]) for n in range(size)),
+            ((f"A{n}(s)", f"A_{{{n}}}({s})", palm.delivered[n]) for n in range(size)),
         ),
+        matrices=_matrices(palm, sheet),
+        heavy_load=_heavy_load(size),
     )

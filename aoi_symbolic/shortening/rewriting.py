@@ -102,14 +102,18 @@ class Rewriter:
         if len(terms) < 2:
             return terms[0] if terms else _Term(self._one * 0, ())
         common = self._common_factor([term.coefficient for term in terms])
-        parts = [self._written(_Term(value / common, others), is_factor=True) for value, others in terms]
+        parts = [
+            self._written(_Term(value / common, others), is_factor=True) for value, others in terms
+        ]
         flat = [term for part in parts for term in sp.Add.make_args(part)]
         return _Term(common, (sp.Add(*flat, evaluate=False),))
 
     def _common_factor(self, values: Sequence[Ratio]) -> Ratio:
         """It leaves a positive term in the sum, and is 1 or -1 unless it makes that shorter."""
         numbers = [constant_value(value.poly) for value in values]
-        number = Fraction(gcd(*(n.numerator for n in numbers)), gcd(*(n.denominator for n in numbers)))
+        number = Fraction(
+            gcd(*(n.numerator for n in numbers)), gcd(*(n.denominator for n in numbers))
+        )
         powers = {}
         for factor in values[0].powers:
             each = [value.powers.get(factor, 0) for value in values]

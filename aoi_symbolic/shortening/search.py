@@ -244,7 +244,9 @@ class Search:
             sums = list(self._polynomial_sums(product([f.poly for f in factors]), depth))
             plain = min((Bracket(terms, value) for terms in sums), key=lambda one: one.cost)
             scaled = {
-                Bracket(collected(t.times(scale, -1) for t in terms), value / self._value(scale)): scale
+                Bracket(
+                    collected(t.times(scale, -1) for t in terms), value / self._value(scale)
+                ): scale
                 for terms in sums
                 for scale in self._scales(terms)
             }

@@ -34,11 +34,17 @@ def in_terms_of(quantity: Quantity, subject: LawCore | ModelCore) -> Quantity:
     formula, own = quantity.formula, subject.domain.symbols
     for name, value in subject.origin.settings:
         if name not in own:
-            formula = formula.xreplace({v: value for v in formula.free_symbols if name_of(v) == name})
+            formula = formula.xreplace(
+                {v: value for v in formula.free_symbols if name_of(v) == name}
+            )
     formula = formula.xreplace({v: own.get(name_of(v), v) for v in formula.free_symbols})
     if formula.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise AoiError(f"{quoted(quantity.name)} is not finite at these values; choose others.")
-    return replace(quantity, formula=formula) if quantity.kind == "expect" else at_point(quantity, formula)
+    return (
+        replace(quantity, formula=formula)
+        if quantity.kind == "expect"
+        else at_point(quantity, formula)
+    )
 
 
 def is_number(quantity: Quantity, law: LawCore) -> bool:

@@ -26,7 +26,6 @@ from ...algebra.ratio import Ratio
 from ...algebra.symbols import name_of, x
 from ...errors import AoiError, NotALaw
 from ...parameters.domain import Domain, Substitution
-from ...printing.latex_output import Equation
 from ...printing.layout import Layout
 from ...printing.numbers import to_digits
 from ...runtime.arrays import apply
@@ -40,9 +39,6 @@ from .poles import rough_poles
 from .series import reach, series_density
 from .tabulation import Tables, tabulate
 from .validity import decays_faster, require_atom, require_law
-
-_LONGEST_DISPLAY = 30
-"""Beyond this many poles, a notebook shows the transform's poles in place of the density."""
 
 
 class Term(NamedTuple):
@@ -143,8 +139,12 @@ class RationalForm(Form):
         coefficient = maclaurin(self.function, order + 1)[order]
         return (coefficient * ((-1) ** order * factorial(order))).expr()
 
+    @cached_property
+    def _mean_and_variance(self) -> tuple[Ratio, Ratio]:
+        return mean_and_variance(self.function)
+
     def variance(self) -> sp.Expr:
-        return mean_and_variance(self.function)[1].expr()
+        return self._mean_and_variance[1].expr()
 
     @property
     def pole_count(self) -> int:
@@ -206,12 +206,12 @@ class RationalForm(Form):
     def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
         return expectation(phi, self, domain)
 
-    def display(self) -> list[Equation]:
-        if self.pole_count > _LONGEST_DISPLAY:
-            below = Layout.of_transform(self.function.pole_product())
-            return [(r"\text{denominator of } \tilde f(s)", below)]
-        density = ("f(x)", self._density_in_x)
-        return [density] if self.atom == 0 else [(r"\mathrm{P}(X = 0)", self.atom), density]
+    def length(self, kind: str) -> int:
+        if kind in ("mean", "variance"):
+            return self._mean_and_variance[0 if kind == "mean" else 1].reduced().length()
+        if kind not in ("pdf", "ccdf"):
+            return (self.function if kind == "lst" else self._atom).length()
+        return sum(c.length() for part in self._parts for c in part.coefficients)
 
     # Values, for which every parameter is a number.
 

@@ -1,0 +1,77 @@
+"""Which formulas are short enough to be shown unasked, in a report or a notebook.
+
+That is judged on the polynomials, before any formula is written out, and work on polynomials that
+grow far too long is given up.
+"""
+
+from contextlib import suppress
+
+from ..algebra.polynomials import short_work
+from ..algebra.symbols import s, x
+from ..errors import LimitError
+from ..forms.form import NoClosedForm
+from ..printing.labels import quantity_label
+from ..printing.latex_output import Equation
+from ..printing.layout import Layout
+from ..printing.notebook import displayed, fits_a_cell
+from ..reading.quantities import Quantity
+from ..shortening.conditions import of_collisions, of_domain
+from ..shortening.formulas import short_form
+from .law import LawCore
+from .model import ModelCore
+
+_READABLE = 220
+"""The most terms of a formula that is tried in a notebook."""
+
+
+def law_within_reach(model: ModelCore, name: str) -> LawCore | None:
+    """None if its transform grows too long. With numbers for all rates, none does."""
+    if not model.domain.names:
+        return model.law(name)
+    with suppress(LimitError), short_work():
+        return model.law(name)
+    return None
+
+
+def formula_within(law: LawCore, kind: str, most_terms: int) -> Layout | None:
+    """The "pdf", "ccdf", "lst", "mean", "variance" or "atom"; None if it has more terms."""
+    form = law.form
+    with suppress(LimitError, NoClosedForm), short_work():
+        if form.length(kind) > most_terms:
+            return None
+        if kind in ("pdf", "ccdf"):
+            return law.formula(kind, x)
+        if kind == "lst":
+            return Layout.of_transform(form.transform(s))
+        if kind == "variance":
+            return Layout(form.variance())
+        return Layout(form.moment(1) if kind == "mean" else form.atom)
+    return None
+
+
+def _equation(law: LawCore, kind: str) -> list[Equation]:
+    """Empty if it is too long."""
+    if (formula := formula_within(law, kind, _READABLE)) is None:
+        return []
+    conditions = [*of_domain(law.domain), *of_collisions(law.collisions if kind == "pdf" else ())]
+    short = short_form(formula, law.domain).given(conditions)
+    equation = quantity_label(Quantity(kind, kind), law.name), short
+    return [equation] if fits_a_cell([equation]) else []
+
+
+def law_display(law: LawCore) -> str:
+    """Its density, or else the first of its transform and its mean that can be read."""
+    if density := _equation(law, "pdf"):
+        return displayed([*([] if law.form.atom == 0 else _equation(law, "atom")), *density])
+    equations = _equation(law, "lst") or _equation(law, "mean")
+    return displayed(equations, f"{law.description}. Its density is not shown, for its length.")
+
+
+def model_display(model: ModelCore) -> str:
+    """Its title, and its mean age if that is quick to find and can be read."""
+    equations = []
+    with suppress(LimitError):
+        if model.route.is_small or not model.domain.names:
+            law = law_within_reach(model, "age")
+            equations = _equation(law, "mean") if law else []
+    return displayed(equations, model.origin.description)
