@@ -4,6 +4,9 @@ They live in the environment, so that worker processes inherit them.
 """
 
 import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from .errors import AoiError, LimitError, choose, quoted
 
@@ -27,13 +30,34 @@ DEFAULTS = {
     "seconds": 300,
 }
 
+_CEILINGS: ContextVar[Mapping[str, int] | None] = ContextVar("ceilings", default=None)
+
 
 def _variable(name: str) -> str:
     return f"AOI_LIMIT_{name.upper()}"
 
 
+@contextmanager
+def lowered(**ceilings: int) -> Iterator[None]:
+    """Keep these limits at or below these values, in this block and this thread alone."""
+    token = _CEILINGS.set(ceilings)
+    try:
+        yield
+    finally:
+        _CEILINGS.reset(token)
+
+
+def ceiling(name: str) -> int | None:
+    return (_CEILINGS.get() or {}).get(name)
+
+
 def limit(name: str) -> int:
     """The present value of a limit."""
+    value = _as_set(name)
+    return min(value, ceiling(name) or value)
+
+
+def _as_set(name: str) -> int:
     text = os.environ.get(_variable(name))
     if text is None:
         return DEFAULTS[name]

@@ -1,8 +1,7 @@
 """Polynomials over the rationals in s and the parameters, on whichever engine is in use."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from math import lcm, prod
 
@@ -16,8 +15,6 @@ from .symbols import s
 
 engine: Engine[Poly] = load_engine()
 """Chosen once, since polynomials of two engines cannot meet."""
-
-_LONGEST_PRODUCT: ContextVar[int | None] = ContextVar("longest product", default=None)
 
 
 class Factor(str):
@@ -118,7 +115,7 @@ def times(first: Poly, second: Poly) -> Poly:
         degrees = zip(engine.degrees(first), engine.degrees(second), strict=True)
         what = "the formula grows too long, so give numbers for some rates: a product in it"
         limits.check("product", prod(a + b + 1 for a, b in degrees), what)
-    most = _LONGEST_PRODUCT.get()
+    most = limits.ceiling("length")
     if most is None:
         return first * second
     if len(first) * len(second) > 200 * most or len(result := first * second) > most:
@@ -126,14 +123,9 @@ def times(first: Poly, second: Poly) -> Poly:
     return result
 
 
-@contextmanager
-def short_work() -> Iterator[None]:
-    """In this block and this thread, a product too long for any reader raises a LimitError."""
-    token = _LONGEST_PRODUCT.set(12_000)
-    try:
-        yield
-    finally:
-        _LONGEST_PRODUCT.reset(token)
+def short_work() -> AbstractContextManager[None]:
+    """In this block, a product that is far too long for any reader raises a LimitError."""
+    return limits.lowered(length=12_000)
 
 
 def product(polys: Sequence[Poly]) -> Poly:

@@ -14,7 +14,7 @@ from ..algebra.symbols import name_of
 from ..integers import integer_text
 from .latex_text import escape, greek
 from .numbers import float_text
-from .order import Variables, is_negative, ordered_terms, split_fraction
+from .order import Variables, is_negative, ordered_terms, split_fraction, sums_below
 
 SIGN_WIDTH = 12.3
 _SCRIPT = 0.83
@@ -150,6 +150,8 @@ class Typesetter:
 
     def is_trailing(self, factor: sp.Expr) -> bool:
         """Whether a factor belongs after the fraction that is its coefficient."""
+        if self.variables.is_short and factor.is_Add and any(map(sums_below, factor.args)):
+            return True
         return factor.has(sp.exp, sp.E) or self.variables.holds_time(factor)
 
     def sum(self, expr: sp.Expr, flat: bool = False) -> Box:
@@ -180,11 +182,10 @@ class Typesetter:
 
     def side(self, factors: Sequence[sp.Expr]) -> Box:
         """A numerator or a denominator, which needs no brackets if it is one sum."""
-        return (
-            self.sum(factors[0])
-            if len(factors) == 1 and factors[0].is_Add
-            else self.product(factors)
-        )
+        flat = self.variables.is_short
+        if len(factors) == 1 and factors[0].is_Add:
+            return self.sum(factors[0], flat)
+        return self.product(factors, flat)
 
     def product(self, factors: Sequence[sp.Expr], flat: bool = False) -> Box:
         boxes: list[Box] = []

@@ -84,15 +84,19 @@ def ordered_summands(summands: Iterable[Summand], variables: Variables) -> list[
     return terms
 
 
+def _bases_below(term: sp.Expr) -> list[sp.Expr]:
+    return [f.base for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.is_negative]
+
+
+def sums_below(term: sp.Expr) -> list[sp.Expr]:
+    return [base for base in _bases_below(term) if base.is_Add]
+
+
 def _as_an_author_would(terms: list[sp.Expr]) -> list[sp.Expr]:
-    def bases_below(term: sp.Expr) -> list[sp.Expr]:
-        return [f.base for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.is_negative]
-
     def place(term: sp.Expr) -> tuple[int, bool]:
-        sums = sum(len(base.args) for base in bases_below(term))
-        return sums, not term.is_Number
+        return sum(len(base.args) for base in sums_below(term)), not term.is_Number
 
-    if any(map(bases_below, terms)):
+    if any(map(_bases_below, terms)):
         terms = sorted(terms, key=place)
     elif all(term.as_coeff_Mul()[1].is_Atom for term in terms):
         terms = sorted(terms, key=is_negative)

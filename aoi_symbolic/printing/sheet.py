@@ -20,12 +20,12 @@ WIDTH = 460.0
 """The report's text width, in points."""
 FILE = "report-formulas.txt"
 
-READABLE, WRITABLE = 220, 6_000
+READABLE, WRITABLE = 300, 6_000
 """The most terms of a formula that is tried on the page, and of one that goes to the file."""
 
-_ALL_FORMULAS, _ONE_DISPLAY = 4300, 290
+_ALL_FORMULAS, _ONE_DISPLAY, _MAIN_DISPLAY = 4300, 240, 680
 """Heights in points, which keep a report within 12 pages."""
-_TALL_ROW, _ROW, _AROUND = 29, 15, 40
+_TALL_ROW, _ROW, _AROUND = 31, 17, 40
 _MOST_IN_A_LIST, _MOST_IN_THE_FILE = 24, 2_000
 _GAP = 30
 
@@ -73,12 +73,19 @@ class Sheet:
         self.file: list[str] = []
         self._shorten, self._room = shorten, _ALL_FORMULAS - 900 * (font_size - 10.0)
 
-    def place(self, title: str, statement: Statement) -> Formulas:
-        """`title` makes its label, and is unique in the report."""
-        return self.place_some(title, [statement], 1)
+    def place(self, title: str, statement: Statement, is_main: bool = False) -> Formulas:
+        """`title` makes its label, and is unique in the report. A main result may fill a page."""
+        return self.place_some(
+            title, [statement], 1, most=_MAIN_DISPLAY if is_main else _ONE_DISPLAY
+        )
 
     def place_some(
-        self, title: str, statements: Iterable[Statement], count: int, as_written: bool = False
+        self,
+        title: str,
+        statements: Iterable[Statement],
+        count: int,
+        as_written: bool = False,
+        most: float = _ONE_DISPLAY,
     ) -> Formulas:
         """The first few of `count` statements. If those are not all, the file gets all of them."""
         pending, first = iter(statements), list[Statement]()
@@ -87,12 +94,15 @@ class Sheet:
         shown, terms = list[Statement](), 0
         for statement in first:
             terms += term_count(as_layout(statement.right).expr, READABLE)
-            if terms <= READABLE:
-                shown.append(statement)
+            if terms > READABLE:
+                break
+            shown.append(statement)
         rights = [statement.right for statement in shown]
         short = rights if as_written else self._shorten(rights)
         equations = [(statement.left, right) for statement, right in zip(shown, short, strict=True)]
-        while equations and _height(self._rows(self.writer.copy(), equations)) > self._most():
+        while equations and _height(self._rows(self.writer.copy(), equations)) > min(
+            most, self._room
+        ):
             equations = equations[: len(equations) * 2 // 3]
         placed = Formulas(title, left_out=count - len(equations))
         if equations:
@@ -105,9 +115,6 @@ class Sheet:
         if placed.left_out and first:
             return placed._replace(entry=self.write(title, chain(first, pending), count))
         return placed
-
-    def _most(self) -> float:
-        return min(_ONE_DISPLAY, self._room)
 
     def _rows(self, writer: LatexWriter, equations: Sequence[tuple[str, Printable]]) -> Rows:
         """Short equations stand side by side."""

@@ -19,14 +19,14 @@ class TerminalWriter:
         """Its names differ from those that are `taken`."""
         initials = {name[0] for name in taken}
         self._stem = next((c for c in "PQRUV" if c not in initials), "Part_")
-        self._names: dict[sp.Expr, sp.Symbol] = {}
+        self._count = 0
 
     def lines(self, name: str, layout: Layout) -> list[str]:
         """`name = formula`, the parts that it names, and its conditions."""
         names = {}
         for part in repeated_parts(layout):
-            fresh = sp.Symbol(f"{self._stem}{len(self._names) + 1}")
-            names[part] = self._names.setdefault(part, fresh)
+            self._count += 1
+            names[part] = sp.Symbol(f"{self._stem}{self._count}")
         lines = [readable(name, layout.replaced(names))]
         for part, symbol in names.items():
             others = {other: its_name for other, its_name in names.items() if other != part}

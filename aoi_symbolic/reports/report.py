@@ -128,7 +128,7 @@ def _document(
     # The checks are to cover the printed formulas, so those are what gets the numbers.
     at_example |= {name: with_values(law, example) for name, law in laws.items() if law}
     formulas = _formulas(model, laws, sheet, font_size)
-    checks, run = check_laws(numeric, at_example, MESSAGES, 0)
+    checks, run = check_laws(numeric, at_example, MESSAGES, 0, is_quick=True)
     if not checks:
         warn_of(["a check disagrees; see the report's last table."])
     drawn_run = run if run and run.is_long_enough else None

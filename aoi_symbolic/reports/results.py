@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -20,7 +21,7 @@ from ..reading.quantities import Quantity
 
 _MOST_CASES, _MOST_DENSITIES = 24, 3
 _IN_A_LINE = 200
-_KINDS = ("mean", "atom", "lst", "pdf", "ccdf", "variance")
+_KINDS = ("mean", "atom", "pdf", "ccdf", "lst", "variance")
 
 
 class LawResults(NamedTuple):
@@ -56,7 +57,9 @@ def _label(kind: str, name: str, sheet: Sheet) -> str:
     return quantity_label(Quantity(kind, kind), name, sheet.notation, name not in ("age", "given"))
 
 
-def placed(kind: str, name: str, law: LawCore | None, sheet: Sheet) -> Formulas:
+def placed(
+    kind: str, name: str, law: LawCore | None, sheet: Sheet, is_main: bool = False
+) -> Formulas:
     """On the page, in the file, or nowhere, by its length."""
     title = f"{name.replace('_', '-')}-{kind}"
     formula = formula_within(law, kind, WRITABLE) if law else None
@@ -65,20 +68,19 @@ def placed(kind: str, name: str, law: LawCore | None, sheet: Sheet) -> Formulas:
     statement = Statement(f"{name}_{kind}", _label(kind, name, sheet), formula)
     if law.form.length(kind) > READABLE:
         return Formulas(title, left_out=1, entry=sheet.write(title, [statement]))
-    return sheet.place(title, statement)
+    return sheet.place(title, statement, is_main)
 
 
 def law_results(
     laws: Mapping[str, LawCore | None], means: Mapping[str, Formulas], sheet: Sheet
 ) -> list[LawResults]:
-    """The first law has the first claim to the room, and then the transforms of the others."""
-    first, *others = laws
-    order = [(first, kind) for kind in _KINDS] + [(n, kind) for kind in _KINDS for n in others]
+    """The first law has the first claim to the room, and its density is the main result."""
+    order = list(product(laws, _KINDS))
     found: dict[tuple[str, str], Formulas] = {(name, "mean"): means[name] for name in laws}
     for name, kind in track(order, "formulas"):
         law = laws[name]
         if kind != "mean" and (kind != "atom" or (law and law.form.atom != 0)):
-            found[name, kind] = placed(kind, name, law, sheet)
+            found[name, kind] = placed(kind, name, law, sheet, (name, kind) == (order[0][0], "pdf"))
     return [
         LawResults(
             name=name,

@@ -140,7 +140,10 @@ class WalkEquations:
             self.sheet.note(f"{title}: what its unknowns stand for", lines)
         total = self.statement(whole, _combination(summed((r, unknown(to)) for r, to in starts)))
         return Walk(
-            len(rows), legend, equations, self.sheet.place_some(f"{title}-sum", [total], 1, True)
+            len(rows),
+            legend,
+            equations,
+            self.sheet.place_some(f"{title}-sum", [total], 1, as_written=True),
         )
 
     def _meaning(self, position: Position) -> str:
@@ -151,7 +154,7 @@ class WalkEquations:
 
         state = [state_name(chain.states[position.state])] if len(chain.states) > 1 else []
         sets = [position.ages, position.old] if isinstance(position, Race) else [position.ages]
-        return ", ".join([*state, *map(listed, sets)])
+        return f"({', '.join([*state, *map(listed, sets)])})"
 
 
 def _combination(weights: Mapping[sp.Expr, Ratio]) -> sp.Expr:

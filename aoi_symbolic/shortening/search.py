@@ -73,7 +73,7 @@ class Search:
         with suppress(_Spent):
             for depth in range(1, _DEEPEST + 1):
                 before = best
-                for form in self._forms(value, depth):
+                for form in self._forms(value, depth, is_top=not is_factor):
                     best = min(best, form, key=cost)
                 if best is before and depth > 1:
                     break
@@ -100,7 +100,7 @@ class Search:
         key = "best", _key(value), depth
         return self._once(key, lambda: min(self._forms(value, depth), key=sum_cost))
 
-    def _forms(self, value: Ratio, depth: int) -> Iterator[Sum]:
+    def _forms(self, value: Ratio, depth: int, is_top: bool = False) -> Iterator[Sum]:
         whole = self._product(value, depth)
         yield collected([whole])
         if not any(len(factor.poly) > 1 for factor in value.powers):
@@ -110,7 +110,7 @@ class Search:
                 if scale is ONE:
                     yield terms
                 else:
-                    yield [scale.times(Product(Fraction(1), {Bracket(terms, rest): 1}))]
+                    yield [scale.times(Product(Fraction(1), {Bracket(terms, rest, is_top): 1}))]
 
     def _without_scales(self, value: Ratio) -> Iterator[tuple[Product, Ratio]]:
         """The whole, and then what is left without the variables that are in none of its sums."""

@@ -13,7 +13,10 @@ import sympy as sp
 
 from ..algebra.ratio import Ratio
 
-_FOR_FRACTIONS_INSIDE, _FOR_BRACKETS_INSIDE, _FOR_A_LONG_DENOMINATOR = 4.5, 1.25, 2.25
+_FOR_A_LONG_DENOMINATOR = 2.25
+_FOR_BRACKETS_INSIDE, _FOR_EACH_FRACTION_INSIDE, _FOR_A_STACKED_FRACTION = 1.25, 1, 9
+_FOR_A_DIVIDED_PAIR = 3.5
+"""1 + lam/mu is no better than lam + mu unless it saves much."""
 
 Base: TypeAlias = "int | Bracket"
 """The number of a variable of the ring, or a sum in brackets."""
@@ -51,7 +54,7 @@ class Product:
             cost, below = cost + _digits(bottom), below + 1
         if below:
             cost += 1 if below == 1 else 3  # The slash, and brackets around several factors.
-        if below > 1 and any(self.powers[bracket] < 0 for bracket in self.brackets):
+        if below > 1 and self.has_sum_below:
             cost += _FOR_A_LONG_DENOMINATOR
         return cost
 
@@ -69,6 +72,10 @@ class Product:
     def brackets(self) -> list["Bracket"]:
         return [base for base in self.powers if isinstance(base, Bracket)]
 
+    @property
+    def has_sum_below(self) -> bool:
+        return any(self.powers[bracket] < 0 for bracket in self.brackets)
+
     def expr(self, symbols: Sequence[sp.Expr]) -> sp.Expr:
         factors = [
             (symbols[base] if isinstance(base, int) else sum_expr(base.terms, symbols)) ** power
@@ -80,13 +87,12 @@ class Product:
 class Bracket:
     """A sum as a factor. Two are equal if they are written alike."""
 
-    def __init__(self, terms: Sum, value: Ratio) -> None:
+    def __init__(self, terms: Sum, value: Ratio, is_whole_formula: bool = False) -> None:
+        """A whole formula in brackets has only a scale before it, and stacks no fractions."""
         self.terms, self.value = terms, value
         self.cost = sum_cost(terms) + 2
-        if any(term.is_fraction for term in terms):
-            self.cost += _FOR_FRACTIONS_INSIDE if len(terms) == 2 else _FOR_FRACTIONS_INSIDE / 2
-        if any(term.brackets for term in terms):
-            self.cost += _FOR_BRACKETS_INSIDE
+        if not is_whole_formula:
+            self.cost += _surcharge(terms)
         self._key = frozenset((term.number, frozenset(term.powers.items())) for term in terms)
 
     def __eq__(self, other: object) -> bool:
@@ -97,6 +103,16 @@ class Bracket:
 
 
 ONE = Product(Fraction(1), {})
+
+
+def _surcharge(terms: Sum) -> float:
+    fractions = [term for term in terms if term.is_fraction]
+    cost = float(_FOR_EACH_FRACTION_INSIDE * len(fractions))
+    if fractions and len(terms) == 2:
+        cost += _FOR_A_DIVIDED_PAIR
+    if any(term.has_sum_below for term in terms):
+        cost += _FOR_A_STACKED_FRACTION * len(fractions)
+    return cost + (_FOR_BRACKETS_INSIDE if any(term.brackets for term in terms) else 0)
 
 
 def sum_cost(terms: Sum) -> float:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import mpmath
 
+from .. import limits
 from ..algebra.root_sums import settled_value
 from ..core.law import LawCore
 from ..core.model import ModelCore
@@ -43,6 +44,8 @@ MOST_ERRORS = 5
 _MEAN = Quantity("mean", "mean")
 _TAILS = (0.9, 0.5, 0.05)
 _DIGITS = 25
+_QUICK = {"phases": 1_500, "palm": 30}
+_TOO_LONG = "The second derivation is too long to be run for a report; aoi verify runs it."
 _OUR_OWN = "our derivation"
 
 
@@ -155,19 +158,19 @@ def _warned(note: str) -> str:
 
 
 def check_laws(
-    model: ModelCore, laws: Mapping[str, LawCore], messages: int, seed: int
+    model: ModelCore, laws: Mapping[str, LawCore], messages: int, seed: int, is_quick: bool = False
 ) -> tuple[Verification, Simulation | None]:
     """The checks of these laws against a model, and the run if there was one.
 
-    All have numbers for their parameters.
+    All have numbers for their parameters. A quick check leaves out a long second derivation.
     """
     checks: list[Check] = []
     notes, run = [], None
     try:
-        with stage("second derivation"):
+        with stage("second derivation"), limits.lowered(**(_QUICK if is_quick else {})):
             checks += _second_derivations(model, laws)
     except LimitError as error:
-        notes.append(_warned(f"There is no second derivation: {error}"))
+        notes.append(_TOO_LONG if is_quick else _warned(f"There is no second derivation: {error}"))
     for name in track(laws, "checking the inversion"):
         checks += [*_inversion(name, laws[name]), *_sign(name, laws[name])]
     try:
