@@ -169,6 +169,10 @@ class Ratio:
         """The number of poles, counted with their orders."""
         return sum(factor.degree * order for factor, order in self.poles().items())
 
+    def pole_product(self) -> sp.Expr:
+        """The part of the denominator that holds s, factored."""
+        return sp.Mul(*(self.ring.expr(f.poly) ** order for f, order in self.poles().items()))
+
     def length(self) -> int:
         """The terms of its polynomials, with more for long numbers."""
         if not self:

@@ -30,7 +30,7 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
     def unrolled(
         self, context: Context, x: sp.Symbol, scale: sp.Expr
     ) -> list[tuple[sp.Float, sp.Expr]]:
-        """`scale` times the sum of polynomial(z, x) * exp(z*x) as real terms in Floats, each with its decay."""
+        """`scale` times the sum, as real terms in Floats, each with its decay."""
         (z,), terms, digits = self.fun.variables, [], context.dps
         pieces = [
             t.as_independent(x, as_Add=False)

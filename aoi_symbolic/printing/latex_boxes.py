@@ -28,12 +28,14 @@ _LETTERS = {
     "\\mu": 6.1,
 }
 
-STYLES = """mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak boldsymbol text textrm
+STYLES = """
+    mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak boldsymbol text textrm
     textit textsf operatorname hat widehat tilde widetilde bar overline underline dot ddot vec check
     breve circ""".split()  # noqa: SIM905
 """Commands that take no room of their own."""
 OPERATORS = ["max", "min", "sup", "inf", "lim", "log", "ln", "exp", "Pr", "sin", "cos"]
-RELATIONS = """le leq ge geq ne neq mid to rightarrow leftarrow uparrow downarrow in sim approx times
+RELATIONS = """
+    le leq ge geq ne neq mid to rightarrow leftarrow uparrow downarrow in sim approx times
     pm oplus otimes setminus infty dots ldots quad""".split()  # noqa: SIM905
 
 

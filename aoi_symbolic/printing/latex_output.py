@@ -64,8 +64,8 @@ def read_label(label: object) -> str:
         isinstance(label, str) and re.fullmatch(f"[{_IN_LABELS}]+", label)
     ):
         raise AoiError(
-            f"the label {quoted(label)} cannot be used. Write it with letters, digits and : . _ / + "
-            "-, as in eq:age."
+            f"the label {quoted(label)} cannot be used. Write it with letters, digits and "
+            ": . _ / + -, as in eq:age."
         )
     return label or ""
 

@@ -66,7 +66,7 @@ def escape(text: object) -> str:
 
 
 def unescape(latex: str) -> str:
-    """The text behind what `escape` gave. A dollar sign keeps its backslash, as Matplotlib needs."""
+    """The text behind what `escape` gave. A dollar sign stays escaped, for Matplotlib."""
     text = latex.replace(r"\allowbreak{}", "")
     text = re.sub(r"\{\\scriptsize\[U\+(\w+)\]\}", lambda code: chr(int(code[1], 16)), text)
     marks = {command: mark for mark, command in _ACCENTS.items()}

@@ -10,7 +10,8 @@ from ..reading.arguments import find_key
 from .latex_boxes import OPERATORS, RELATIONS, STYLES, Box, bracketed, measured, name_box, script
 from .latex_text import GREEK, escape, greek
 
-_SIGNS = """varepsilon vartheta varphi varrho varsigma varpi varkappa ell hbar imath jmath partial nabla
+_SIGNS = """
+    varepsilon vartheta varphi varrho varsigma varpi varkappa ell hbar imath jmath partial nabla
     prime star ast dagger ddagger bullet diamond triangle top bot perp emptyset langle rangle lvert
     rvert cdot frac sqrt""".split()  # noqa: SIM905
 _COMMANDS = frozenset([*GREEK, *STYLES, *OPERATORS, *RELATIONS, *_SIGNS, *",;! "])
@@ -112,7 +113,7 @@ def notation_pairs(given: object) -> list[tuple[str, object]]:
     words = given if isinstance(given, list | tuple) else [given]
     if not all(isinstance(word, str) and "=" in word for word in words):
         raise AoiError(rf"the notation {quoted(given)} needs a name, as in 'other=\nu'.")
-    return [(key.strip(), text) for key, _, text in (word.partition("=") for word in words)]
+    return [(key.strip(), text) for key, _, text in (str(word).partition("=") for word in words)]
 
 
 def read_notation(given: object, known: Iterable[str], titles: Iterable[str] = ()) -> Notation:

@@ -18,7 +18,7 @@ class Variables:
     frequencies: frozenset[sp.Symbol] = frozenset()
     """The s of a transform, and the z of a sum over roots: their powers fall."""
     is_short: bool = False
-    """Whether it is a short form, whose sums go from simple terms to fractions and start positive."""
+    """A short form's sums go from simple terms to fractions, and start with a positive one."""
 
     def __or__(self, other: "Variables") -> "Variables":
         frequencies = self.frequencies | other.frequencies

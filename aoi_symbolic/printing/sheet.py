@@ -129,7 +129,7 @@ class Sheet:
         return Rows([" & ".join(rows.equations[i : i + abreast]) for i in starts], [])
 
     def write(self, title: str, statements: Iterable[Statement], count: int = 1) -> str:
-        """Put them into the file. It returns their heading there, or nothing if they are too long."""
+        """Put them into the file, and return their heading there; nothing if they are too long."""
         lines, terms = [], 0
         with suppress(LimitError):
             for name, _, right in statements if count <= _MOST_IN_THE_FILE else ():

@@ -148,7 +148,7 @@ def names_in(values: Iterable[object]) -> list[str]:
 
 
 def split_names(show: str | Iterable[str]) -> list[str]:
-    """A list of quantities, or one text with commas between them. Those in brackets do not count."""
+    """A list of quantities, or one text with commas between them, outside brackets."""
     if isinstance(show, Iterable) and not isinstance(show, str):
         names = [str(name).strip() for name in show]
     else:

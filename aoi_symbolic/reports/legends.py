@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-_INSIDE = [
+_INSIDE: list[Any] = [
     f"{row} {column}" for column in ("right", "left") for row in ("upper", "lower", "center")
 ]
 _INSIDE += ["upper center", "lower center"]
@@ -56,7 +56,11 @@ def place_legend(axes: Axes) -> None:
                 return
     for columns in range(min(count, 6), 0, -1):
         rows = math.ceil(count / columns)
-        above = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.2}
+        above: dict[str, Any] = {
+            "loc": "lower right",
+            "bbox_to_anchor": (1, 1),
+            "borderaxespad": 0.2,
+        }
         legend = axes.legend(ncols=math.ceil(count / rows), frameon=False, **above, **_LOOKS)
         if legend.get_window_extent().width <= axes.bbox.width:
             break

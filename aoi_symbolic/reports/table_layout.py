@@ -34,7 +34,7 @@ class Table(NamedTuple):
 
 
 def with_exactness(found: Rows, format: str, form: str, digits: int | None, exact: bool) -> Rows:
-    """Each quantity is exact throughout, or in numbers throughout. Only those keep their formulas."""
+    """Each quantity is exact throughout, or in numbers throughout and then has no formulas."""
     columns = [
         [c for c in column if c] for column in zip(*(r.cells for r in found.rows), strict=True)
     ]
@@ -151,7 +151,7 @@ class LatexColumns:
         return {"header": header, "rows": rows, "words": words, "over_all": self.table.over_all}
 
     def _formula_width(self, columns: Sequence[Sequence[Cell | None]], left: float) -> float:
-        """Long formulas share what the short columns leave; if that is too little, each gets all."""
+        """Long formulas share what the short columns leave. If that is little, each gets all."""
         long = sum(any(_length(cell) > 14 for cell in column) for column in columns)
         keys = len(self.table.keys)
         free = min(self.room - (_KEY_WIDTH + _COLUMN_GAP) * keys, left) - _COLUMN_GAP * len(columns)

@@ -108,7 +108,7 @@ def chain_steps(walk: BackwardWalk, sheet: Sheet) -> ChainSteps:
         transition_count=len(chain.jumps),
         diagram=drawn,
         never_jumps_up=walk.never_jumps_up,
-        phases=age.count,
+        phases=age.size,
         stationary=stationary,
         balance=balance,
         age=age,

@@ -25,7 +25,7 @@ _LONGEST_LEGEND = 900
 class Walk(NamedTuple):
     """`legend` says in LaTeX what each printed equation belongs to."""
 
-    count: int
+    size: int
     legend: list[str]
     equations: Formulas
     total: Formulas

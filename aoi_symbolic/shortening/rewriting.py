@@ -64,7 +64,7 @@ class Rewriter:
         return bool(is_half) and self._is_rational(factor.base)
 
     def _term(self, term: sp.Expr) -> _Term:
-        coefficient, others, roots = self._one, [], []
+        coefficient, others, roots = self._one, list[sp.Expr](), []
         for factor in sp.Mul.make_args(term):
             if self._is_rational(factor):
                 coefficient *= Ratio.from_expr(self._ring, factor).factored()

@@ -1,8 +1,8 @@
 """The search for a short way to write one rational function.
 
 It goes deeper round by round, and follows the few most promising splits. It stops when a round
-gains nothing or its steps are spent. A step is a term of a polynomial that was handled, so the result is the
-same on every machine and engine.
+gains nothing or its steps are spent. A step is a term of a polynomial that was handled, so the
+result is the same on every machine and engine.
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence

@@ -53,7 +53,7 @@ class Contender:
 
 
 def read_contenders(model: Subject, values: Given, versus: Rivals) -> list[Contender]:
-    """The first model's values go to each other model that has that parameter and does not set it."""
+    """The first model's values go to each other one that has that parameter and does not set it."""
     first = _contender(model, values)
     rivals = [_contender(*each) for each in read_rivals(versus)]
     if not rivals:
