@@ -13,12 +13,15 @@ QUICK_TESTS := $(addprefix tests/test_, algebra_engines.py edge_values.py law.py
 	cli.py::test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly \
 	faults.py::test_options_that_are_given_twice)
 
-.PHONY: demo test test-quick test-sympy lint benchmark notebooks
+.PHONY: demo paper test test-quick test-sympy lint benchmark notebooks
 
 demo: $(VENV)/with-demo
 	$(BIN)/aoi derive window imax=3
 	$(BIN)/aoi report window imax=3 --out out
 	$(BIN)/aoi emit window imax=3 --target numpy --out out/age.py
+
+paper: $(VENV)/with-demo
+	$(MAKE) -C examples/paper check AOI=$(abspath $(BIN))/aoi
 
 test: $(VENV)/with-test
 	$(PYTEST)
@@ -40,6 +43,7 @@ lint: $(VENV)/with-dev
 benchmark: $(VENV)/with-demo
 	$(BIN)/python benchmarks/derivation.py
 	$(BIN)/python benchmarks/evaluators.py
+	$(BIN)/python benchmarks/short_forms.py
 	$(BIN)/python benchmarks/accuracy.py docs/figures/accuracy.png
 
 notebooks: $(VENV)/with-test

@@ -5,7 +5,7 @@ import re
 import mpmath
 
 _NOISE = re.compile(
-    r"\\(begin|end)\{align(\*|ed)\}(\[t\])?|\\intertext\{where\}|\\displaybreak\[0\]"
+    r"\\(begin|end)\{align(\*|ed)?\}(\[t\])?|\\label\{.*?\}|\\intertext\{where\}|\\displaybreak\[0\]"
     r"|\\(quad|times|cdot|biggl|biggr|displaystyle)\b|\\,|\$"
 )
 _TOKEN = re.compile(r"\\mathit\{\w+\}|\\[A-Za-z]+|[0-9]+(?:\.[0-9]+)?|\S")
@@ -20,7 +20,7 @@ def equations(tex):
         if relation := re.match(r"\s*(=|\\approx)", right):
             found.append((re.sub(r"\([sxz,]+\)$", "", left.replace(" ", "").strip()), []))
             right = right[relation.end() :]
-        if found:
+        if found and not re.match(r"\s*(\\text\{for \}|\\qquad)", right):  # Conditions.
             found[-1][1].extend(_TOKEN.findall(right))
     return found
 

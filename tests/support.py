@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -69,6 +70,22 @@ def at(expr, **values):
     """Put values in by the names of the symbols, whatever their assumptions."""
     values["lamda"] = values.pop("lam", None)
     return expr.subs({v: sp.Rational(values[v.name]) for v in expr.free_symbols})
+
+
+def read_text(text):
+    """By SymPy's own parser, with every name but those of functions a plain symbol."""
+    text = text.replace("lamda", "lam")
+    return sp.sympify(text, {n: sp.Symbol(n) for n in re.findall(r"[A-Za-z]\w*(?![\w(])", text)})
+
+
+def read_terminal(text):
+    """One formula as a terminal shows it, with the names that it defines put in."""
+    body = re.split(r"\n  for |\n\n", text.replace("≈", "="))[0]
+    main, *named = (part.partition("=") for part in re.split(r"\n +(?:where|and) ", body))
+    expr = read_text(" ".join(main[2].split()))
+    for name, _, right in named * len(named):
+        expr = expr.subs(sp.Symbol(name.strip()), read_text(" ".join(right.split())))
+    return expr
 
 
 def aoi_process(*words, **options):

@@ -5,7 +5,7 @@ import re
 
 import pytest
 import sympy as sp
-from support import DATA, assert_close, at, is_zero
+from support import DATA, assert_close, at, is_zero, read_terminal
 from sympy.parsing.mathematica import parse_mathematica
 
 import aoi_symbolic as aoi
@@ -16,7 +16,7 @@ READERS = {
     "sympy": sp.sympify,
     "mathematica": parse_mathematica,
     "matlab": lambda text: sp.sympify(re.sub(r"\.([*/^])", r"\1", text)),
-    "text": lambda text: sp.sympify(" ".join(text.split("\n\n")[0].partition("=")[2].split())),
+    "text": read_terminal,
 }
 
 

@@ -11,7 +11,7 @@ import sys
 from fractions import Fraction
 
 import pytest
-from support import DATA, LAWS, assert_close
+from support import DATA, LAWS, assert_close, needs_tex
 from surface import surface
 
 import aoi_symbolic as aoi
@@ -63,8 +63,37 @@ def test_command_lines(cli, tmp_path, session):
     shutil.copy(DATA / "format1.toml", tmp_path)
     command, _, expected = session.partition("\n")
     expected = expected.replace(*CORRECTIONS.get(command, ("", "")))
-    status, out, err = cli(*shlex.split(command))
+    form = ["--form=fraction"] if command.startswith(("derive", "table")) else []
+    status, out, err = cli(*shlex.split(command), *form)  # People now get short forms by default.
     assert f"{err}{out}[status {status}]\n".replace(aoi.__version__, "VERSION") == expected
+
+
+@pytest.mark.parametrize(
+    "session",
+    [s for s in SESSIONS if re.search("--format (?!latex|markdown)", s.partition("\n")[0])],
+    ids=lambda session: session.partition("\n")[0],
+)
+def test_programs_need_no_new_option(cli, tmp_path, session):
+    shutil.copy(DATA / "format1.toml", tmp_path)
+    words = shlex.split(session.partition("\n")[0])
+    assert cli(*words) == cli(*words, "--form=fraction")
+
+
+@pytest.mark.parametrize(
+    ("words", "own"),
+    [
+        ("report window imax=1", "*"),
+        ("report replace lam=1 mu=1", "[cqw]*"),
+        ("report --lst 1/(s+1)**2", "report*"),
+        ("table replace lam=1,2 --format latex", "*"),
+    ],
+)
+@needs_tex
+def test_users_copies_of_the_templates(cli, tmp_path, words, own):
+    (tmp_path / "own").mkdir()
+    for path in (RELEASED / "templates").glob(own):
+        shutil.copy(path, tmp_path / "own")
+    assert cli(*words.split(), "--templates", "own").status == 0
 
 
 def split_stream():

@@ -58,7 +58,9 @@ def measured(tex: str) -> Box:
     with_relations = re.sub(rf"\\({'|'.join(RELATIONS)})(?![A-Za-z])", "=", tex)
     in_letters = re.sub(rf"\\({'|'.join(OPERATORS)})(?![A-Za-z])", r" \1", with_relations)
     visible = re.sub(rf"\\({'|'.join(STYLES)})(?![A-Za-z])", " ", in_letters)
-    return Box(tex, plain(visible).width, bool(re.search(r"\\(frac|sum|prod|int|begin)", tex)))
+    small = plain(" ".join(re.findall(r"[_^]\{([^{}]*)\}", visible))).width
+    width = plain(visible).width - (1 - _SCRIPT) * small
+    return Box(tex, width, bool(re.search(r"\\(frac|sum|prod|int|begin)", tex)))
 
 
 def text_width(latex: str) -> float:
@@ -76,7 +78,9 @@ def join(boxes: Iterable[Box]) -> Box:
 def script(base: Box, mark: str, small: Box) -> Box:
     has_one_already = mark in base.tex or (mark == "^" and "'" in base.tex)
     is_closed = base.tex.endswith(")")
-    tex = f"{{{base.tex}}}" if has_one_already and not is_closed else base.tex
+    # TeX takes the braces off a lone accented letter, unless something stands beside it.
+    filler = "{}" if re.match(r"\\(wide)?(hat|bar|tilde|d?dot|vec|check|breve)", base.tex) else ""
+    tex = f"{{{base.tex}{filler}}}" if has_one_already and not is_closed else base.tex
     return Box(
         f"{tex}{mark}{{{small.tex}}}", base.width + _SCRIPT * small.width + 0.6, base.is_tall
     )
@@ -111,7 +115,7 @@ def _as_words(name: str) -> Box:
 def _word(name: str, as_words: Callable[[str], Box]) -> Box:
     if letter := greek(name):
         return plain(letter)
-    if not name.isascii() or "_" in name:
+    if not (name.isascii() and name.isalnum()):
         return as_words(name)
     if len(name) == 1 or name.isdigit():
         return plain(name)

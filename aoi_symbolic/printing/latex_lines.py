@@ -96,7 +96,7 @@ class Breaker(Typesetter):
             self.given = self.given._replace(others=number)
         index = plain(str(number))
         if self._label:
-            index = Box(rf"\ref{{{self._label}}},{number}", plain(f"000,{number}").width)
+            index = Box(rf"\ref{{{self._label}}},{number}", plain(f"00.{number}").width)
         return script(plain(letter), "_", index)
 
     def _sum_pieces(self, layout: Layout, room: float) -> list[_Piece]:

@@ -88,15 +88,17 @@ def inline(
     return typesetter.terms(layout.terms(), flat)
 
 
-def environments(rows: Sequence[str], named: Sequence[str], label: str = "") -> str:
+def environments(
+    rows: Sequence[str], named: Sequence[str], label: str = "", conditions: Sequence[str] = ()
+) -> str:
     """Complete environments, which need only amsmath. With a label, the last row has a number."""
-    end = " \\displaybreak[0]\\\\\n" if len(rows) + len(named) > _ROWS_UNBROKEN else " \\\\\n"
-    lines, kind = [*rows, *named], "align" if label else "align*"
+    lines, kind = [*rows, *conditions, *named], "align" if label else "align*"
+    end = " \\displaybreak[0]\\\\\n" if len(lines) > _ROWS_UNBROKEN else " \\\\\n"
     if label:
         lines = [line + r" \notag" for line in lines]
         lines[len(rows) - 1] = rf"{rows[-1]} \label{{{label}}}"
     if named:
-        lines[len(rows)] = "\\intertext{where}\n" + lines[len(rows)]
+        lines[-len(named)] = "\\intertext{where}\n" + lines[-len(named)]
     return "".join(
         f"\\begin{{{kind}}}\n{end.join(lines[start : start + _ROWS_AT_ONCE])}\n\\end{{{kind}}}\n"
         for start in range(0, len(lines), _ROWS_AT_ONCE)
@@ -156,12 +158,12 @@ class LatexWriter:
             margin = widest + 2
 
     def display(self, equations: Sequence[Equation], width: float, label: str = "") -> str:
-        """The conditions of the first formula follow as a line of text."""
+        """The conditions of the first formula stand under the last."""
         room = width - NUMBER_WIDTH if label else width
-        text = environments(*self.fitted_rows(equations, room, label), label)
-        if conditions := as_layout(equations[0][1]).conditions:
-            text += conditions_latex(conditions, self.notation) + ".\n"
-        return text
+        rows, named = self.fitted_rows(equations, room, label)
+        margin = max(measured(row.partition("&")[0]).width for row in (*rows, *named))
+        conditions = self.condition_rows(as_layout(equations[0][1]).conditions, room - margin)
+        return environments(rows, named, label, conditions)
 
     def cell(self, formula: Printable, width: float, label: str = "") -> Box:
         """A formula for a cell of a table, on several lines if it needs them."""
@@ -180,7 +182,6 @@ class LatexWriter:
         )
 
     def condition_rows(self, conditions: Sequence[Condition], width: float) -> list[str]:
-        """For where there is no running text."""
         rows: list[Box] = []
         for condition in conditions:
             if isinstance(condition, str):
@@ -190,11 +191,11 @@ class LatexWriter:
             else:
                 boxes = [relation_box(condition, self.notation)]
             if rows:
-                rows[-1] = Box(rows[-1].tex + r",\ ", rows[-1].width + 8)
+                rows[-1] = Box(rows[-1].tex + r",\;", rows[-1].width + 8)
             else:
-                rows.append(Box(r"&\text{for }", 17))
+                rows.append(Box(r"&\quad \text{for }", 27))
             for box in boxes:
                 if rows[-1].width + box.width + 8 > width:
-                    rows.append(Box(r"&\quad", 10))
+                    rows.append(Box(r"&\qquad", 20))
                 rows[-1] = join([rows[-1], box])
         return [row.tex for row in rows]

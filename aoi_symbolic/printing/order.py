@@ -41,6 +41,13 @@ def _speed(decay: sp.Expr) -> float:
     return abs(float(at_one)) if at_one.is_Number and at_one.is_finite else 0.0
 
 
+def _rank(symbol: sp.Symbol, variables: Variables) -> tuple[bool, str]:
+    """In a short form, mu2 comes before mu10."""
+    is_other, name = rank(symbol)
+    stem = name.rstrip("0123456789")
+    return is_other, stem + name[len(stem) :].rjust(9) if variables.is_short else name
+
+
 _PLAIN, _WAVE, _EXPONENTIAL, _ROOT_SUM = range(4)
 
 
@@ -70,7 +77,7 @@ def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
             elif base in variables.frequencies:
                 falling = -exponent.p
             else:
-                powers.append((rank(base), -exponent.p))
+                powers.append((_rank(base, variables), -exponent.p))
     return kind, place, rising, falling, [*sorted(powers), ((True, "\uffff"), 0)]
 
 
@@ -122,7 +129,11 @@ def _factor_key(factor: sp.Expr, variables: Variables) -> tuple[Any, ...]:
     if factor.is_Function or isinstance(factor, sp.RootSum):
         return 5, factor.func == sp.exp
     if base.is_Symbol:
-        return (3 if base == variables.time else 1), base in variables.frequencies, rank(base)
+        return (
+            (3 if base == variables.time else 1),
+            base in variables.frequencies,
+            _rank(base, variables),
+        )
     terms = ordered_terms(base, variables)
     sizes = [abs(term.as_coeff_Mul()[0]) for term in terms[:3]]
     return (4 if variables.holds_time(base) else 2), len(terms), sizes

@@ -79,7 +79,8 @@ def _breaks(text: str) -> list[tuple[int, int]]:
             depth += 1 if match[0] == "(" else -1
         else:
             breaks.append((match.start(), 2 * depth + (1 if match[0] == "*" else 0)))
-    return breaks
+    is_sum = any(cost == 0 and text[start] in "+-" for start, cost in breaks)
+    return [(at, cost + 1 if is_sum and text[at] == "/" else cost) for at, cost in breaks]
 
 
 def _wrapped(text: str, indent: int, width: int) -> str:

@@ -35,6 +35,8 @@ _HOPELESS = 2.2
 """A split that starts out this many times as long as the whole is not followed."""
 _LONGEST_SPLIT, _LONGEST_JOINED = 160, 400
 """The most terms of a polynomial that is taken apart, and of one that is multiplied out."""
+_FOR_A_SCALE = 9
+"""How much longer a bracket may get when a scale comes out of it, which may cancel."""
 _STEPS_FOR_A_CALL = 4
 _FOR_A_SUM, _FOR_A_SUM_AS_A_FACTOR = 1.1, 1.6
 """One factored fraction shows the poles and cannot cancel, so another form has to be well ahead."""
@@ -133,6 +135,7 @@ class Search:
             found = self._once(("splits", _key(value)), lambda: self._ranked(self._splits(value)))
             for cost, parts in found[:_SPLITS_FOLLOWED]:
                 if cost < _HOPELESS * to_beat:
+                    yield collected(self._product(part, depth - 1) for part in parts)
                     yield self._joined(parts, depth)
 
     def _splits(self, value: Ratio) -> Iterator[Split]:
@@ -147,6 +150,7 @@ class Search:
         for factor in sums_below(value):
             if len(factor.poly) > 2:
                 self._spend(size * len(factor.poly))
+                yield from splits.by_lowest_terms(value, factor)
                 yield splits.by_division(value, factor)
 
     def _ranked(self, found: Iterable[Split]) -> list[tuple[float, Split]]:
@@ -201,10 +205,11 @@ class Search:
 
     def _product(self, value: Ratio, depth: int) -> Product:
         def find() -> Product:
-            plain, *joined = (self._product_of(g, depth) for g in self._groupings(value, depth))
+            groupings = self._groupings(value, depth)
+            plain, *joined = (self._product_of(number, groups, depth) for groups in groupings)
             # Factors that are only multiplied out would hide their zeros.
             regrouped = [f for f in joined if any(t.brackets for b in f.brackets for t in b.terms)]
-            return number.times(min([plain, *regrouped], key=lambda form: form.cost))
+            return min([plain, *regrouped], key=lambda form: form.cost)
 
         number = Product(constant_value(value.poly), {})
         return self._once(("product", _key(value), depth), find)
@@ -221,10 +226,12 @@ class Search:
                     rest = [([factor], e) for factor, e in others if factor != other]
                     yield [([longest, other], power), *rest]
 
-    def _product_of(self, groups: Sequence[tuple[list[Factor], int]], depth: int) -> Product:
+    def _product_of(
+        self, number: Product, groups: Sequence[tuple[list[Factor], int]], depth: int
+    ) -> Product:
         """What one bracket was divided by may cancel against another, so several tries are kept."""
         ways = [(self._ways(factors, depth), power) for factors, power in groups]
-        start = ONE
+        start = number
         for (plain, *_), power in ways:
             start = start.times(plain, power)
         kept = [start]
@@ -250,7 +257,7 @@ class Search:
                 for terms in sums
                 for scale in self._scales(terms)
             }
-            useful = [one for one in scaled if one.cost < plain.cost + 5]
+            useful = [one for one in scaled if one.cost < plain.cost + _FOR_A_SCALE]
             best = sorted(useful, key=lambda one: one.cost)[:_WAYS_KEPT]
             ways = [(plain, ONE), *((one, scaled[one]) for one in best)]
             return [scale.times(Product(Fraction(1), {one: 1})) for one, scale in ways]
@@ -293,7 +300,7 @@ class Search:
                 yield split
         for power, rest in splits.by_powers(self._ring, poly, self._known_sums):
             self._spend(len(rest.poly) // 4)
-            if len(rest.poly) < len(poly):
+            if 2 * len(rest.poly) <= len(poly):
                 yield [power, rest]
 
 

@@ -15,7 +15,7 @@ from ..algebra.ratio import Ratio
 
 _FOR_A_LONG_DENOMINATOR = 2.25
 _FOR_BRACKETS_INSIDE, _FOR_EACH_FRACTION_INSIDE, _FOR_A_STACKED_FRACTION = 1.25, 1, 9
-_FOR_A_DIVIDED_PAIR = 3.5
+_FOR_A_DIVIDED_PAIR = 2.5
 """1 + lam/mu is no better than lam + mu unless it saves much."""
 
 Base: TypeAlias = "int | Bracket"

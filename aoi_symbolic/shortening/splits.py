@@ -1,8 +1,9 @@
 """The moves of the search: ways to take a rational function apart into a sum."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 from operator import add, sub
 
 from ..algebra import polynomials
@@ -15,6 +16,8 @@ Split = Sequence[Ratio]
 
 _MOST_PAIRS = 600
 """A sparse division looks at each pair of a term above and a term below."""
+_SHIFTS_TRIED = 5
+"""Of the monomials that it could multiply the divisor by, it tries those that meet most terms."""
 
 
 def variables_of(poly: Poly) -> list[int]:
@@ -112,6 +115,24 @@ def _polynomial_part(value: Ratio) -> Ratio:
     return next(leading) / next(leading) * Ratio.variable(ring) ** excess
 
 
+def by_lowest_terms(value: Ratio, factor: Factor) -> Iterator[Split]:
+    """A multiple of a power of a factor below comes off, so that a variable divides the rest."""
+    top = value.numerator()
+    for variable in variables_of(factor.poly):
+        above, below = (engine.coefficients(poly, variable)[0] for poly in (top, factor.poly))
+        powers = value.ring.one
+        while above and len(below) > 1 and (quotient := polynomials.exact_quotient(above, below)):
+            yield _taken_off(value, factor, Ratio(value.ring, quotient * powers))
+            above, powers = quotient, powers * factor.poly
+
+
+def _taken_off(value: Ratio, factor: Factor, quotient: Ratio) -> Split:
+    ring = value.ring
+    below = Ratio(ring, ring.one, {f: power for f, power in value.powers.items() if power < 0})
+    part = quotient * Ratio(ring, ring.one, {factor: 1}) * below
+    return [part, value - part]
+
+
 def by_division(value: Ratio, factor: Factor) -> Split:
     """Multiples of one factor of the denominator come off the numerator, while that gets shorter.
 
@@ -120,22 +141,18 @@ def by_division(value: Ratio, factor: Factor) -> Split:
     ring, divisor = value.ring, engine.terms(factor.poly)
     rest, quotient = dict(engine.terms(value.numerator())), []
     for _ in range(len(rest) if len(rest) * len(divisor) <= _MOST_PAIRS else 0):
-        votes = Counter(
-            (tuple(map(sub, above, below)), a / b)
-            for above, a in rest.items()
-            for below, b in divisor
-        )
-        options = [(_less(rest, divisor, *way), way) for way, _ in votes.most_common(4)]
+        shares: dict[Monomial, list[Fraction]] = defaultdict(list)
+        for (above, a), (below, b) in product(rest.items(), divisor):
+            shares[tuple(map(sub, above, below))].append(a / b)
+        shifts = sorted(shares, key=lambda shift: -len(shares[shift]))[:_SHIFTS_TRIED]
+        ways = [(shift, share) for shift in shifts for share in dict.fromkeys(shares[shift])]
+        options = [(_less(rest, divisor, *way), way) for way in ways]
         shorter = [option for option in options if _size(option[0]) < _size(rest)]
         if not shorter:
             break
         rest, (shift, share) = min(shorter, key=lambda option: _size(option[0]))
         quotient.append(_from_terms(ring, {shift: share}))
-    if not quotient:
-        return []
-    below = Ratio(ring, ring.one, {f: power for f, power in value.powers.items() if power < 0})
-    part = total(ring, quotient) * Ratio(ring, ring.one, {factor: 1}) * below
-    return [part, value - part]
+    return _taken_off(value, factor, total(ring, quotient)) if quotient else []
 
 
 def _less(
