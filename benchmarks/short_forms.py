@@ -19,6 +19,7 @@ from known_forms import KNOWN, glyphs  # noqa: E402
 
 CHANNEL = Path(__file__).parent.parent / "examples/channel.toml"
 LARGE = [
+    ("window", {"imax": 3}, "pdf"),
     ("window", {"imax": 5}, "pdf"),
     ("window", {"imax": 10}, "pdf"),
     ("window", {"imax": 20}, "pdf"),

@@ -58,7 +58,9 @@ def test_links(page):
 
 
 def test_the_readmes_formula_is_the_tools():
-    assert dict(blocks(PAGES[0]))["math"] == aoi.derive("window", imax=2, show="mean", format="latex")
+    assert dict(blocks(PAGES[0]))["math"] == aoi.derive(
+        "window", imax=2, show="mean", format="latex"
+    )
 
 
 def test_the_stated_limits_and_version():

@@ -149,6 +149,8 @@ class Breaker(Typesetter):
         pieces: list[_Piece]
         is_long_coefficient = trailing and width > longest
         is_long_fraction = not trailing and below and width > room and not is_alone
+        if self.variables.is_short:  # Only the long side of a fraction gets a name.
+            is_long_fraction = False
         if is_long_coefficient or is_long_fraction:
             pieces, factors = [], [self.name(coefficient, is_coefficient=True), *trailing]
         elif below:

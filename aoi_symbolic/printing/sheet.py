@@ -28,6 +28,8 @@ _ALL_FORMULAS, _ONE_DISPLAY, _MAIN_DISPLAY = 4300, 240, 680
 _TALL_ROW, _ROW, _AROUND = 31, 17, 40
 _MOST_IN_A_LIST, _MOST_IN_THE_FILE = 24, 2_000
 _GAP = 30
+_LARGEST = 10**18
+"""Nobody reads a longer number."""
 
 
 class Statement(NamedTuple):
@@ -93,8 +95,11 @@ class Sheet:
             first.extend(islice(pending, _MOST_IN_A_LIST))
         shown, terms = list[Statement](), 0
         for statement in first:
-            terms += term_count(as_layout(statement.right).expr, READABLE)
-            if terms > READABLE:
+            expr = as_layout(statement.right).expr
+            terms += term_count(expr, READABLE)
+            if terms > READABLE or any(
+                max(abs(n.p), n.q) > _LARGEST for n in expr.atoms(sp.Rational)
+            ):
                 break
             shown.append(statement)
         rights = [statement.right for statement in shown]

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import lcm
 from typing import NamedTuple
 
 import sympy as sp
 
+from ..algebra.polynomials import common_denominator
 from ..algebra.ratio import Ratio
 from ..algebra.symbols import name_of, s
 from ..derivation.backward import BackwardWalk, Moves, Phase, Position, Race
@@ -14,6 +16,7 @@ from ..derivation.chain import Ages, summed
 from ..printing.latex_boxes import measured
 from ..printing.latex_text import escape
 from ..printing.layout import Layout
+from ..printing.order import Variables
 from ..printing.plain import printable
 from ..printing.sheet import Formulas, Sheet, Statement
 from ..reading.states import state_name
@@ -57,15 +60,21 @@ class WalkEquations:
         return self._unknown(f"{letter}{number or ''}", tex, s)
 
     def statement(self, unknown: sp.Expr, right: sp.Expr) -> Statement:
-        return Statement(str(unknown), self.sheet.unknowns[unknown].tex, Layout.of_transform(right))
+        layout = Layout(right, Variables(frequencies=frozenset([s]), is_short=True))
+        return Statement(str(unknown), self.sheet.unknowns[unknown].tex, layout)
 
     def _solved_for(
         self, unknown: sp.Expr, rate: Ratio, inflow: Mapping[sp.Expr, Ratio]
     ) -> Statement:
         """From `rate * unknown = inflow`, in which a loop brings the unknown in again."""
-        below = (rate - inflow.get(unknown, 0)).expr()
-        above = _combination({other: r for other, r in inflow.items() if other != unknown})
-        return self.statement(unknown, above / below)
+        others = {other: r for other, r in inflow.items() if other != unknown}
+        net = rate - inflow.get(unknown, 0)
+        whole = lcm(*(common_denominator(each.poly) for each in (net, *others.values())))
+        number, below = (net * whole).expr().as_coeff_Mul()
+        above = _combination({other: r * whole for other, r in others.items()})
+        if below.is_Add:  # It is plainer to read with its number multiplied in.
+            number, below = sp.S.One, sp.expand(number * below)
+        return self.statement(unknown, sp.Mul(1 / number, above, 1 / below))
 
     def balance(self) -> Formulas:
         chain = self.walk.chain

@@ -21,9 +21,9 @@ from .signs import Point, Signs
 
 FORMS = ("short", "fraction")
 
-_STEPS = 16_000
-"""Those of the search for one formula. Its coefficients share them."""
-_MOST_TERMS = 700
+_STEPS, _TERMS_FOR_ALL_STEPS = 16_000, 70
+"""A formula's coefficients share its steps, and get fewer if together they have more terms."""
+_MOST_TERMS = 300
 """A formula with more is read by nobody, so it only gets its signs."""
 _MOST_GLYPHS_IN_A_BRACKET = 90
 """A sum of exponentials that is longer keeps a term for each, and no common factor."""
@@ -44,9 +44,10 @@ def short_forms(formulas: Sequence[Printable], domain: Domain) -> list[Layout]:
 
 
 def _points_in(domain: Domain) -> list[Point]:
+    """The first is empty, and so leaves the values of a light load, if any values will do."""
     found = list(islice(random_values(domain), _POINTS))
     with suppress(AoiError):  # There may be no plain values that fit.
-        found.insert(0, example_values(domain))
+        found.insert(0, example_values(domain) if domain.conditions else {})
     return [{domain.symbols[name]: v.number or Fraction() for name, v in p.items()} for p in found]
 
 
@@ -71,6 +72,9 @@ def _shortened(
 ) -> list[Layout]:
     terms = sum(term_count(layout.expr, _MOST_TERMS) for layout in layouts)
     count = sum(_coefficient_count(layout.expr, layout.variables) for layout in layouts)
+    steps = _STEPS
+    if count > 1:
+        steps = int(_STEPS * min(1, _TERMS_FOR_ALL_STEPS / (terms or 1)) ** 2) // count
     result = []
     for layout in layouts:
         plain = replace(layout, variables=replace(layout.variables, is_short=True))
@@ -81,7 +85,7 @@ def _shortened(
         elif terms > _MOST_TERMS:
             result.append(_each_term(plain, signs.oriented) if known_sums else plain)
         else:
-            rewriter = Rewriter(plain, signs, known_sums, _STEPS // count)
+            rewriter = Rewriter(plain, signs, known_sums, steps)
             result.append(_searched(plain, rewriter, signs, glyphs(layout)))
     return result
 

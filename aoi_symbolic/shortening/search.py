@@ -267,18 +267,9 @@ class Search:
     def _scales(self, terms: Sum) -> Iterator[Product]:
         """What a sum may be shorter over: its usual factor, or one of its two terms."""
         for scale in (usual_factor(terms), *(terms if len(terms) == 2 else ())):
-            is_safe = all(map(self._is_nonzero, scale.powers))
-            if scale.powers and scale.number > 0 and is_safe:
+            if scale.powers and scale.number > 0 and self._nonzero.issuperset(scale.powers):
                 self._spend(len(terms))
                 yield scale
-
-    def _is_nonzero(self, base: int | Bracket) -> bool:
-        """A sum of positive terms is, if one of them cannot vanish. Variable 0 is never below 0."""
-        if isinstance(base, int):
-            return base in self._nonzero
-        allowed = {0, *self._nonzero}
-        is_positive = all(t.number > 0 and allowed.issuperset(t.powers) for t in base.terms)
-        return is_positive and any(self._nonzero.issuperset(t.powers) for t in base.terms)
 
     # One polynomial, as a sum.
 

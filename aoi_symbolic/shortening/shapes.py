@@ -14,7 +14,7 @@ import sympy as sp
 from ..algebra.ratio import Ratio
 
 _FOR_A_LONG_DENOMINATOR = 2.25
-_FOR_BRACKETS_INSIDE, _FOR_EACH_FRACTION_INSIDE, _FOR_A_STACKED_FRACTION = 1.25, 1, 9
+_FOR_BRACKETS_INSIDE, _FOR_EACH_FRACTION_INSIDE = 1.25, 1
 _FOR_A_DIVIDED_PAIR = 2.5
 """1 + lam/mu is no better than lam + mu unless it saves much."""
 
@@ -54,7 +54,7 @@ class Product:
             cost, below = cost + _digits(bottom), below + 1
         if below:
             cost += 1 if below == 1 else 3  # The slash, and brackets around several factors.
-        if below > 1 and self.has_sum_below:
+        if below > 1 and any(self.powers[bracket] < 0 for bracket in self.brackets):
             cost += _FOR_A_LONG_DENOMINATOR
         return cost
 
@@ -71,10 +71,6 @@ class Product:
     @property
     def brackets(self) -> list["Bracket"]:
         return [base for base in self.powers if isinstance(base, Bracket)]
-
-    @property
-    def has_sum_below(self) -> bool:
-        return any(self.powers[bracket] < 0 for bracket in self.brackets)
 
     def expr(self, symbols: Sequence[sp.Expr]) -> sp.Expr:
         factors = [
@@ -110,8 +106,6 @@ def _surcharge(terms: Sum) -> float:
     cost = float(_FOR_EACH_FRACTION_INSIDE * len(fractions))
     if fractions and len(terms) == 2:
         cost += _FOR_A_DIVIDED_PAIR
-    if any(term.has_sum_below for term in terms):
-        cost += _FOR_A_STACKED_FRACTION * len(fractions)
     return cost + (_FOR_BRACKETS_INSIDE if any(term.brackets for term in terms) else 0)
 
 
@@ -141,9 +135,11 @@ def collected(terms: Iterable[Product]) -> Sum:
 
 
 def usual_factor(terms: Sum) -> Product:
-    """Each base to the power that most terms have it to."""
+    """Each variable to the power that most terms have it to."""
     powers: dict[Base, int] = {}
-    for base in dict.fromkeys(base for term in terms for base in term.powers):
+    for base in dict.fromkeys(
+        base for term in terms for base in term.powers if isinstance(base, int)
+    ):
         counts = Counter(term.powers.get(base, 0) for term in terms)
         powers[base] = max(counts, key=lambda power: (counts[power], -abs(power)))
     return Product(Fraction(1), powers)
