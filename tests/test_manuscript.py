@@ -56,8 +56,8 @@ def test_no_overfull_box_at_any_font_size(tmp_path, size):
         aoi.table("window", imax="1..2", lam="1..9", mu=1, across="lam", caption="A", **options),
         aoi.table(shared, versus="fcfs capacity=inf", show="mean,std", label="tab:b", **own),
     ]
-    figure = {"out": tmp_path / "a.tex", "font_size": size, "logy": True, "caption": "B"}
-    aoi.plot("preemptive", lam="1,2", mu=1, law="age,interdelivery", **figure)
+    figure = {"out": tmp_path / "a.tex", "font_size": size, "logy": size == 11, "caption": "B"}
+    aoi.plot("preemptive", lam="1/100,1/200", mu=1, law="age,interdelivery", **figure)
     start = rf"\documentclass[{size}pt]{{IEEEtran}}\usepackage{{amsmath,booktabs,pgfplots}}"
     body = "Text\n".join([r"\pgfplotsset{compat=1.16}\begin{document}", *parts, r"\input{a}"])
     assert "Overfull" not in tex_log(tmp_path, start + body + r"\end{document}")

@@ -14,14 +14,12 @@ from ..printing.labels import quantity_label
 from ..printing.latex_output import Equation
 from ..printing.layout import Layout
 from ..printing.notebook import displayed, fits_a_cell
+from ..printing.sheet import READABLE
 from ..reading.quantities import Quantity
 from ..shortening.conditions import of_collisions, of_domain
 from ..shortening.formulas import short_form
 from .law import LawCore
 from .model import ModelCore
-
-_READABLE = 220
-"""The most terms of a formula that is tried in a notebook."""
 
 
 def law_within_reach(model: ModelCore, name: str) -> LawCore | None:
@@ -37,7 +35,7 @@ def formula_within(law: LawCore, kind: str, most_terms: int) -> Layout | None:
     """The "pdf", "ccdf", "lst", "mean", "variance" or "atom"; None if it has more terms."""
     form = law.form
     with suppress(LimitError, NoClosedForm), short_work():
-        if form.length(kind) > most_terms:
+        if form.is_longer(kind, most_terms):
             return None
         if kind in ("pdf", "ccdf"):
             return law.formula(kind, x)
@@ -51,7 +49,7 @@ def formula_within(law: LawCore, kind: str, most_terms: int) -> Layout | None:
 
 def _equation(law: LawCore, kind: str) -> list[Equation]:
     """Empty if it is too long."""
-    if (formula := formula_within(law, kind, _READABLE)) is None:
+    if (formula := formula_within(law, kind, READABLE)) is None:
         return []
     conditions = [*of_domain(law.domain), *of_collisions(law.collisions if kind == "pdf" else ())]
     short = short_form(formula, law.domain).given(conditions)

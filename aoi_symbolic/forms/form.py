@@ -141,9 +141,9 @@ class Form(ABC):
         """A value against which `verify` checks the closed form."""
         return None
 
-    def length(self, kind: str) -> int:
-        """About how many terms the "pdf", "ccdf", "lst", "mean", "variance" or "atom" will have."""
-        return 0
+    def is_longer(self, kind: str, terms: int) -> bool:
+        """Whether the "pdf", "ccdf", "lst", "mean", "variance" or "atom" has more terms."""
+        return False
 
     def refusal(self, what: str, remedy: str) -> AoiError:
         return AoiError(f"{what} is not available for a law in {self.kind} form. {remedy}")

@@ -38,7 +38,8 @@ class Layout:
     def of_user(cls, expr: sp.Expr) -> "Layout":
         """A user's own expression, in which `aoi.x` and `aoi.s` have their usual roles."""
         is_density = x in expr.free_symbols and expr.has(sp.exp)
-        return cls(expr, Variables(x if is_density else None, frozenset([s])))
+        roots = (part.fun.variables[0] for part in expr.atoms(sp.RootSum))
+        return cls(expr, Variables(x if is_density else None, frozenset([s, *roots])))
 
     @classmethod
     def of_sum(cls, function: ExponentialSum, point: sp.Expr) -> "Layout":

@@ -105,7 +105,7 @@ def _as_an_author_would(terms: list[sp.Expr]) -> list[sp.Expr]:
 
     if any(map(_bases_below, terms)):
         terms = sorted(terms, key=place)
-    elif all(term.as_coeff_Mul()[1].is_Atom for term in terms):
+    elif all(factor.is_Atom for term in terms for factor in sp.Mul.make_args(term)):
         terms = sorted(terms, key=is_negative)
     lead = next((term for term in terms if not is_negative(term)), terms[0])
     return [lead, *(term for term in terms if term is not lead)]

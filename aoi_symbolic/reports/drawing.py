@@ -91,31 +91,36 @@ def draw(picture: Picture) -> Figure:
         figure = PaperFigure(figsize=inches, layout="constrained")
         axes = figure.add_subplot()
         axes.grid(color="0.9", linewidth=0.4)
-        draw_into(axes, picture)
+        _add_curves(axes, picture)
+        figure.set_figheight(figure.get_figheight() + place_legend(axes))
         figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
     return figure
 
 
 def draw_into(axes: Axes, picture: Picture) -> Figure:
-    """The looks of its curves go on from those that are there."""
-    earlier = sum(line.get_linestyle() != "None" for line in axes.lines)
+    """A user's axes keep their size and their fonts."""
     with _ONE_AT_A_TIME:
-        for place, (curve, legend) in enumerate(
-            zip(picture.curves, picture.legends, strict=True), earlier
-        ):
-            colour, marker = "#" + COLOURS[place % len(COLOURS)], _MARKERS[place % len(_MARKERS)]
-            dashes = DASHES[place % len(DASHES)]
-            (line,) = axes.plot(curve.xs, curve.ys, label=_label(legend), color=colour)
-            line.set(linestyle=(0, dashes) if dashes else "-", linewidth=1.1)
-            line.set(marker=marker if curve.is_discrete else "", markersize=2.5)
-            if curve.samples:
-                axes.plot(*zip(*curve.samples, strict=True), **_hollow(colour, marker))
-        if picture.has_samples and "simulation" not in axes.get_legend_handles_labels()[1]:
-            axes.plot([], [], label="simulation", **_hollow("#666666", "o"))
-        _set_scales(axes, picture)
-        axes.set(xlabel=_label(picture.labels[0]), ylabel=_label(picture.labels[1]))
+        _add_curves(axes, picture)
         place_legend(axes)
     return whole_figure(axes)
+
+
+def _add_curves(axes: Axes, picture: Picture) -> None:
+    """Their looks go on from those of the curves that are there."""
+    earlier = sum(line.get_linestyle() != "None" for line in axes.lines)
+    labelled = zip(picture.curves, picture.legends, strict=True)
+    for place, (curve, legend) in enumerate(labelled, earlier):
+        colour, marker = "#" + COLOURS[place % len(COLOURS)], _MARKERS[place % len(_MARKERS)]
+        dashes = DASHES[place % len(DASHES)]
+        (line,) = axes.plot(curve.xs, curve.ys, label=_label(legend), color=colour)
+        line.set(linestyle=(0, dashes) if dashes else "-", linewidth=1.1)
+        line.set(marker=marker if curve.is_discrete else "", markersize=2.5)
+        if curve.samples:
+            axes.plot(*zip(*curve.samples, strict=True), **_hollow(colour, marker))
+    if picture.has_samples and "simulation" not in axes.get_legend_handles_labels()[1]:
+        axes.plot([], [], label="simulation", **_hollow("#666666", "o"))
+    _set_scales(axes, picture)
+    axes.set(xlabel=_label(picture.labels[0]), ylabel=_label(picture.labels[1]))
 
 
 def _set_scales(axes: Axes, picture: Picture) -> None:

@@ -39,11 +39,11 @@ def _is_free(axes: Axes, box: Bbox) -> bool:
     return True
 
 
-def place_legend(axes: Axes) -> None:
-    """Inside the axes if there is room, and otherwise above them."""
+def place_legend(axes: Axes) -> float:
+    """Inside the axes if there is room. It returns the inches that it takes above them."""
     count, figure = len(axes.get_legend_handles_labels()[1]), whole_figure(axes)
     if not count:
-        return
+        return 0
     if earlier := axes.get_legend():
         earlier.remove()
     figure.draw_without_rendering()
@@ -53,7 +53,7 @@ def place_legend(axes: Axes) -> None:
         for place in _INSIDE:
             legend.set_loc(place)
             if _is_free(axes, legend.get_window_extent()):
-                return
+                return 0
     for columns in range(min(count, 6), 0, -1):
         rows = math.ceil(count / columns)
         above: dict[str, Any] = {
@@ -64,7 +64,4 @@ def place_legend(axes: Axes) -> None:
         legend = axes.legend(ncols=math.ceil(count / rows), frameon=False, **above, **_LOOKS)
         if legend.get_window_extent().width <= axes.bbox.width:
             break
-    if figure.get_layout_engine() is not None and len(figure.axes) == 1:
-        figure.set_figheight(
-            figure.get_figheight() + legend.get_window_extent().height / figure.dpi
-        )
+    return float(legend.get_window_extent().height / figure.dpi)

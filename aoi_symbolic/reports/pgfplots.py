@@ -48,7 +48,9 @@ def _lines(picture: Picture) -> list[Line]:
         options = f"{style}, mark={_FILLED[turn]}" if curve.is_discrete else style
         lines.append(Line(options, _points(zip(curve.xs, curve.ys, strict=True), is_log), legend))
         if drawn := [point for point in _points(curve.samples, is_log) if "nan" not in point]:
-            lines.append(Line(f"{colour}, only marks, thin, mark={_HOLLOW[turn]}", drawn, ""))
+            lines.append(
+                Line(f"{colour}, only marks, thin, mark size=2pt, mark={_HOLLOW[turn]}", drawn, "")
+            )
     return lines
 
 

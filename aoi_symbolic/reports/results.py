@@ -66,7 +66,7 @@ def placed(
     if law is None or formula is None:
         return Formulas(title, left_out=1)
     statement = Statement(f"{name}_{kind}", _label(kind, name, sheet), formula)
-    if law.form.length(kind) > READABLE:
+    if law.form.is_longer(kind, READABLE):
         return Formulas(title, left_out=1, entry=sheet.write(title, [statement]))
     return sheet.place(title, statement, is_main)
 

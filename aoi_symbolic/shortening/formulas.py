@@ -85,7 +85,7 @@ def _shortened(
         elif terms > _MOST_TERMS:
             result.append(_each_term(plain, signs.oriented) if known_sums else plain)
         else:
-            rewriter = Rewriter(plain, signs, known_sums, steps)
+            rewriter = Rewriter(plain, signs, known_sums, steps, is_coefficient=len(layouts) > 1)
             result.append(_searched(plain, rewriter, signs, glyphs(layout)))
     return result
 

@@ -29,9 +29,15 @@ class _Term(NamedTuple):
 
 class Rewriter:
     def __init__(
-        self, layout: Layout, signs: Signs, known_sums: Sequence[sp.Expr], steps: int
+        self,
+        layout: Layout,
+        signs: Signs,
+        known_sums: Sequence[sp.Expr],
+        steps: int,
+        is_coefficient: bool,
     ) -> None:
         """It serves one formula and its parts, with so many `steps` for each coefficient."""
+        self._is_coefficient = is_coefficient
         symbols = layout.expr.atoms(sp.Symbol).union(*(part.free_symbols for part in known_sums))
         self._symbols = symbols - {layout.variables.time}
         self._ring = ring = Ring(sorted(self._symbols - {s}, key=lambda v: (rank(v), sp.srepr(v))))
@@ -52,7 +58,7 @@ class Rewriter:
         if expr.is_Atom or not expr.free_symbols & self._symbols:
             return expr
         if self._is_rational(expr) or expr.is_Add or expr.is_Mul or self._is_root(expr):
-            return self._written(self._term(expr))
+            return self._written(self._term(expr), self._is_coefficient)
         if isinstance(expr, RootSum):
             return root_sum(expr.expr, sp.Lambda(expr.fun.variables, self.rewritten(expr.fun.expr)))
         if is_plain_compound(expr):
@@ -138,7 +144,7 @@ class Rewriter:
             raise AssertionError("a short form differs from its fraction")
         return short
 
-    def _written(self, term: _Term, is_factor: bool = False) -> sp.Expr:
+    def _written(self, term: _Term, is_factor: bool) -> sp.Expr:
         coefficient = self._rational(term.coefficient, is_factor or bool(term.others))
         if not term.others or coefficient == 0:
             return coefficient

@@ -68,7 +68,8 @@ def formula_with_convergence(quantity: Quantity, law: LawCore) -> tuple[Layout |
                 raise
     elif not quantity.is_quantile:
         expr, condition = _from_transform(quantity, law)
-        return Layout.of_transform(expr), condition
+        is_users = quantity.kind == "expect"
+        return Layout.of_user(expr) if is_users else Layout.of_transform(expr), condition
     law.domain.require_numbers(f"{quantity.name} has no closed form, so it")
     return None, sp.true
 

@@ -206,12 +206,18 @@ class RationalForm(Form):
     def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
         return expectation(phi, self, domain)
 
-    def length(self, kind: str) -> int:
+    def is_longer(self, kind: str, terms: int) -> bool:
+        """A density is taken to be no shorter than its transform, which spares the inversion."""
         if kind in ("mean", "variance"):
-            return self._mean_and_variance[0 if kind == "mean" else 1].reduced().length()
-        if kind not in ("pdf", "ccdf"):
-            return (self.function if kind == "lst" else self._atom).length()
-        return sum(c.length() for part in self._parts for c in part.coefficients)
+            return self._mean_and_variance[0 if kind == "mean" else 1].reduced().length() > terms
+        if kind == "atom":
+            return self._atom.length() > terms
+        if max(self.function.length(), self.pole_count) > terms:
+            return True
+        lengths = (
+            (c.length() for part in self._parts for c in part.coefficients) if kind != "lst" else ()
+        )
+        return sum(lengths) > terms
 
     # Values, for which every parameter is a number.
 
