@@ -158,6 +158,17 @@ def test_further_quantities():
     assert aoi.solve("preemptive", mu=1, **goal).value == pytest.approx(1)
 
 
+def test_where_a_generating_function_with_many_poles_is_finite():
+    law = models.preemptive(service_stages=6).age
+    value = law.expect("exp(a*x)")
+    numbers = {aoi.lam: 1, aoi.mu: 2}
+    slowest = -max(sp.re(z) for z in sp.Poly(sp.denom(law.lst().subs(numbers)), aoi.s).nroots())
+    (rate,) = value.free_symbols - set(numbers)
+    for share in (0.5, 0.99, 1.01, 3, 30):
+        point = {**numbers, rate: sp.Rational(share * slowest)}
+        assert value.args[0].cond.subs(point) == (share < 1)
+
+
 def test_symbols_as_points():
     law = aoi.Law.from_lst("mu/(s + mu)")
     assert aoi.derive(law, show="ccdf:tau,mgf,std,expect:x**2") == (

@@ -84,6 +84,8 @@ def test_conditions_in_latex():
 def test_no_short_form_has_a_pole_that_the_fraction_lacks():
     short = aoi.shorten(1 / ((a + b) * (a + c)) + 1 / a)
     assert short.subs({b: 2, c: 2, a: 1}) == sp.Rational(10, 9)
+    hidden = (a**3 * b * c + a**2 + 1) / (a * (b - c) + 1)
+    assert aoi.shorten(hidden).subs({b: 2, c: 2, a: 1}) == 6
     u, v, w, y, z = sp.symbols("u v w y z")  # Each may be 0.
     assert aoi.shorten(u * v * w * y + z * v * w * y + v * w + w * y + v * y).subs(v, 0) == w * y
 

@@ -48,4 +48,4 @@ def decimal_of(number: sp.Float) -> Decimal:
 
 
 def float_text(number: sp.Float) -> str:
-    return decimal_text(decimal_of(number), mpmath.libmp.prec_to_dps(number._prec) - _GUARD)
+    return decimal_text(decimal_of(number), max(mpmath.libmp.prec_to_dps(number._prec) - _GUARD, 1))

@@ -15,12 +15,14 @@ from ..progress import stage
 from ..reading.quantities import CURVES, Quantity, read_law_names, read_quantities
 from ..studies.comparison import Rivals, read_contenders
 from ..studies.simulation import MESSAGES, read_run, require_simulated
-from .curves import Request, against_parameter, against_x
+from .curves_in_a_parameter import against_parameter
+from .curves_in_x import against_x
 from .drawing import FORMATS, content, draw, draw_into
 from .floats import Float
 from .options import notation_for, require_latex, yielding
 from .pgfplots import pgfplots_picture
 from .picture import Picture
+from .plot_request import Request
 
 
 def _read_shown(show: str | Iterable[str], simulate: bool) -> list[Quantity]:

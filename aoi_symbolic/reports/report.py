@@ -32,7 +32,7 @@ from ..studies.measures import value_of
 from ..studies.simulation import MESSAGES, Simulation
 from ..studies.verification import check_laws
 from ..version import __version__
-from .curves import curves_of_laws
+from .curves_in_x import curves_of_laws
 from .drawing import content, draw
 from .options import notation_for, read_form, yielding
 from .picture import Picture

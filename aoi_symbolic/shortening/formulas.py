@@ -16,6 +16,7 @@ from ..printing.layout import Layout, Printable, as_layout, term_count
 from ..printing.order import Summand, Variables
 from ..printing.text import glyphs
 from ..reading.expressions import read_formula
+from ..reading.sizes import check_size
 from .rewriting import Rewriter
 from .signs import Point, Signs
 
@@ -60,9 +61,11 @@ def shorten(expr: sp.Expr) -> sp.Expr:
         expr = read_formula(expr).expr
     if not expr.is_commutative:
         raise AoiError(f"{quoted(expr)} is no scalar. Shorten a matrix with applyfunc.")
-    layout = Layout.of_user(expr)
+    if expr.has(sp.nan):
+        return expr
     try:
-        return _shortened([layout], [], [])[0].expr
+        check_size(expr)
+        return _shortened([Layout.of_user(expr)], [], [])[0].expr
     except (ZeroDivisionError, LimitError):
         return expr
 

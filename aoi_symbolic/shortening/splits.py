@@ -102,8 +102,9 @@ def partial_fractions(value: Ratio, variable: int) -> Split:
             parts.append(part)
             rest = (rest - part).reduced()
     if rest.poles() and polynomials.degree(rest.numerator()) >= rest.pole_count():
-        parts.append(_polynomial_part(rest))
-        rest = (rest - parts[-1]).reduced()
+        part = _polynomial_part(rest).reduced()
+        if allowed.issuperset(sums_below(part)):
+            parts, rest = [*parts, part], (rest - part).reduced()
     return [part.swapped(variable) for part in (*parts, rest) if part]
 
 
@@ -111,8 +112,10 @@ def _polynomial_part(value: Ratio) -> Ratio:
     """The highest power of s in a function that does not vanish for large s."""
     ring, top = value.ring, value.numerator()
     excess = polynomials.degree(top) - value.pole_count()
-    leading = (Ratio(ring, polynomials.coefficients(p)[-1]) for p in (top, value.denominator()))
-    return next(leading) / next(leading) * Ratio.variable(ring) ** excess
+    above, below = (
+        Ratio(ring, polynomials.coefficients(p)[-1]) for p in (top, value.denominator())
+    )
+    return above / below * Ratio.variable(ring) ** excess
 
 
 def by_lowest_terms(value: Ratio, factor: Factor) -> Iterator[Split]:

@@ -3,6 +3,7 @@
 import sympy as sp
 
 from ...algebra import polynomials
+from ...algebra.engines.interface import Poly
 from ...algebra.partial_fractions import at_infinity
 from ...algebra.ratio import Ratio
 from ...algebra.signs import sign, stability
@@ -20,13 +21,25 @@ def decays_faster(transform: Ratio, growth: sp.Expr) -> sp.Basic:
     conditions = []
     for factor in transform.poles():
         moved = Ratio(old, factor.poly).compose([variable - offset, *parameters])
-        for entry in stability(ring, moved.numerator()):
+        for entry in _all_positive_if_stable(ring, moved.numerator()):
             if (verdict := sign(entry)) is not None:
                 conditions.append(sp.S(verdict) > 0)
             else:
                 same_sign = ring.expr(entry.with_same_sign())
                 conditions.append(sp.factor(same_sign.subs(shift, growth)) > 0)
     return sp.And(*conditions)
+
+
+def _all_positive_if_stable(ring: polynomials.Ring, poly: Poly) -> list[Ratio]:
+    """With symbols, Routh's table grows beyond use from degree 4 on.
+
+    Positive coefficients then do. They rule out real roots from 0 up, and the rightmost pole of a
+    distribution's transform is real.
+    """
+    if not ring.parameters or polynomials.degree(poly) <= 3:
+        return stability(ring, poly)
+    *lower, highest = (Ratio(ring, c) for c in polynomials.coefficients(poly))
+    return [(c / highest).reduced() for c in lower]
 
 
 def require_law(limit: Ratio, place: str) -> None:

@@ -1,0 +1,100 @@
+"""The curves of a distribution against x."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from ..core.law import LawCore
+from ..errors import AoiError
+from ..printing.labels import LAW_TITLES, law_label
+from ..printing.notation import Notation
+from ..reading.quantities import Quantity
+from ..reading.ranges import Span, read_choices
+from ..studies.grid import Failure, Grid, split_choices
+from ..studies.measures import value_of
+from ..studies.simulation import Simulation, estimate_of
+from ..studies.sweep import report_failures
+from ..studies.workers import mapped
+from .picture import Curve
+from .plot_request import Request, check_curves, if_telling
+
+_POINTS_IN_X, _SAMPLES_IN_X = 301, 20
+_TAIL, _LOG_TAIL = Fraction(1, 200), Fraction(1, 10**4)
+"""What lies beyond the right edge, on a linear and on a logarithmic y-axis."""
+
+
+def _with_reach(tail: Fraction, law: LawCore) -> tuple[LawCore, float]:
+    law.domain.require_numbers("a figure")
+    return law, float(value_of(Quantity("the range of x", "iccdf", tail), law, 4)) or 1.0
+
+
+def _function_values(kinds: Sequence[str], xs: Sequence[float], law: LawCore) -> list[list[float]]:
+    return [law.form.floats(kind, xs) for kind in kinds]
+
+
+def _places(low: float, high: float, is_log: bool) -> tuple[list[float], list[float]]:
+    """The x of a curve, and those of its simulated points."""
+    spaced = np.geomspace if is_log else np.linspace
+    marks = spaced(low, high, 2 * _SAMPLES_IN_X + 1)[1::2]
+    return spaced(low, high, _POINTS_IN_X).tolist(), marks.tolist()
+
+
+def _cropped(ys: Sequence[float]) -> list[float]:
+    """On a logarithmic axis, one steep curve must not flatten the others."""
+    floor = 1e-5 * max(ys)
+    return [y if y > floor else math.nan for y in ys]
+
+
+def curves_of_laws(
+    laws: Mapping[str, LawCore], kind: str, is_log: bool, run: Simulation | None, notation: Notation
+) -> list[Curve]:
+    """One curve for each of several laws of one model."""
+    high = max(_with_reach(_LOG_TAIL if is_log else _TAIL, law)[1] for law in laws.values())
+    xs, marks = _places(0, high, is_log=False)
+    curves = []
+    for name, law in laws.items():
+        ys = law.form.floats(kind, xs)
+        found = [estimate_of(run, Quantity(kind, kind, Fraction(x)), name) for x in marks if run]
+        samples = [(x, if_telling(estimate)) for x, estimate in zip(marks, found, strict=False)]
+        label = law_label(name, notation) if len(laws) > 1 else ""
+        curves.append(Curve(label, xs, _cropped(ys) if is_log else ys, samples=samples))
+    return curves
+
+
+def against_x(request: Request, x: object) -> tuple[list[Curve], str]:
+    """The curves, and the label of the x-axis. `x` is the user's range, if any."""
+    span = None if x is None else read_choices("x", x)
+    if x is not None and not (isinstance(span, Span) and 0 <= span.low < span.high < 1e300):
+        raise AoiError("x takes a range from 0 up, such as x=0..10.")
+    grids = [Grid.read(each.source, *split_choices(each.values)) for each in request.contenders]
+    listed, (is_logx, is_logy) = request.series(grids), request.logs
+    kinds = [quantity.kind for quantity in request.quantities]
+    check_curves(sum(len(series.grid.points()) for series in listed) * len(kinds))
+    found = request.swept(listed, partial(_with_reach, _LOG_TAIL if is_logy else _TAIL))
+    if isinstance(span, Span):
+        low, high = float(span.low), float(span.high)
+    else:
+        low, high = 0.0, max(r[1] for row in found for r in row if not isinstance(r, Failure))
+    xs, marks = _places(low or high / 1000 if is_logx else low, high, is_logx)
+    at_marks = [Quantity(kind, kind, Fraction(x)) for kind in kinds for x in marks]
+    curves = []
+    for series, results in zip(listed, found, strict=True):
+        kept = [i for i, result in enumerate(results) if not isinstance(result, Failure)]
+        laws, points, places = (
+            [results[i][0] for i in kept],
+            series.grid.points(),
+            request.places(series),
+        )
+        lines = mapped(partial(_function_values, kinds, xs), laws, request.executor, "curve")
+        report_failures([places[i] for i in kept], lines)
+        estimates = request.simulated(series, at_marks)
+        for i, rows in zip(kept, lines, strict=True):
+            for place, ys in enumerate([] if isinstance(rows, Failure) else rows):
+                samples = list(zip(marks, estimates[i][place * len(marks) :], strict=False))
+                ys = _cropped(ys) if is_logy and span is None else ys
+                label = request.legend(series, points[i], request.quantities[place])
+                curves.append(Curve(label, xs, ys, samples=samples))
+    return curves, f"{LAW_TITLES.get(request.law_name, '')} ${request.notation.tex('x')}$".strip()
