@@ -139,7 +139,7 @@ def test_latex_breaks_a_users_own_expression():
     assert tex.startswith("\\begin{align*}\nD &=") and tex.count("&") > 3
     assert_close(latex_reader.value(tex, lam=2, mu=3), slope.subs({aoi.lam: 2, aoi.mu: 3}), 1e-12)
     assert r"\Delta &\approx 0.1234567890123 \nu \label{a}" in aoi.latex(
-        0.1234567890123 * aoi.mu, label="a", notation={"mu": r"\nu"}
+        0.1234567890123 * aoi.mu, label="a", notation={aoi.mu: r"\nu", "other": "a"}
     )
 
 

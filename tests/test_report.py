@@ -100,10 +100,10 @@ def test_the_recursion_and_the_limits_that_a_windows_report_states(size):
 
 
 def test_a_formula_that_is_too_long_is_in_the_file(tmp_path):
-    paths = aoi.report("window", imax=7, mu=1, out=tmp_path, pdf=False)
+    paths = aoi.report("window", imax=5, mu=1, out=tmp_path, pdf=False, form="fraction")
     assert paths[-1].name == "report-formulas.txt"
     formula = re.search("^age_pdf = (.*)", paths[-1].read_text(), re.M)[1]
-    expected = models.window(7, "2/7", 1).age.pdf(2)
+    expected = models.window(5, "2/7", 1).age.pdf(2)
     assert_close(at(sp.sympify(formula), lam="2/7", x=2), expected, 1e-25)
 
 

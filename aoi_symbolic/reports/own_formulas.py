@@ -7,14 +7,13 @@ from decimal import Decimal
 
 import sympy as sp
 
-from ..algebra.symbols import name_of
+from ..algebra.symbols import canonical
 from ..errors import AoiError, quoted
 from ..printing.latex_output import LatexWriter, read_font_size, read_label, read_width, room_at
 from ..printing.layout import Layout, as_written
-from ..printing.notation import read_math, read_notation
+from ..printing.notation import notation_pairs, read_math, read_notation
 from ..printing.numbers import as_float
 from ..reading.expressions import float_as_typed, read_formula
-from ..reading.quantities import LAWS
 
 
 def latex(
@@ -32,7 +31,8 @@ def latex(
     if not expr.is_commutative or expr.has(sp.nan, sp.zoo):
         raise AoiError(f"{quoted(expr)} is no number or scalar formula. Use sympy.latex for it.")
     room, left = room_at(read_width(width), read_font_size(font_size)), read_math(name, "the name")
-    own = read_notation(notation, [*sorted(map(name_of, expr.free_symbols)), "x", "s", *LAWS])
+    # One notation serves a whole paper, so it may name what this expression lacks.
+    own = read_notation(notation, (canonical(key) for key, _ in notation_pairs(notation)))
     in_latex = {}
     for symbol in expr.free_symbols:
         if "\\" in symbol.name or "{" in symbol.name:

@@ -7,6 +7,7 @@ from fractions import Fraction
 import sympy as sp
 
 from ..algebra.precision import SYMPY_NUMERICS
+from ..algebra.root_sums import settled_value
 from ..algebra.symbols import name_of, s, x
 from ..core.law import LawCore
 from ..core.model import ModelCore
@@ -82,7 +83,7 @@ def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fractio
     digits += _SPARE_DIGITS
     try:
         if not quantity.needs_inversion:
-            return _number(_from_transform(quantity, law)[0], digits)
+            return _number(quantity, _from_transform(quantity, law)[0], digits)
         assert quantity.argument is not None
         if quantity.is_quantile:
             tail = quantity.argument if quantity.kind == "iccdf" else 1 - quantity.argument
@@ -94,10 +95,12 @@ def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fractio
         raise AoiError(f"{quantity.name} cannot be computed: {str(error)[:200]}.") from None
 
 
-def _number(exact: sp.Expr, digits: int) -> Decimal | Fraction:
+def _number(quantity: Quantity, exact: sp.Expr, digits: int) -> Decimal | Fraction:
     if exact.is_Rational:
         return Fraction(exact.p, exact.q)
-    with SYMPY_NUMERICS:
+    if quantity.kind != "expect":
+        return decimal_of(settled_value(exact, digits))
+    with SYMPY_NUMERICS:  # Only SymPy knows all the functions that an expectation may hold.
         value = exact.evalf(digits, strict=True, maxn=100_000)
     if not value.is_Float:
         raise ArithmeticError("it is no real number")
