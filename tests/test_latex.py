@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from functools import cache
 
 import latex_reader
 import mpmath
@@ -40,6 +41,17 @@ def read_back(tex):
         return latex_reader.value(tex, **values)
 
 
+@cache
+def printed(name, law, show):
+    """Two tests look at each formula, and its search for a short form is not free."""
+    return aoi.derive(built(name), law=law, show=show, format="latex")
+
+
+@cache
+def built(name):
+    return MODELS[name]()
+
+
 def paper(body):
     start = r"\documentclass{IEEEtran}\usepackage{amsmath}\begin{document}"
     return start + body + r"\end{document}"
@@ -47,22 +59,18 @@ def paper(body):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_reads_back(name):
-    model = MODELS[name]()
+    model = built(name)
     for law, show in zip(LAWS * 2, SHOWN + SHOWN[1:] + SHOWN[:1], strict=True):
         exact = getattr(model, law)
         numeric = exact.subs(**{key: POINT[key] for key in exact.parameters})
         point = {"mean": [], "lst": [POINT["s"]]}.get(show, [POINT["x"]])
-        tex = aoi.derive(model, law=law, show=show, format="latex")
-        assert_close(read_back(tex), getattr(numeric, show)(*point), 1e-30)
+        assert_close(read_back(printed(name, law, show)), getattr(numeric, show)(*point), 1e-30)
 
 
 @needs_tex
 @pytest.mark.parametrize("name", MODELS)
 def test_fits_a_column(tmp_path, name):
-    model = MODELS[name]()
-    body = "".join(
-        "Text\n" + aoi.derive(model, law=law, show=SHOWN, format="latex") for law in LAWS
-    )
+    body = "".join("Text\n" + printed(name, law, show) for law in LAWS for show in SHOWN)
     assert not re.search("resizebox|scalebox|small|tiny", body)
     assert "Overfull" not in tex_log(tmp_path, paper(body))
 

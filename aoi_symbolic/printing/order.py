@@ -25,7 +25,7 @@ class Variables:
         return Variables(self.time or other.time, frequencies, self.is_short or other.is_short)
 
     def holds_time(self, expr: sp.Expr) -> bool:
-        return self.time is not None and self.time in expr.free_symbols
+        return self.time is not None and bool(expr.has(self.time))
 
 
 class Summand(NamedTuple):

@@ -62,6 +62,8 @@ class Product:
         powers = dict(self.powers)
         for base, power in other.powers.items():
             powers[base] = powers.get(base, 0) + power * exponent
+        if other.number == 1:  # It nearly always is, and Fractions are slow.
+            return Product(self.number, powers)
         return Product(self.number * other.number**exponent, powers)
 
     @property

@@ -150,11 +150,13 @@ def by_division(value: Ratio, factor: Factor) -> Split:
         shifts = sorted(shares, key=lambda shift: -len(shares[shift]))[:_SHIFTS_TRIED]
         ways = [(shift, share) for shift in shifts for share in dict.fromkeys(shares[shift])]
         options = [(_less(rest, divisor, *way), way) for way in ways]
-        shorter = [option for option in options if _size(option[0]) < _size(rest)]
-        if not shorter:
+        shorter, (shift, share) = min(options, key=lambda option: _size(option[0]))
+        if _size(shorter) >= _size(rest):
             break
-        rest, (shift, share) = min(shorter, key=lambda option: _size(option[0]))
+        rest = shorter
         quotient.append(_from_terms(ring, {shift: share}))
+        if not rest:
+            break
     return _taken_off(value, factor, total(ring, quotient)) if quotient else []
 
 
@@ -164,9 +166,10 @@ def _less(
     rest = dict(terms)
     for monomial, c in divisor:
         moved = tuple(map(add, monomial, shift))
-        rest[moved] = rest.get(moved, 0) - share * c
-    return {monomial: c for monomial, c in rest.items() if c}
+        if left := rest.pop(moved, 0) - share * c:
+            rest[moved] = left
+    return rest
 
 
-def _size(terms: Terms) -> tuple[int, Fraction]:
-    return len(terms), sum(map(abs, terms.values()), Fraction())
+def _size(terms: Terms) -> tuple[int, int]:
+    return len(terms), sum(abs(c.numerator) * c.denominator for c in terms.values())
