@@ -40,6 +40,9 @@ def test_each_formula_has_one_number_and_its_own_names(tmp_path):
 def test_names_are_unique_in_one_output_and_avoid_the_users():
     names = names_defined(aoi.derive("window", imax=2, show="pdf,ccdf,cdf", format="latex"))
     assert len(names) > 6 and len(names) == len(set(names))
+    table = aoi.table("window", imax="2,3", show="variance", format="latex", label="tab:a")
+    names = re.findall(r"^&([cP]_\S*) =", table, re.M)
+    assert len(names) > 1 and len(names) == len(set(names))
     tex = aoi.derive("window", imax=2, format="latex", notation={"mu": "c_1"})
     assert "a_{1} &=" in tex and not names_defined(tex)
 

@@ -120,7 +120,9 @@ def test_rounded_formulas_are_tidy():
         text = aoi.derive(law, show=show, digits=8)
         assert not re.search(r"-\s*\(+-|[-(]1\*", text)
         assert_close(value_of_text(text), getattr(law, show)("3/2"), 1e-7)
-    assert "exp(-x)" in aoi.derive("preemptive", lam="1.000001", mu=3, digits=3)
+    nearly = aoi.Law.from_lst("1.000001/(s + 1.000001)")
+    assert aoi.derive(nearly, digits=3) == "pdf(x) ≈ exp(-x)\n"
+    assert r"&\approx e^{-x}" in aoi.derive(nearly, digits=3, format="latex")
 
 
 def test_a_wrong_short_form_is_never_shown(monkeypatch):

@@ -238,27 +238,25 @@ class Breaker(Typesetter):
         elif factor.is_Add or factor.is_Mul or factor.is_Rational:
             pieces = self._sum_pieces(Layout(factor, self.variables), room - 23)
         else:
-            long = [part for part in factor.args if isinstance(part, sp.Expr) and part.args]
-            return [
-                _Piece(
-                    self.factor(
-                        as_written(
-                            factor, {p: self.name(p) for p in long if is_plain_compound(factor)}
-                        )
-                    )
-                )
-            ]
+            return [_Piece(self.factor(self._with_named_arguments(factor)))]
         left, right = brackets(any(piece.box.is_tall for piece in pieces))
         pieces[0] = self._glued(_Piece(left), pieces[0])
         pieces[-1] = self._glued(pieces[-1], _Piece(right))
         return pieces
+
+    def _with_named_arguments(self, call: sp.Expr) -> sp.Expr:
+        """What else a user's formula holds, such as an integral, cannot be broken."""
+        long = (
+            [argument for argument in call.args if argument.args] if is_plain_compound(call) else []
+        )
+        return as_written(call, {argument: self.name(argument) for argument in long})
 
     def _lone_term(self, term: sp.Expr, room: float) -> list[_Piece]:
         return self._term_pieces(term, room, is_alone=True)
 
     def rows(self, left: str, layout: Layout, width: float) -> list[str]:
         """`width` is what there is to the right of the alignment point."""
-        relation = r"\approx" if layout.expr.has(sp.Float) else "="
+        relation = r"\approx" if layout.is_approximate else "="
         rows, used = [f"{left} &{relation}"], EQUALS_WIDTH
         layout = layout.replaced({part: self.name(part) for part in repeated_parts(layout)})
         roots = (p for p in layout.expr.atoms(sp.Pow) if abs(p.exp) == sp.S.Half and p.base.is_Add)

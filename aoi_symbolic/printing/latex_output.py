@@ -1,6 +1,5 @@
 """Formulas as LaTeX to paste: in a line of text, as whole environments, and in a table's cell."""
 
-import copy
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -122,11 +121,15 @@ class LatexWriter:
 
     def __init__(self, notation: Notation = USUAL, names: Mapping[sp.Expr, Box] = {}) -> None:
         """`names` has the symbols and unknowns that are not to be set by their names."""
-        self.notation, self._given, self._names = notation, NameCounts(), names
+        self.notation, self._names = notation, names
+        self._given: dict[str, NameCounts] = {}
+        """The names so far, for each label."""
 
     def copy(self) -> "LatexWriter":
         """For a try, which uses up no names."""
-        return copy.copy(self)
+        twin = LatexWriter(self.notation, self._names)
+        twin._given.update(self._given)
+        return twin
 
     def fitted_rows(self, equations: Sequence[Equation], width: float, label: str = "") -> Rows:
         """The names of a formula with a `label` are its own."""
@@ -139,7 +142,7 @@ class LatexWriter:
         lefts = {left: measured(left).width for left, _ in equations}
         margin = max((size for size in lefts.values() if size <= width / 2.5), default=0)
         while True:  # The names share the left margin, so a wide one means a second pass.
-            given = NameCounts() if label else self._given
+            given = self._given.get(label, NameCounts())
             breaker = Breaker(variables, self.notation, taken, given, label)
             breaker.names.update(self._names)
             rows, room = Rows([], []), width - _MARGIN - margin
@@ -152,8 +155,7 @@ class LatexWriter:
             for box, expr in breaker.pending:  # A definition may add more names to the list.
                 rows.names.extend(breaker.rows(box.tex, Layout(expr, variables), room))
             if (widest := max((box.width for box, _ in breaker.pending), default=0)) <= margin:
-                if not label:
-                    self._given = breaker.given
+                self._given[label] = breaker.given
                 return rows
             margin = widest + 2
 

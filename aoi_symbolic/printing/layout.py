@@ -29,6 +29,8 @@ class Layout:
     summands: tuple[Summand, ...] = ()
     """The terms of `expr`, if it is a sum over poles."""
     conditions: tuple[Condition, ...] = ()
+    hides_rounding: bool = False
+    """Whether a factor was left out because it rounds to 1."""
 
     @classmethod
     def of_transform(cls, expr: sp.Expr, variable: sp.Symbol = s) -> "Layout":
@@ -62,6 +64,10 @@ class Layout:
         if self.summands:
             return ordered_summands(self.summands, self.variables)
         return ordered_terms(self.expr, self.variables)
+
+    @property
+    def is_approximate(self) -> bool:
+        return self.hides_rounding or bool(self.expr.has(sp.Float))
 
     def given(self, conditions: Iterable[Condition]) -> "Layout":
         return replace(self, conditions=tuple(conditions))

@@ -14,7 +14,7 @@ _SIGNS = """
     varepsilon vartheta varphi varrho varsigma varpi varkappa ell hbar imath jmath partial nabla
     prime star ast dagger ddagger bullet diamond triangle top bot perp emptyset langle rangle lvert
     rvert cdot frac sqrt""".split()  # noqa: SIM905
-_COMMANDS = frozenset([*GREEK, *STYLES, *OPERATORS, *RELATIONS, *_SIGNS, *",;! "])
+_COMMANDS = frozenset([*GREEK, *STYLES, *OPERATORS, *RELATIONS, *_SIGNS, *",;! {}|"])
 _ARGUMENTS = {**dict.fromkeys(set(STYLES) - {"circ"}, 1), "sqrt": 1, "frac": 2}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\?.", re.DOTALL)
 _LONGEST = 200

@@ -20,10 +20,11 @@ Groups = Sequence[Sequence[Point]]
 """Points at which a formula is checked, each group in rising x."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Rounding:
     variables: Variables
     digits: int
+    has_dropped_one: bool = False
 
     def number(self, value: sp.Expr) -> sp.Expr:
         """Short whole numbers stay as they are."""
@@ -71,7 +72,7 @@ class _Rounding:
         factors = _flat_factors(expr)
         number = self.number(sp.Mul(*(factor for factor in factors if not factor.free_symbols)))
         if number.is_Float and float_text(abs(number)) == "1":
-            number = sp.sign(number)
+            number, self.has_dropped_one = sp.sign(number), True
         rest = [self.expr(factor) for factor in factors if factor.free_symbols]
         return sp.Mul(*([] if number == 1 else [number]), *rest, evaluate=False)
 
@@ -103,15 +104,13 @@ def _as_exponentials(summand: Summand, time: sp.Symbol) -> list[Summand]:
 def rounded(layout: Layout, digits: int) -> Layout:
     """The formula with each number rounded."""
     rounding, time = _Rounding(layout.variables, digits), layout.variables.time
-    if not (layout.summands and layout.expr.free_symbols):
-        return replace(layout, expr=rounding.expr(layout.expr), summands=())
-    exact = layout.summands
+    exact = layout.summands if layout.expr.free_symbols else ()
     if layout.variables.is_short and time is not None:
         exact = tuple(part for summand in exact for part in _as_exponentials(summand, time))
     summands = tuple(part for summand in exact for part in rounding.summands(summand))
-    return replace(
-        layout, expr=sp.Add(*(t for t, _ in summands), evaluate=False), summands=summands
-    )
+    terms = [term for term, _ in summands] or [rounding.expr(layout.expr)]
+    expr = sp.Add(*terms, evaluate=False)
+    return replace(layout, expr=expr, summands=summands, hides_rounding=rounding.has_dropped_one)
 
 
 def _values(layout: Layout, groups: Groups, digits: int, at_worst: bool = False) -> list[list[Any]]:

@@ -61,6 +61,19 @@ def _height(rows: Rows) -> float:
     return sum(heights) + _AROUND + (_ROW if rows.names else 0)
 
 
+def _readable(statements: Iterable[Statement]) -> list[Statement]:
+    """The first few, up to one that brings too many terms or too long a number."""
+    kept, terms = [], 0
+    for statement in statements:
+        expr = as_layout(statement.right).expr
+        terms += term_count(expr, READABLE)
+        numbers = (max(abs(number.p), number.q) for number in expr.atoms(sp.Rational))
+        if terms > READABLE or max(numbers, default=0) > _LARGEST:
+            break
+        kept.append(statement)
+    return kept
+
+
 Shorten = Callable[[Sequence[Printable]], Sequence[Printable]]
 
 
@@ -93,30 +106,19 @@ class Sheet:
         pending, first = iter(statements), list[Statement]()
         with suppress(LimitError):
             first.extend(islice(pending, _MOST_IN_A_LIST))
-        shown, terms = list[Statement](), 0
-        for statement in first:
-            expr = as_layout(statement.right).expr
-            terms += term_count(expr, READABLE)
-            if terms > READABLE or any(
-                max(abs(n.p), n.q) > _LARGEST for n in expr.atoms(sp.Rational)
-            ):
-                break
-            shown.append(statement)
+        shown = _readable(first)
         rights = [statement.right for statement in shown]
         short = rights if as_written else self._shorten(rights)
         equations = [(statement.left, right) for statement, right in zip(shown, short, strict=True)]
-        while equations and _height(self._rows(self.writer.copy(), equations)) > min(
-            most, self._room
-        ):
+        room = min(most, self._room)
+        while equations and _height(self._rows(self.writer.copy(), equations)) > room:
             equations = equations[: len(equations) * 2 // 3]
         placed = Formulas(title, left_out=count - len(equations))
         if equations:
             rows, number = self._rows(self.writer, equations), f"eq:{title}"
-            tex, height = environments(*rows, number), _height(rows)
-            placed, self._room = (
-                placed._replace(tex=tex, number=number, height=height),
-                self._room - height,
-            )
+            tex = environments(*rows, number)
+            placed = placed._replace(tex=tex, number=number, height=_height(rows))
+            self._room -= placed.height
         if placed.left_out and first:
             return placed._replace(entry=self.write(title, chain(first, pending), count))
         return placed

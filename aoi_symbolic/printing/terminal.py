@@ -34,7 +34,7 @@ class TerminalWriter:
             lines.append(
                 readable(f"{lead} {symbol}", Layout(part, layout.variables).replaced(others))
             )
-        if layout.expr.has(sp.Float):
+        if layout.is_approximate:
             lines = [line.replace("=", "≈", 1) for line in lines]
         return [*lines, *([f"  {conditions_text(layout.conditions)}"] if layout.conditions else [])]
 
