@@ -35,6 +35,19 @@ def test_values_go_to_each_model_that_has_them_and_does_not_set_them():
     ]
 
 
+def test_models_from_a_generator():
+    versus = (f"line hops={hops}" for hops in (2, 3))
+    assert [row[-1] for row in rows("preemptive", lam=1, mu=1, versus=versus)[1:]] == [
+        "2",
+        "3",
+        "4",
+    ]
+
+
+def test_a_table_with_no_rows():
+    assert "$p$ & $k$ & $c$" in aoi.table(aoi.Law.from_lst(1), show="terms", format="latex")
+
+
 def test_laws_and_values_across():
     options = {"lam": 1, "mu": 1, "law": "age,interdelivery", "versus": [models.preemptive()]}
     assert rows("line", hops="1,2", across="hops", **options)[:2] == [

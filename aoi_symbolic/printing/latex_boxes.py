@@ -239,7 +239,9 @@ class Typesetter:
         """A constant such as pi, or whatever else a user's formula has brought in."""
         names = {symbol: self.factor(symbol).tex for symbol in expr.atoms(sp.Symbol)}
         box = measured(sp.latex(expr, symbol_names=names))
-        is_open = isinstance(expr, sp.Sum | sp.Product | sp.Integral | sp.Limit | sp.Mod)
+        is_open = isinstance(
+            expr, sp.Sum | sp.Product | sp.Integral | sp.Derivative | sp.Limit | sp.Mod
+        )
         return bracketed(box) if is_open else box
 
     @staticmethod

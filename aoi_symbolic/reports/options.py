@@ -1,6 +1,6 @@
 """The options that the verbs share, and how they give way to a parameter of the same name."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import wraps
@@ -50,7 +50,8 @@ def _is_value(key: str, named: Mapping[str, object], model: Any) -> bool:
     if isinstance(value, str) and key == "form" and value in FORMS:
         return False
     with suppress(AoiError):
-        if read_choices(key, value) is None:
+        # Reading an iterator would use it up.
+        if not isinstance(value, Iterator) and read_choices(key, value) is None:
             read_rate(key, value)
         source = source_of(model)
         others = [each for other, each in named.items() if source.declared(other)]

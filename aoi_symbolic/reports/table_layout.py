@@ -131,13 +131,13 @@ class LatexColumns:
             for name, head in table.keys.items()
         ]
         left = self.room - sum(max(map(text_width, column)) + _COLUMN_GAP for column in keys)
-        cells = list(zip(*(row.cells for row in table.rows), strict=True))
+        cells = [[row.cells[place] for row in table.rows] for place in range(len(table.heads))]
         width = self._formula_width(cells, left)
         groups: list[list[list[str]]] = []
         used = 0.0
         for head, column in zip(table.heads, cells, strict=True):
             boxes = [self._box(cell, width) for cell in column]
-            needed = max(text_width(head.latex), *(box.width for box in boxes)) + _COLUMN_GAP
+            needed = max([text_width(head.latex), *(box.width for box in boxes)]) + _COLUMN_GAP
             if not groups or used + needed > left:
                 groups.append([])
                 used = 0
