@@ -43,8 +43,9 @@ def read_back(tex):
 
 @cache
 def printed(name, law, show):
-    """Two tests look at each formula, and its search for a short form is not free."""
-    return aoi.derive(built(name), law=law, show=show, format="latex")
+    """Two of the laws come in each form. Two tests look at each formula."""
+    form = "short" if law in ("age", "interdelivery") else "fraction"
+    return aoi.derive(built(name), law=law, show=show, format="latex", form=form)
 
 
 @cache

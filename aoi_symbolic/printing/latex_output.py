@@ -1,5 +1,6 @@
 """Formulas as LaTeX to paste: in a line of text, as whole environments, and in a table's cell."""
 
+import copy
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -127,9 +128,7 @@ class LatexWriter:
 
     def copy(self) -> "LatexWriter":
         """For a try, which uses up no names."""
-        twin = LatexWriter(self.notation, self._names)
-        twin._given.update(self._given)
-        return twin
+        return copy.copy(self)
 
     def fitted_rows(self, equations: Sequence[Equation], width: float, label: str = "") -> Rows:
         """The names of a formula with a `label` are its own."""
@@ -155,7 +154,7 @@ class LatexWriter:
             for box, expr in breaker.pending:  # A definition may add more names to the list.
                 rows.names.extend(breaker.rows(box.tex, Layout(expr, variables), room))
             if (widest := max((box.width for box, _ in breaker.pending), default=0)) <= margin:
-                self._given[label] = breaker.given
+                self._given = {**self._given, label: breaker.given}  # A copy keeps its own.
                 return rows
             margin = widest + 2
 
