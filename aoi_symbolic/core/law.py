@@ -1,7 +1,7 @@
 """What a `Law` holds."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -46,6 +46,10 @@ class LawCore:
             origin = origin.with_settings(ordering.settings)
             form = form.substituted(ordering).limit(domain.ring, ordering.place)
         return LawCore(origin, domain, form, self.name)
+
+    def in_full(self) -> "LawCore":
+        """With its transform derived now, where a limit or a sweep wants that."""
+        return replace(self, form=self.form.in_full())
 
     @cached_property
     def collisions(self) -> tuple[sp.Eq, ...]:

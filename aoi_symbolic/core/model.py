@@ -45,7 +45,7 @@ class ModelCore:
         lacking = []
         for name in names:
             try:
-                laws[name or "given"] = self.law(name)
+                laws[name or "given"] = self.law(name).in_full()
             except LimitError as error:
                 if not laws:
                     raise

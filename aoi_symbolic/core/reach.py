@@ -27,7 +27,7 @@ def law_within_reach(model: ModelCore, name: str) -> LawCore | None:
     if not model.domain.names:
         return model.law(name)
     with suppress(LimitError), short_work():
-        return model.law(name)
+        return model.law(name).in_full()
     return None
 
 
@@ -49,7 +49,7 @@ def formula_within(law: LawCore, kind: str, most_terms: int) -> Layout | None:
 
 def _equation(law: LawCore, kind: str) -> list[Equation]:
     """Empty if it is too long."""
-    if (formula := formula_within(law, kind, READABLE)) is None:
+    if law.form.is_large or (formula := formula_within(law, kind, READABLE)) is None:
         return []
     conditions = [*of_domain(law.domain), *of_collisions(law.collisions if kind == "pdf" else ())]
     short = short_form(formula, law.domain).given(conditions)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..algebra.graphs import closed_classes
 from ..algebra.ratio import Ratio, total
-from .chain import Ages, Chain, explore, summed
+from .chain import Ages, Chain, Jump, explore, summed
 from .phase_type import PhaseType
 
 
@@ -43,6 +43,27 @@ def _race(state: int, new: Ages | None, old: Ages | None) -> Race | None:
     return Race(state, (new or frozenset()) - old, old)
 
 
+def _phase_before(phase: Phase, jump: Jump) -> Phase:
+    return Phase(jump.source, jump.sources(phase.ages) or frozenset())
+
+
+def _race_before(race: Race, jump: Jump) -> Race | None:
+    return _race(jump.source, jump.sources(race.ages), jump.sources(race.old))
+
+
+def before(position: Position, jump: Jump) -> Position | None:
+    """Where going back through a jump leads; None if that loses a race."""
+    if isinstance(position, Phase):
+        return _phase_before(position, jump)
+    return _race_before(position, jump)
+
+
+def continued(position: Position) -> Position:
+    """For the peak age, a race that is won goes on as the walk of the old value."""
+    is_won = isinstance(position, Race) and not position.ages
+    return Phase(position.state, position[-1]) if is_won else position
+
+
 class BackwardWalk:
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
@@ -51,11 +72,11 @@ class BackwardWalk:
 
     def _undo(self, phase: Phase) -> Iterator[tuple[Ratio, Phase]]:
         for jump in self.chain.entering[phase.state] if phase.ages else ():
-            yield jump.rate, Phase(jump.source, jump.sources(phase.ages) or frozenset())
+            yield jump.rate, _phase_before(phase, jump)
 
     def _undo_race(self, race: Race) -> Iterator[tuple[Ratio, Race]]:
         for jump in self.chain.entering[race.state] if race.ages else ():
-            if earlier := _race(jump.source, jump.sources(race.ages), jump.sources(race.old)):
+            if earlier := _race_before(race, jump):
                 yield jump.rate, earlier
 
     @cached_property
@@ -104,14 +125,14 @@ class BackwardWalk:
         one = Ratio.constant(self.chain.ring, 1)
         return self._record([(one, phase) for phase in self.starts], self.phases.items())
 
+    def race_of(self, jump: Jump) -> Race | None:
+        """The race that decides whether the jump is informative; None if it surely is not."""
+        return _race(jump.source, jump.sources(self._observed), self._observed)
+
     @cached_property
     def deliveries(self) -> tuple[RaceMoves, Mapping[Race, RaceMoves]]:
         """The race that each transition into the observed age starts, and all that follow."""
-        starts = [
-            (jump.rate, race)
-            for jump in self.chain.jumps
-            if (race := _race(jump.source, jump.sources(self._observed), self._observed))
-        ]
+        starts = [(jump.rate, race) for jump in self.chain.jumps if (race := self.race_of(jump))]
 
         def merged(race: Race) -> RaceMoves:  # Once, for both laws that these races serve.
             return [(rate, to) for to, rate in summed(self._undo_race(race)).items()]
@@ -126,14 +147,14 @@ class BackwardWalk:
 
     @cached_property
     def peak_age(self) -> PhaseType[Position]:
-        """A race that is won goes on as the walk of the old value. The mass is the same."""
+        """The races, and then the walks of the old values. The mass is the same."""
 
-        def continued(moves: RaceMoves) -> Moves:
-            return [(rate, to if to.ages else Phase(to.state, to.old)) for rate, to in moves]
+        def going_on(moves: RaceMoves) -> Moves:
+            return [(rate, continued(to)) for rate, to in moves]
 
         starts, races = self.deliveries
-        graph = [(race, continued(moves)) for race, moves in races.items()]
-        return self._record(continued(starts), [*self.phases.items(), *graph])
+        graph = [(race, going_on(moves)) for race, moves in races.items()]
+        return self._record(going_on(starts), [*self.phases.items(), *graph])
 
     def races_with_observed(self) -> dict[Position, Race | None]:
         """For each phase of the age, the race of its set against the observed age."""

@@ -47,7 +47,8 @@ class Chain:
     jumps: tuple[Jump, ...]
 
     def with_rates(self, ring: Ring, image: Callable[[Ratio], Ratio]) -> "Chain":
-        jumps = tuple(replace(jump, rate=image(jump.rate)) for jump in self.jumps)
+        images = {rate: image(rate) for rate in dict.fromkeys(jump.rate for jump in self.jumps)}
+        jumps = tuple(replace(jump, rate=images[jump.rate]) for jump in self.jumps)
         return replace(self, ring=ring, jumps=jumps)
 
     @cached_property

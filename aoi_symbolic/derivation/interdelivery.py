@@ -62,9 +62,14 @@ def _lumped(chain: MarkedChain) -> MarkedChain:
         block = refined
 
 
+def deliveries_marked(chain: Chain) -> MarkedChain:
+    """A chain in which the informative deliveries are the marked jumps."""
+    return _lumped(_ordered_chain(chain))
+
+
 def interdelivery_by_order(chain: Chain) -> PhaseType[int]:
     """The walk from one informative delivery to the next, at the rate of such deliveries."""
-    ring, marked = chain.ring, _lumped(_ordered_chain(chain))
+    ring, marked = chain.ring, deliveries_marked(chain)
     moves = [(state, move) for state, out in enumerate(marked) for move in out]
     stationary = stationary_law(ring, len(marked), [(q, m.target, m.rate) for q, m in moves])
     starts = summed((stationary[q] * m.rate, m.target) for q, m in moves if m.marked)

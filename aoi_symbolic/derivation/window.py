@@ -9,8 +9,9 @@ new message has been delivered, that m new ones are under way, and that at least
 plus the values at time 0. Unlike the Palm route, this never forms a pole that cancels later.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..algebra.ratio import Ratio, total
 from ..progress import track
@@ -26,12 +27,15 @@ class WindowRecursion:
     def _s(self) -> Ratio:
         return Ratio.variable(self.lam.ring)
 
-    @cached_property
-    def _stay(self) -> list[Ratio]:
+    def _stay_at(self, s: Ratio | int) -> list[Ratio]:
         """1/(s + the rate of leaving), for each number of messages."""
         rates = [self.lam + self.mu * n for n in range(self.imax)]
         rates.append(self.mu * self.imax)
-        return [(self._s + rate) ** -1 for rate in rates]
+        return [(rate + s) ** -1 for rate in rates]
+
+    @cached_property
+    def _stay(self) -> list[Ratio]:
+        return self._stay_at(self._s)
 
     @cached_property
     def _at_least(self) -> list[Ratio]:
@@ -45,10 +49,18 @@ class WindowRecursion:
     def _intensity(self) -> Ratio:
         return (total(self.lam.ring, self._at_least[1:]) * self.mu).factored()
 
-    def _undelivered(self, first: int, start: list[Ratio]) -> Ratio:
+    @cached_property
+    def _admitted(self) -> list[Ratio]:
+        """The chance of at least n messages, and of room for one more."""
+        return [tail - self._at_least[-1] for tail in self._at_least[:-1]]
+
+    def _undelivered(
+        self, first: int, start: list[Ratio], leave: Callable[[Ratio, int, int], Ratio]
+    ) -> Ratio:
         """The transform of the chance that no new message has been delivered.
 
         At time 0 there are `first` new messages, and at least k old ones with chance `start[k]`.
+        `leave` solves the equation of T[m, j], given its right side, m and j.
         """
         lam = self.lam.factored()
         full = zero = Ratio.constant(lam.ring, 0)
@@ -57,23 +69,53 @@ class WindowRecursion:
         for old in track(range(self.imax - first, -1, -1), "deriving"):
             inflow = start[old]
             for new, step in enumerate(steps, first):
-                state = (inflow + step) * self._stay[old + new]
+                state = leave(inflow + step, new, old + new)
                 inflow = state * lam
                 if not old:
                     undelivered += state
-            previous, full = full, (inflow - full * lam) * self._stay[-1]
+            previous, full = full, leave(inflow - full * lam, self.imax - old, self.imax)
             steps.append((full - previous) * lam)
         return undelivered + full
 
+    def _leave(self, inflow: Ratio, new: int, in_all: int) -> Ratio:
+        return inflow * self._stay[in_all]
+
+    def _undelivered_moment(self, first: int, start: list[Ratio], order: int) -> Ratio:
+        """The coefficient of (-s)**order in `_undelivered`: one pass at s = 0 for each power."""
+        stay = self._stay_at(0)
+        lower: dict[tuple[int, int], Ratio] = {}
+
+        def leave(inflow: Ratio, new: int, in_all: int, is_last: bool) -> Ratio:
+            state = (inflow + lower.pop((new, in_all), 0)) * stay[in_all]
+            if not is_last:
+                lower[new, in_all] = state
+            return state
+
+        for power in range(order + 1):
+            found = self._undelivered(first, start, partial(leave, is_last=power == order))
+            start = [Ratio.constant(self.lam.ring, 0)] * len(start)
+        return found
+
+    def scaled_moment(self, law: str, order: int) -> Ratio:
+        """E[X**order] / order! of one of the three ages, with no transform."""
+        if law == "age":
+            if not order:
+                return Ratio.constant(self.lam.ring, 1)
+            return self._undelivered_moment(0, self._at_least, order - 1).reduced()
+        flow = self._undelivered_moment(1, self._admitted, order) * self.lam * self.mu
+        if law == "peak_age":
+            flow += self.scaled_moment("age", order - 1)
+        return (flow / self._intensity).reduced()
+
     @cached_property
     def age(self) -> Ratio:
-        return (1 - self._s * self._undelivered(0, self._at_least)).reduced()
+        return (1 - self._s * self._undelivered(0, self._at_least, self._leave)).reduced()
 
     @cached_property
     def delivery_age(self) -> Ratio:
         """An admitted message is delivered at rate μ for as long as no fresher one has been."""
-        admitted = [tail - self._at_least[-1] for tail in self._at_least[:-1]]
-        return (self._undelivered(1, admitted) * self.lam * self.mu / self._intensity).reduced()
+        undelivered = self._undelivered(1, self._admitted, self._leave)
+        return (undelivered * self.lam * self.mu / self._intensity).reduced()
 
     @cached_property
     def peak_age(self) -> Ratio:

@@ -12,6 +12,7 @@ from ..algebra.polynomials import Ring
 from ..algebra.symbols import s, symbol
 from ..errors import AoiError
 from ..parameters.domain import Domain, Substitution
+from ..phases.graph import Phased
 from ..printing.layout import Layout
 
 if TYPE_CHECKING:
@@ -82,6 +83,26 @@ class Form(ABC):
 
     def variance(self) -> sp.Expr:
         return sp.factor(self.moment(2) - self.moment(1) ** 2)
+
+    def in_full(self) -> "Form":
+        """The same law with all the long work done that its formulas share."""
+        return self
+
+    @property
+    def is_large(self) -> bool:
+        """Whether its formulas would take too long to be formed unasked, or for an evaluator."""
+        return False
+
+    def phased(self) -> Phased | None:
+        """Its phases, if it has them. Evaluators use them at new rates."""
+        return None
+
+    def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
+        """A "moment", the "variance", the "std", the "atom" or the "lst" at a point, to `digits`.
+
+        None unless the exact value would be slow. Every parameter is a number.
+        """
+        return None
 
     def at_zero_rates(self, place: str) -> "Form":
         """What is left after a substitution that made a rate 0, if that is a law."""

@@ -1,11 +1,10 @@
 """Networks in which each node keeps the freshest update it has seen. They need one state only."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 
-from .. import limits
 from ..algebra.ratio import Ratio
 from ..parameters.kinds import Choice, NumberedRates, Size
+from ..routes.gossip import GossipRoute
 from .assembly import NEW, Edge, assemble
 from .declaration import Design
 from .registry import LAM, MU, catalogued
@@ -31,17 +30,5 @@ def line(hops: int, lam: Ratio, mu: list[Ratio]) -> Design:
 def gossip(nodes: int, topology: str, lam: Ratio, mu: Ratio) -> Design:
     """Nodes on a ring or a complete graph, each fed at rate lam/nodes and pushing at rate mu."""
     is_ring = topology == "ring"
-    sets = nodes * (nodes - 1) // 2 if is_ring else 2 ** (nodes - 1)
-    limits.check("phases", sets, "the number of phases that this network needs")
-    ages = [f"node{node}" for node in range(1, nodes + 1)]
-
-    def edges() -> Iterator[Edge]:
-        for node, age in enumerate(ages):
-            yield Edge(_ONLY, _ONLY, lam / nodes, {age: NEW})
-            reach = {(node - 1) % nodes, (node + 1) % nodes} if is_ring else set(range(nodes))
-            neighbours = [ages[other] for other in sorted(reach - {node})]
-            for other in neighbours:
-                yield Edge(_ONLY, _ONLY, mu / len(neighbours), {other: {other, age}})
-
     title = f"a {'gossip ring' if is_ring else 'complete gossip network'} of {nodes}"
-    return Design(title, assemble(ages, edges(), ages[0]))
+    return Design(title, GossipRoute(nodes, is_ring, lam, mu))

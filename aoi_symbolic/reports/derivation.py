@@ -98,7 +98,8 @@ def derive(
     kinds = {quantity.kind for quantity in quantities if quantity.is_function}
     if "pdf" in kinds and exact.form.atom != 0 and format in ("text", "latex"):
         quantities.append(read_quantity("atom"))
-    results = [_result(quantity, exact, digits, form) for quantity in quantities]
+    is_for_people = format in ("text", "latex")
+    results = [_result(quantity, exact, digits, form, is_for_people) for quantity in quantities]
     with stage("printing"):
         if format == "text":
             return _text(results, exact)
@@ -110,10 +111,14 @@ def derive(
         return "".join(_exported(result, exact, format, digits or 0) + "\n" for result in results)
 
 
-def _result(quantity: Quantity, law: LawCore, digits: int | None, form: str) -> _Result:
+def _result(
+    quantity: Quantity, law: LawCore, digits: int | None, form: str, is_for_people: bool
+) -> _Result:
     if is_number(quantity, law):
         number = as_float(value_of(quantity, law, digits or _DIGITS), digits or _DIGITS)
-        return _Result(quantity, None if digits else formula_of(quantity, law), number)
+        is_too_long = is_for_people and quantity.needs_inversion and law.form.is_large
+        formula = None if digits or is_too_long else formula_of(quantity, law)
+        return _Result(quantity, formula, number)
     formula, doubts = checked_formula(quantity, law, digits, form)
     warn_of(doubts)
     return _Result(quantity, formula, None)
@@ -176,6 +181,7 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         expression = None if result.formula is None else export(result.formula, "sympy", digits)
         return {"expression": expression, "value": _json_number(result.number)}
 
+    is_numbers_only = digits and not law.domain.names and law.form.is_large
     document = {
         "format": JSON_FORMAT,
         "generator": f"aoi-symbolic {__version__}",
@@ -183,7 +189,7 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         "law": law.name or None,
         "values": {name: as_text(value) for name, value in law.origin.settings},
         "parameters": list(law.domain.names),
-        "lst": as_text(Layout.of_transform(law.form.transform(s))),
+        "lst": None if is_numbers_only else as_text(Layout.of_transform(law.form.transform(s))),
         "atom": export(Layout(law.form.atom), "sympy"),
         "collisions": _merging(law),
         "results": {result.quantity.name: entry(result) for result in results},

@@ -1,23 +1,28 @@
 """Any finite Markov chain: the backward walk, with the forward walk as the check."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from .. import limits
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
 from ..derivation.backward import BackwardWalk, Position
 from ..derivation.chain import Chain, Jump
 from ..derivation.forward import forward_walks
-from ..derivation.interdelivery import interdelivery_by_order, interdelivery_by_walk
+from ..derivation.interdelivery import deliveries_marked, interdelivery_by_order, interdelivery_by_walk
 from ..derivation.recurrence import DeadEnd, recurrent_part
 from ..derivation.solvers import normalised, transform, transforms_by_phase, transforms_from_start
+from ..derivation.walk_graphs import gaps_between_marks, walk_graph
 from ..errors import LimitError
+from ..forms.phase_type.form import PhaseTypeForm
+from ..forms.phase_type.source import PhaseSource
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
+from ..phases.graph import Phased
 from ..printing.sheet import Sheet
 from ..reading.arguments import located
 from ..simulators.events import Rule, run_chain
@@ -30,8 +35,11 @@ _MOST_ORDERED_AGES = 5
 
 
 @dataclass(frozen=True, eq=False)
-class ChainRoute(Route):
+class ChainRoute(Route, PhaseSource):
     chain: Chain
+    inherited: Callable[[str], Phased | None] | None = None
+    """The phases of the chain that values went into. So a sweep walks only once."""
+    _phased: dict[str, Phased | None] = field(default_factory=dict)
 
     kind = "chain"
 
@@ -44,22 +52,43 @@ class ChainRoute(Route):
         """The walk of the peak age ends in these too."""
         return transforms_by_phase(self.walk.age)
 
-    def form(self, law: str) -> RationalForm:
+    def form(self, law: str) -> PhaseTypeForm:
+        return PhaseTypeForm(self, law)
+
+    def transform(self, law: str) -> Ratio:
         if law == "age":
-            return RationalForm(transform(self.walk.age, self._age_phases))
+            return transform(self.walk.age, self._age_phases)
         if law == "delivery_age":
-            return RationalForm(normalised(transform(self.walk.delivery_age)))
+            return normalised(transform(self.walk.delivery_age))
         if law == "peak_age":
-            return RationalForm(normalised(transform(self.walk.peak_age, self._age_phases)))
+            return normalised(transform(self.walk.peak_age, self._age_phases))
         if self.walk.never_jumps_up:
-            return RationalForm(interdelivery_by_walk(self.walk))
+            return interdelivery_by_walk(self.walk)
         return self._interdelivery_by_order()
 
-    def _interdelivery_by_order(self) -> RationalForm:
-        return RationalForm(normalised(transform(interdelivery_by_order(self.chain))))
+    def _interdelivery_by_order(self) -> Ratio:
+        return normalised(transform(interdelivery_by_order(self.chain)))
+
+    def phased(self, law: str) -> Phased | None:
+        if law not in self._phased:
+            self._phased[law] = self.inherited(law) if self.inherited else self._walked(law)
+        return self._phased[law]
+
+    def _walked(self, law: str) -> Phased | None:
+        phased = None
+        if law != "interdelivery":
+            phased = walk_graph(self.walk, law)
+        else:  # Where updates overtake each other, the orders of the ages are soon too many.
+            with suppress(LimitError), limits.lowered(phases=4 * len(self.chain.states) + 200):
+                phased = gaps_between_marks(deliveries_marked(self.chain))
+        return phased if phased and phased.graph.starts else None
 
     def substituted(self, change: Substitution) -> "ChainRoute":
-        return ChainRoute(self.chain.with_rates(change.domain.ring, change))
+        def inherited(law: str) -> Phased | None:
+            phased = self.phased(law)
+            return phased and phased.with_rates(change)
+
+        return ChainRoute(self.chain.with_rates(change.domain.ring, change), inherited)
 
     def at_zero_rates(self, place: str) -> "ChainRoute":
         try:
@@ -86,7 +115,7 @@ class ChainRoute(Route):
         if "interdelivery" in laws and self.walk.never_jumps_up and has_few_ages:
             with suppress(LimitError):
                 found["interdelivery"] = SecondResult(
-                    "order of ages", self._interdelivery_by_order()
+                    "order of ages", RationalForm(self._interdelivery_by_order())
                 )
         return found
 

@@ -32,6 +32,10 @@ class GivenRoute(Route):
 
     kind = "given law"
 
+    @property
+    def is_small(self) -> bool:
+        return not self.given.is_large
+
     def law_names(self, first: str) -> list[str]:
         return [only_law(self.name, first)]
 

@@ -7,9 +7,12 @@ from typing import Any
 
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
-from ..derivation.unbounded import unbounded_age, unbounded_laws
+from ..derivation.unbounded import unbounded_age, unbounded_graph, unbounded_laws
+from ..forms.phase_type.form import PhaseTypeForm
+from ..forms.phase_type.source import PhaseSource
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
+from ..phases.graph import Phased
 from ..printing.sheet import Sheet
 from ..simulators.events import run_queue
 from ..simulators.log import Log
@@ -17,14 +20,20 @@ from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
 
 
 @dataclass(frozen=True, eq=False)
-class UnboundedRoute(Route):
+class UnboundedRoute(Route, PhaseSource):
     lam: Ratio
     mu: Ratio
 
     kind = "M/M/1"
 
-    def form(self, law: str) -> RationalForm:
-        return RationalForm(unbounded_laws(self.lam, self.mu)[law])
+    def form(self, law: str) -> PhaseTypeForm:
+        return PhaseTypeForm(self, law)
+
+    def transform(self, law: str) -> Ratio:
+        return unbounded_laws(self.lam, self.mu)[law]
+
+    def phased(self, law: str) -> Phased:
+        return unbounded_graph(law, self.lam, self.mu)
 
     def substituted(self, change: Substitution) -> "UnboundedRoute":
         return UnboundedRoute(change(self.lam), change(self.mu))

@@ -10,8 +10,12 @@ from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
 from ..derivation.palm_inversion import PalmInversion
 from ..derivation.window import WindowRecursion
+from ..derivation.window_graph import window_graph
+from ..forms.phase_type.form import PhaseTypeForm
+from ..forms.phase_type.source import PhaseSource
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
+from ..phases.graph import Phased, PhaseGraph
 from ..printing.sheet import Sheet
 from ..simulators.events import run_window
 from ..simulators.log import Log
@@ -20,7 +24,7 @@ from .window_steps import window_steps
 
 
 @dataclass(frozen=True, eq=False)
-class WindowRoute(Route):
+class WindowRoute(Route, PhaseSource):
     imax: int
     lam: Ratio
     mu: Ratio
@@ -35,8 +39,24 @@ class WindowRoute(Route):
     def palm(self) -> PalmInversion:
         return PalmInversion(self.imax, self.lam, self.mu)
 
-    def form(self, law: str) -> RationalForm:
-        return RationalForm(getattr(self._recursion, law))
+    def form(self, law: str) -> PhaseTypeForm:
+        return PhaseTypeForm(self, law)
+
+    def transform(self, law: str) -> Ratio:
+        transform: Ratio = getattr(self._recursion, law)
+        return transform
+
+    def phased(self, law: str) -> Phased:
+        return window_graph(law, self.imax, self.lam, self.mu)
+
+    def seconds(self, graph: PhaseGraph) -> float:
+        return (self.imax / 65) ** 4
+
+    def scaled_moment(self, law: str, order: int) -> Ratio:
+        """The graph's exact solves would form poles that cancel later."""
+        if law == "interdelivery":
+            return super().scaled_moment(law, order)
+        return self._recursion.scaled_moment(law, order)
 
     def substituted(self, change: Substitution) -> "WindowRoute":
         return WindowRoute(self.imax, change(self.lam), change(self.mu))

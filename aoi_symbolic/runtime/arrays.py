@@ -1,11 +1,11 @@
 """NumPy's calling convention: arguments broadcast, and a scalar gives a scalar."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .distribution import Distribution
 from .panels import Floats
 
 
@@ -25,7 +25,22 @@ def as_rates(name: str, values: ArrayLike) -> Floats:
     return rates
 
 
-def apply(distribution: Distribution, function: str, points: ArrayLike) -> Any:
+def has_value(function: str, points: Floats) -> np.ndarray:
+    """Elsewhere the result is NaN."""
+    return (points >= 0) & (points <= 1) if function in ("icdf", "iccdf") else ~np.isnan(points)
+
+
+def sets_of_rates(x: Floats, rates: Sequence[Floats]) -> tuple[Floats, Floats, np.ndarray]:
+    """x in the shape of the result; a row for each distinct set of rates; and each point's row."""
+    x, *_ = np.broadcast_arrays(x, *rates)
+    if not any(rate.ndim for rate in rates):
+        return x, np.array([rates]), np.zeros(x.size, np.intp)
+    stacked = np.stack(np.broadcast_arrays(*rates), axis=-1)
+    sets, which = np.unique(stacked.reshape(-1, len(rates)), axis=0, return_inverse=True)
+    return x, sets, np.broadcast_to(which.reshape(stacked.shape[:-1]), x.shape).ravel()
+
+
+def apply(distribution: object, function: str, points: ArrayLike) -> Any:
     x = as_floats("the first argument", points)
     with np.errstate(all="ignore"):
         return getattr(distribution, function)(x.ravel()).reshape(x.shape)[()]

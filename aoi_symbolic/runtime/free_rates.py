@@ -8,61 +8,61 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import apply, as_floats, as_rates
+from .arrays import apply, as_floats, as_rates, has_value, sets_of_rates
 from .exact import Transform, exact_moments
 from .on_demand import FittedDistribution
+from .panels import Floats
 from .precise import PreciseLaw
 
 _FEW_POINTS = 30
-"""In a sweep with fewer points than this for each set of rates, tables do not pay."""
+"""With fewer points than this for a set of rates, tables cost more than precise values."""
+_MANY_POINTS = 4000
+"""With this many, they also cost less than sums over the steps of the phases."""
 
 
 class FreeRates:
-    def __init__(self, transform: Transform) -> None:
-        self.transform = transform
+    """`doubles`, for a law that has phases, is tried first. Long arithmetic does what it leaves."""
+
+    def __init__(self, transform: Transform, doubles: Any = None) -> None:
+        self.transform, self._doubles = transform, doubles
         self._distribution = lru_cache(maxsize=64)(self._prepare)
 
     def _prepare(self, rates: tuple[float, ...], tabulate: bool) -> FittedDistribution:
         return FittedDistribution(PreciseLaw(self.transform, [*map(Fraction, rates)]), tabulate)
 
-    def _moment(self, which: int, rates: tuple[float, ...]) -> float:
-        moment = exact_moments(self.transform, [*map(Fraction, rates)])[which]
-        return float(moment) if moment < 2**1023 else np.inf
-
-    def _checked(self, rates: Sequence[ArrayLike]) -> list[np.ndarray]:
+    def _checked(self, rates: Sequence[ArrayLike]) -> list[Floats]:
         return [as_rates(*pair) for pair in zip(self.transform.parameters, rates, strict=True)]
 
     def evaluate(self, function: str, points: ArrayLike, *rates: ArrayLike) -> Any:
-        checked = self._checked(rates)
-        if not any(rate.ndim for rate in checked):
-            return apply(self._distribution(tuple(map(float, checked)), True), function, points)
-        x, *_ = np.broadcast_arrays(as_floats("the first argument", points), *checked)
-        out = np.empty(x.shape)
-        for values, chosen in _groups(checked, x.shape):
-            distribution = self._distribution(values, len(chosen) >= _FEW_POINTS)
-            out.flat[chosen] = apply(distribution, function, x.flat[chosen])
-        return out
+        checked, x = self._checked(rates), as_floats("the first argument", points)
+        is_one_set = not any(rate.ndim for rate in checked)
+        if is_one_set and (not self._doubles or x.size >= _MANY_POINTS):
+            return apply(self._distribution(tuple(map(float, checked)), True), function, x)
+        x, sets, which = sets_of_rates(x, checked)
+        flat, out, is_left = x.ravel(), np.empty(x.size), np.full(x.size, True)
+        if self._doubles and x.size < _MANY_POINTS * len(sets):
+            out = self._doubles.values(function, flat, sets, which)
+            is_left = np.isnan(out) & has_value(function, flat)
+        for row, chosen in _groups(which, np.flatnonzero(is_left)):
+            tabulate = is_one_set or len(chosen) >= _FEW_POINTS
+            distribution = self._distribution(tuple(sets[row].tolist()), tabulate)
+            out[chosen] = apply(distribution, function, flat[chosen])
+        return out.reshape(x.shape)[()]
 
     def moment(self, which: int, *rates: ArrayLike) -> Any:
-        checked = self._checked(rates)
-        out = np.empty(np.broadcast_shapes(*(rate.shape for rate in checked)))
-        for values, chosen in _groups(checked, out.shape):
-            out.flat[chosen] = self._moment(which, values)
+        checked = np.broadcast_arrays(*self._checked(rates))
+        out = np.full(checked[0].shape, np.nan)
+        if self._doubles:
+            out = self._doubles.moments(which, checked)
+        for place in np.flatnonzero(np.isnan(out)):
+            exact = [Fraction(rate.flat[place]) for rate in checked]
+            moment = exact_moments(self.transform, exact)[which]
+            out.flat[place] = float(moment) if moment < 2**1023 else np.inf
         return out[()]
 
 
-def _groups(
-    rates: Sequence[np.ndarray], shape: tuple[int, ...]
-) -> Iterator[tuple[tuple[float, ...], np.ndarray]]:
-    """Each distinct set of rates, with its flat positions in an array of this shape."""
-    if 0 in shape:
-        return
-    if not rates:
-        yield (), np.arange(1)
-        return
-    stacked = np.stack(np.broadcast_arrays(*rates), axis=-1)
-    distinct, which = np.unique(stacked.reshape(-1, len(rates)), axis=0, return_inverse=True)
-    labels = np.broadcast_to(which.reshape(stacked.shape[:-1]), shape).ravel()
-    groups = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
-    for values, chosen in zip(distinct.tolist(), groups, strict=True):
-        yield tuple(values), chosen
+def _groups(labels: np.ndarray, places: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each label that these places have, with its places."""
+    ordered = places[np.argsort(labels[places], kind="stable")]
+    found, firsts = np.unique(labels[ordered], return_index=True)
+    return zip(found.tolist(), np.split(ordered, firsts[1:]), strict=False)

@@ -144,7 +144,7 @@ class PreciseLaw(ExactLaw):
                     return gap if kind == "rise" else -gap
 
                 start = rounded(abs(self.mean) / self.mass or Fraction(1)).ln()
-                x = _crossing(excess, start, Decimal(1).scaleb(-digits - 1)).exp()
+                x = crossing(excess, start, Decimal(1).scaleb(-digits - 1)).exp()
                 # Where the cdf is flat, its error moves the quantile by that much more.
                 slope = x * self.value("pdf", Fraction(x), sharp) / rounded(target)
                 if slope.scaleb(sharp - digits) > 10:
@@ -152,10 +152,12 @@ class PreciseLaw(ExactLaw):
         raise ArithmeticError("the cdf is too flat there to place the quantile")
 
 
-def _crossing(excess: Callable[[Decimal], Decimal], start: Decimal, width: Decimal) -> Decimal:
+def crossing(
+    excess: Callable[[Decimal], Decimal], start: Decimal, width: Decimal, step: Decimal = Decimal(1)
+) -> Decimal:
     """The zero of a rising function: bracket it, then take secant steps that bisection guards."""
     near, at_near = start, excess(start)
-    step = Decimal(-1 if at_near > 0 else 1)
+    step = -step if at_near > 0 else step
     while ((at_far := excess(near + step)) > 0) == (at_near > 0):
         near, at_near, step = near + step, at_far, 2 * step
         if abs(step) > 10**6:

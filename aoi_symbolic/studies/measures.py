@@ -76,13 +76,16 @@ def formula_with_convergence(quantity: Quantity, law: LawCore) -> tuple[Layout |
 
 
 def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fraction:
-    """Exact if it is rational and needs no inversion; otherwise right to over `digits` digits."""
+    """Exact if it is rational and quick to find; otherwise right to over `digits` digits."""
     law.domain.require_numbers(f"a value of {quantity.name}")
     quantity = in_terms_of(quantity, law)
     quantity.require_point()
     digits += _SPARE_DIGITS
     try:
         if not quantity.needs_inversion:
+            rounded = _summary(quantity, law, digits)
+            if rounded is not None:
+                return rounded
             return _number(quantity, _from_transform(quantity, law)[0], digits)
         assert quantity.argument is not None
         if quantity.is_quantile:
@@ -93,6 +96,16 @@ def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fractio
         raise Underflow(f"{quantity.name} is too small to print. Choose a nearer point.") from None
     except ArithmeticError as error:
         raise AoiError(f"{quantity.name} cannot be computed: {str(error)[:200]}.") from None
+
+
+def _summary(quantity: Quantity, law: LawCore, digits: int) -> Decimal | None:
+    """Its digits, where the form has a quicker way to them than the exact value."""
+    argument = Fraction(1) if quantity.argument is None else quantity.argument
+    if quantity.kind == "expect" or quantity.formula is not None:
+        return None
+    if quantity.kind == "mgf":
+        return law.form.summary("lst", -argument, digits)
+    return law.form.summary("moment" if quantity.kind == "mean" else quantity.kind, argument, digits)
 
 
 def _number(quantity: Quantity, exact: sp.Expr, digits: int) -> Decimal | Fraction:

@@ -43,8 +43,8 @@ class Family:
         symbols = {key: read_rate(key, key if is_name(key) else 1) for key in rates}
         try:
             model = source.model({**values, **symbols})
-            if law is not None and model.route.is_small:
-                model = ModelCore.of_law(model.law(law))
+            if law is not None and symbols and model.route.is_small:
+                model = ModelCore.of_law(model.law(law).in_full())
         except NotALaw:
             return cls(source, values, None)
         return cls(source, values, model)

@@ -75,6 +75,7 @@ class RationalForm(Form):
         return RationalForm(function)
 
     def equals(self, other: Form) -> bool:
+        other = other.in_full()
         if not isinstance(other, RationalForm):
             return super().equals(other)
         if self.pole_count != other.pole_count:
@@ -140,11 +141,11 @@ class RationalForm(Form):
         return (coefficient * ((-1) ** order * factorial(order))).expr()
 
     @cached_property
-    def _mean_and_variance(self) -> tuple[Ratio, Ratio]:
+    def mean_and_variance(self) -> tuple[Ratio, Ratio]:
         return mean_and_variance(self.function)
 
     def variance(self) -> sp.Expr:
-        return self._mean_and_variance[1].expr()
+        return self.mean_and_variance[1].expr()
 
     @property
     def pole_count(self) -> int:
@@ -209,7 +210,7 @@ class RationalForm(Form):
     def is_longer(self, kind: str, terms: int) -> bool:
         """A density is taken to be no shorter than its transform, which spares the inversion."""
         if kind in ("mean", "variance"):
-            return self._mean_and_variance[0 if kind == "mean" else 1].reduced().length() > terms
+            return self.mean_and_variance[0 if kind == "mean" else 1].reduced().length() > terms
         if kind == "atom":
             return self._atom.length() > terms
         if max(self.function.length(), self.pole_count) > terms:

@@ -1,0 +1,41 @@
+"""The window's laws as graphs of phases. They are its backward walk, written down directly.
+
+The phase (n, k) has n messages under way and follows the kth freshest; k = 0 is the monitor. Going
+back, an arrival leads to (n - 1, k - 1), and a delivery to each state above n.
+"""
+
+from ..algebra.ratio import Ratio
+from ..phases.graph import Phased, PhaseGraph, PhaseRow, sum_nodes
+from .marked import Move
+from .walk_graphs import gaps_between_marks
+
+_LAM, _MU, _ONE, _FIRST_TOTAL = range(4)
+
+
+def window_graph(law: str, imax: int, lam: Ratio, mu: Ratio) -> Phased:
+    jumps = [(n, n + 1, _LAM) for n in range(imax)]
+    jumps += [(n, left, _MU) for n in range(imax + 1) for left in range(n)]
+    totals = [*(lam + mu * n for n in range(imax)), mu * imax]
+    rates = [lam, mu, Ratio.constant(lam.ring, 1), *totals]
+    if law == "interdelivery":
+        moves: list[list[Move]] = [[] for _ in totals]
+        for source, target, rate in jumps:
+            moves[source].append(Move(target, rates[rate], marked=target < source))
+        return gaps_between_marks(moves)
+
+    followed = range(1 if law == "delivery_age" else 0, imax + 1)
+    number = {at: i for i, at in enumerate((n, k) for k in followed for n in range(k, imax + 1))}
+    runs = [[number[n, k] for n in range(imax, k - 1, -1)] for k in range(1, imax + 1)]
+    sums = sum_nodes(len(number), runs)
+
+    def row(n: int, k: int) -> PhaseRow:
+        moves = [(_LAM, number[n - 1, max(k - 1, 0)])] if n and k != 1 else []
+        if n < imax:  # The monitor's value was then that of the message just behind the n left.
+            moves.append((_MU, sums[(k or n + 1) - 1][imax - n - 1]))
+        return PhaseRow(n, _FIRST_TOTAL + n, moves, [(_LAM, n - 1)] if k == 1 else [])
+
+    if law == "age":
+        starts = [(_ONE, number[n, 0]) for n in range(imax + 1)]
+    else:
+        starts = [(_MU, number[n, k if law == "delivery_age" else 0]) for n, k in number if k]
+    return Phased(PhaseGraph([row(*at) for at in number], starts, (), jumps, runs), rates)

@@ -1,0 +1,124 @@
+"""Uniformisation in fixed point, to any number of bits.
+
+With the speed Λ at or above every rate, the law is that of a chain that takes steps at the rate Λ.
+`Tails` gives the chance that this chain takes more than k steps. A number is a column of limbs, the
+highest first, so that a step is a few sparse products of 64-bit integers.
+"""
+
+import math
+import threading
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ...phases.arithmetic import Decimals
+from ...phases.graph import PhaseGraph, run_widths
+from ...phases.solution import Solution
+from ...runtime.decimals import rounded, working
+from ...runtime.steps import add_running_sums
+
+_SHORT_RATE_BITS = 22
+
+
+def speed_of(graph: PhaseGraph, rates: Sequence[Fraction]) -> Fraction:
+    """For short rates it is rounded up so that their shares of it fit one limb, which pays."""
+    stepping = [rates[rate] for rate in graph.stepping_rates]
+    unit = math.lcm(*(rate.denominator for rate in stepping))
+    bits = (int(max(stepping) * unit) - 1).bit_length()
+    return Fraction(2**bits, unit) if bits <= _SHORT_RATE_BITS else max(stepping)
+
+
+def _limbs_for(bits: int, graph: PhaseGraph) -> tuple[int, int]:
+    """Their number and their width, such that no sum of products in a step overflows."""
+    width = (62 - (graph.fan * (bits // 12 + 2)).bit_length()) // 2
+    return math.ceil(bits / width), width
+
+
+def cost_of_a_step(graph: PhaseGraph, bits: int) -> int:
+    """In products of limbs. A call of NumPy counts as some thousand."""
+    count, _ = _limbs_for(bits, graph)
+    return (graph.size + 6000) * count * (count + 4) // 2 + 3000 * graph.longest_run
+
+
+class Tails:
+    """Each of them is off by at most `error_of_a_step` for each step, and one more."""
+
+    def __init__(self, graph: PhaseGraph, rates: Sequence[Fraction], bits: int) -> None:
+        self.speed = speed_of(graph, rates)
+        self._count, self._width = _limbs_for(bits, graph)
+        self._unit = 1 << self._count * self._width
+        self.digits = math.ceil(self._count * self._width * math.log10(2)) + 20
+        self._members = np.array([phase for _, phase in graph.sums], dtype=np.intp)
+        self._widths, self._phases = run_widths(graph.runs), len(graph.phases)
+        self._matrices = self._step_matrices(graph, rates)
+        self._limbs = np.zeros((self._count, self._phases + len(self._members)), np.int64)
+        start_rates, self._starts = np.array(sorted(graph.starts)).T
+        distinct, self._groups, sizes = np.unique(start_rates, return_index=True, return_counts=True)
+        with working(self.digits):
+            solution = Solution(graph, [*map(rounded, rates)], Decimals())
+            self._limbs[:, : self._phases] = self._split(solution.masses[: self._phases])
+            self._weights = [solution.rates[r] / solution.whole / self._unit for r in distinct]
+            # A step cuts each product, and no phase passes on more than the weights of all starts.
+            weight = sum(w * int(size) for w, size in zip(self._weights, sizes, strict=True))
+            self.error_of_a_step = Decimal(self._count + 4) * graph.fan * self._phases * weight
+        self._known: list[Decimal] = []
+        self._lock = threading.Lock()
+
+    def _split(self, values: Sequence[Decimal | Fraction]) -> Any:
+        """Numbers from 0 to 1 as columns of limbs. The first limb is not masked, so it holds 1."""
+        shifts, mask = range(self._width * (self._count - 1), -1, -self._width), 2**self._width - 1
+        limbs = {}
+        for value in set(values):
+            whole = int(value * self._unit)
+            limbs[value] = [whole >> shifts[0], *(whole >> n & mask for n in shifts[1:])]
+        return np.array([limbs[value] for value in values], dtype=np.int64).T
+
+    def _step_matrices(self, graph: PhaseGraph, rates: Sequence[Fraction]) -> list[Any]:
+        """One for each limb of the step's entries."""
+        from scipy.sparse import csr_array  # It takes long to load, and only large models need it.
+
+        shares = [min(rate / self.speed, Fraction(1)) for rate in rates]
+        limbs = self._split([*shares, *(1 - share for share in shares)])
+        entries = [
+            (i, node, rate)
+            for i, phase in enumerate(graph.phases)
+            for rate, node in [*phase.moves, (len(rates) + phase.total, i)]
+        ]
+        rows, columns, which = np.array(entries).T
+        shape = (self._phases, self._phases + len(self._members))
+        used = limbs[: 1 + np.flatnonzero(limbs[:, which].any(axis=1)).max(initial=0)]
+        return [csr_array((limb[which], (rows, columns)), shape=shape) for limb in used]
+
+    def _step(self) -> None:
+        count, limbs = self._count, self._limbs
+        add_running_sums(limbs.T, self._phases, self._members, self._widths)
+        carry = np.zeros(self._phases, np.int64)
+        for place in range(count, 0, -1):  # Limbs i and j give the place i + j + 1.
+            for i, matrix in enumerate(self._matrices[:place]):
+                carry += matrix @ limbs[place - 1 - i]
+            if place < count:  # That limb has been used for the last time.
+                np.bitwise_and(carry, 2**self._width - 1, out=limbs[place, : self._phases])
+            carry >>= self._width
+        limbs[0, : self._phases] = carry
+
+    def _present(self) -> Decimal:
+        with working(self.digits):
+            total = Decimal()
+            sums = np.add.reduceat(self._limbs[:, self._starts], self._groups, axis=1)
+            for weight, limbs in zip(self._weights, sums.T.tolist(), strict=True):
+                whole = 0
+                for limb in limbs:
+                    whole = (whole << self._width) + limb
+                total += weight * whole
+            return total
+
+    def __getitem__(self, steps: int) -> Decimal:
+        if steps >= len(self._known):
+            with self._lock:
+                while steps >= len(self._known):
+                    self._known.append(self._present())
+                    self._step()
+        return self._known[steps]
