@@ -19,6 +19,7 @@ demo: $(VENV)/with-demo
 	$(BIN)/aoi derive window imax=3
 	$(BIN)/aoi report window imax=3 --out out
 	$(BIN)/aoi emit window imax=3 --target numpy --out out/age.py
+	$(BIN)/aoi emit window imax=3 --target lambdify --out out/age_formulas.py
 
 paper: $(VENV)/with-demo
 	$(MAKE) -C examples/paper check AOI=$(abspath $(BIN))/aoi
@@ -43,6 +44,8 @@ lint: $(VENV)/with-dev
 benchmark: $(VENV)/with-demo
 	$(BIN)/python benchmarks/derivation.py
 	$(BIN)/python benchmarks/evaluators.py
+	$(BIN)/python benchmarks/new_rates.py
+	$(BIN)/python benchmarks/large_models.py
 	$(BIN)/python benchmarks/short_forms.py
 	$(BIN)/python benchmarks/accuracy.py docs/figures/accuracy.png
 

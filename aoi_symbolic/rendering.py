@@ -50,6 +50,12 @@ def _override(name: str, folder: Folder) -> Path | None:
     return next((place for place in places if os.path.isfile(place)), None)
 
 
+def lacks(name: str, word: str, folder: Folder) -> bool:
+    """Whether the user replaced this template by one that never has the word."""
+    own = _override(name, folder)
+    return own is not None and word not in read_text(own)
+
+
 def _built_in(name: str) -> tuple[str, Path]:
     """Fixed C answers to the name of its override too, which users' templates may include."""
     fixed = BUILT_IN / name.removesuffix(".j2")

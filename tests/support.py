@@ -12,6 +12,7 @@ from pathlib import Path
 import mpmath
 import pytest
 import sympy as sp
+from octave import in_octave
 
 import aoi_symbolic as aoi
 
@@ -38,7 +39,24 @@ def needs(*names):
 
 needs_tex = needs("pdflatex", "pdftotext", "IEEEtran.cls", "booktabs.sty", "tikz.sty")
 needs_cc = needs("cc", "c++")
-TARGETS = ["numpy", "mpmath", pytest.param("c", marks=needs_cc)]
+needs_octave = needs("octave-cli")
+C, MATLAB = pytest.param("c", marks=needs_cc), pytest.param("matlab", marks=needs_octave)
+TARGETS = ["numpy", "mpmath", "lambdify", C, MATLAB]
+_evaluators = {}
+
+
+def promised(target, tolerance):
+    """The tolerance, unless the target promises no more than 1e-10."""
+    return 1e-10 if target in ("lambdify", "matlab") else tolerance
+
+
+def evaluator(law, target):
+    """`law.numeric(target)`, and the same for MATLAB."""
+    if target != "matlab":
+        return law.numeric(target)
+    if id(law) not in _evaluators:
+        _evaluators[id(law)] = law, in_octave(law)
+    return _evaluators[id(law)][1]
 
 
 def row_id(row):

@@ -54,15 +54,29 @@ def test_a_five_line_program(cli, tmp_path, compiler):
         ["--lst", "25/((s + 1)**2*(s**2 + 2*s + 5)**2)"],
         ["--lst", "int*double/((s + int)*(s + double))", "double=2"],
         ["fcfs", "capacity=inf", "mu=3"],
+        ["window", "imax=3", "lam=1", "mu=1"],
+        ["window", "imax=3", "mu=1"],
+        ["preemptive", "service_stages=60", "lam=1", "mu=1"],
+        ["preemptive", "service_stages=60", "mu=1"],
     ],
+    ids=" ".join,
 )
 def test_c_is_clean_under_strict_flags(cli, tmp_path, words):
     assert cli("emit", *words, "--out", "age.c").status == 0
     rate = ", 1" * ("double age_mean(void)" not in (tmp_path / "age.h").read_text())
     assert build_c(tmp_path, f'int main(void) {{ printf("%g", age_cdf(1e9{rate})); }}') == "1"
+    for language in (["cc", "-std=c99"], ["c++", "-std=c++20", "-x", "c++"]):
+        command = [*language, "-O3", "-Wall", "-Wextra", "-pedantic", "-c", "age.c"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert (done.returncode, done.stderr) == (0, "")
 
 
-@pytest.mark.parametrize("name", ["age.py", "age.c"])
+@pytest.mark.parametrize("transform", ["2/(s + 2)", "6/((s + 1)*(s + 2)*(s + 3))", "1/(s + 1)**4"])
+def test_a_short_law_gives_a_short_file(cli, transform):
+    assert len(cli("emit", "--lst", transform, "--target", "c").out.splitlines()) < 500
+
+
+@pytest.mark.parametrize("name", ["age.py", "age.c", "age.m"])
 def test_the_head_gives_the_command_that_makes_the_same_file(cli, tmp_path, name):
     cli("emit", "window", "imax=1", "lam=1/2", "--law", "peak_age", "--out", name)
     source = (tmp_path / name).read_text()

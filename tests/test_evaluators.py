@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 import pytest
 import scipy.stats
-from support import TARGETS, assert_close, needs_cc, precise
+from support import TARGETS, C, assert_close, evaluator, needs_cc, precise, promised
 
 import aoi_symbolic as aoi
 from aoi_symbolic import models
@@ -52,9 +52,10 @@ def cases():
 @pytest.mark.parametrize(("name", "lam", "mu"), list(cases()))
 def test_accuracy(name, lam, mu, target, is_free):
     law = member(name, lam, mu)
-    module = (family(name) if is_free else law).numeric(target)
+    module = evaluator(family(name) if is_free else law, target)
     rates = (lam, mu) if is_free else ()
-    tolerance = 1e-10 if is_free and target == "c" else 1e-12
+    tolerance = 1e-10 if is_free and target == "c" else promised(target, 1e-12)
+    moment_tolerance = promised(target, 1e-13)
     for side, tail in (("icdf", "cdf"), ("iccdf", "ccdf")):
         for p in (1e-299, 1e-9, 0.4):
             x = float(getattr(module, side)(p, *rates))
@@ -69,10 +70,18 @@ def test_accuracy(name, lam, mu, target, is_free):
             with mpmath.workdps(40):
                 log = mpmath.log1p(-truth["cdf"]) if side == "icdf" else mpmath.log(truth["ccdf"])
             assert_close(module.logccdf(x, *rates), log, tolerance)
+            if x > 0:
+                assert_log(module.logpdf(x, *rates), truth["pdf"], tolerance)
     far = 5e3 * float(law.mean())
     assert_close(module.logccdf(far, *rates), mpmath.log(exact(law, "ccdf", far)), tolerance)
-    assert_close(module.mean(*rates), law.mean(), 1e-13)
-    assert_close(module.variance(*rates), law.variance(), 1e-13)
+    assert_log(module.logpdf(far, *rates), exact(law, "pdf", far), tolerance)
+    assert_close(module.mean(*rates), law.mean(), moment_tolerance)
+    assert_close(module.variance(*rates), law.variance(), moment_tolerance)
+
+
+def assert_log(found, value, tolerance):
+    with mpmath.workdps(40):
+        assert abs(precise(found) - mpmath.log(value)) <= tolerance * max(1, abs(found))
 
 
 @cache
@@ -80,7 +89,7 @@ def exact(law, kind, x):
     return precise(getattr(law, kind)(Fraction(x)))
 
 
-@pytest.mark.parametrize("target", [TARGETS[0], TARGETS[2]])
+@pytest.mark.parametrize("target", ["numpy", C])
 @pytest.mark.parametrize("is_free", [False, True], ids=["fixed", "free"])
 def test_long_arrays(target, is_free):
     law = member("window 3", 1.0, 1.0)
@@ -95,13 +104,14 @@ def test_long_arrays(target, is_free):
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("rates", [(), (2.0,)], ids=["fixed", "free"])
 def test_edges_are_scipys(target, rates):
-    module = aoi.Law.from_lst("(mu/(s + mu))**2" if rates else "4/(s + 2)**2").numeric(target)
+    module = evaluator(aoi.Law.from_lst("(mu/(s + mu))**2" if rates else "4/(s + 2)**2"), target)
     gamma = scipy.stats.gamma(2, scale=0.5)
     points, chances = [-np.inf, -1, -0.0, 0, 1, 1e308, np.inf, np.nan], [-0.1, 0, 1, 1.1, np.nan]
     theirs = {
         "pdf": "pdf",
         "cdf": "cdf",
         "ccdf": "sf",
+        "logpdf": "logpdf",
         "logccdf": "logsf",
         "icdf": "ppf",
         "iccdf": "isf",
@@ -110,18 +120,18 @@ def test_edges_are_scipys(target, rates):
         arguments = np.array(chances if name[0] == "i" else points)
         with np.errstate(all="ignore"):
             expected = getattr(gamma, other)(arguments)
-        if name == "pdf":
-            expected[5:7] = 0
+        if name in ("pdf", "logpdf"):
+            expected[5:7] = 0 if name == "pdf" else -np.inf
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             found = np.array(getattr(module, name)(arguments, *rates), float)
             assert np.size(getattr(module, name)(np.array([]), *rates)) == 0
-        np.testing.assert_allclose(found, expected, rtol=1e-12)
+        np.testing.assert_allclose(found, expected, rtol=promised(target, 1e-12))
 
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_broadcasting_and_bad_rates(target):
-    module = aoi.Law.from_lst("mu/(s + mu)").numeric(target)
+    module = evaluator(aoi.Law.from_lst("mu/(s + mu)"), target)
     x, mu = np.array([[0.5], [2.0]]), np.array([1.0, 2.0, 3.0])
     np.testing.assert_allclose(np.array(module.ccdf(x, mu=mu), float), np.exp(-mu * x), rtol=1e-13)
     assert np.ndim(module.pdf(1, 2)) == 0 and not isinstance(module.pdf(1, 2), np.ndarray)
@@ -129,7 +139,7 @@ def test_broadcasting_and_bad_rates(target):
         with pytest.raises(ValueError, match="mu"):
             module.pdf(1.0, bad)
     with pytest.raises(ValueError, match="below mu"):
-        models.fcfs(math.inf).age.numeric(target).pdf(1.0, 2.0, 1.0)
+        evaluator(models.fcfs(math.inf).age, target).pdf(1.0, 2.0, 1.0)
 
 
 @pytest.mark.parametrize("digits", [8, 60, 250])
@@ -143,7 +153,7 @@ def test_mpmath_follows_the_callers_precision(digits):
         assert abs(100 * quantile - 1) < 8 * mpmath.eps
 
 
-@pytest.mark.parametrize("target", [TARGETS[0], TARGETS[2]])
+@pytest.mark.parametrize("target", ["numpy", C])
 def test_threads(target):
     module, loads = family("window 3").numeric(target), [0.3, 1.7, 2.9] * 8
     with ThreadPoolExecutor(6) as pool:

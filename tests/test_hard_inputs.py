@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 import pytest
+import support
 import sympy as sp
-from support import TARGETS, assert_close
+from support import TARGETS, assert_close, promised
 
 import aoi_symbolic as aoi
 from aoi_symbolic import Law, x
@@ -32,9 +33,9 @@ def test_density(text, rates, expected, target):
         assert not law.pdf().has(sp.I, sp.Float)
         found = law.subs(**rates).pdf(1).evalf(30)
     else:
-        found = law.numeric(target).pdf(1.0, *rates.values())
+        found = support.evaluator(law, target).pdf(1.0, *rates.values())
         assert not np.iscomplexobj(found)
-    assert_close(found, expected, 1e-12)
+    assert_close(found, expected, promised(target, 1e-12))
 
 
 def test_exact_forms():
@@ -49,25 +50,25 @@ def test_exact_forms():
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_mass_at_zero(target):
-    evaluator = Law.from_lst("3*(s + 5)/(5*(s + 3))").numeric(target)
+    evaluator = support.evaluator(Law.from_lst("3*(s + 5)/(5*(s + 3))"), target)
     assert_close(evaluator.cdf(0.0), 0.6, 1e-15)
     assert evaluator.icdf(0.5) == 0
-    assert_close(evaluator.iccdf(0.1), math.log(4) / 3, 1e-12)
+    assert_close(evaluator.iccdf(0.1), math.log(4) / 3, promised(target, 1e-12))
 
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_a_constant_result_has_the_arguments_shape(target):
-    certain = Law.from_lst("1").numeric(target)
+    certain = support.evaluator(Law.from_lst("1"), target)
     assert np.array_equal(np.array(certain.cdf(np.ones((2, 3))), float), np.ones((2, 3)))
-    ignoring = aoi.models.fcfs(math.inf).interdelivery.numeric(target)
+    ignoring = support.evaluator(aoi.models.fcfs(math.inf).interdelivery, target)
     assert np.array_equal(np.array(ignoring.mean(0.5, np.arange(1.0, 4.0)), float), [2, 2, 2])
 
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_far_tails_and_many_stages(target):
-    evaluator = aoi.models.fcfs(math.inf, lam="1/2", mu=1).age.numeric(target)
-    assert_close(evaluator.iccdf(1e-300), 1383.74828037376, 1e-13)
-    assert_close(evaluator.icdf(1e-20), 2.82842712481286e-10, 1e-12)
+    evaluator = support.evaluator(aoi.models.fcfs(math.inf, lam="1/2", mu=1).age, target)
+    assert_close(evaluator.iccdf(1e-300), 1383.74828037376, promised(target, 1e-13))
+    assert_close(evaluator.icdf(1e-20), 2.82842712481286e-10, promised(target, 1e-12))
     erlang = aoi.models.preemptive(lam=1, mu=1, service_stages=6).age
     assert_close(erlang.pdf(1), 0.276207, 2e-6)
-    assert_close(erlang.numeric(target).pdf(1.0), erlang.pdf(1), 1e-12)
+    assert_close(support.evaluator(erlang, target).pdf(1.0), erlang.pdf(1), promised(target, 1e-12))

@@ -3,8 +3,9 @@
 from functools import cache
 
 import pytest
+import support
 import sympy as sp
-from support import REFERENCE, TARGETS, assert_close, law_of_row, row_id
+from support import REFERENCE, TARGETS, assert_close, law_of_row, promised, row_id
 
 import aoi_symbolic as aoi
 
@@ -23,7 +24,7 @@ def test_exact_law(row):
 
 @cache
 def free_evaluator(model, shape, law, target):
-    return getattr(getattr(aoi.models, model)(**dict(shape)), law).numeric(target)
+    return support.evaluator(getattr(getattr(aoi.models, model)(**dict(shape)), law), target)
 
 
 @pytest.mark.parametrize("target", TARGETS)
@@ -35,18 +36,20 @@ def test_evaluator_with_free_rates(row, target):
     rates = {k: float(sp.Rational(v)) for k, v in row["arguments"].items() if is_rate[k]}
     shape = tuple(item for item in row["arguments"].items() if not is_rate[item[0]])
     evaluator = free_evaluator(row["model"], shape, row["law"], target)
-    assert_close(evaluator.mean(**rates), row["mean"], 1e-13)
+    assert_close(evaluator.mean(**rates), row["mean"], promised(target, 1e-13))
     for x, values in row["at"].items():
         for kind, expected in values.items():
             if float(expected) > 1e-300:
-                assert_close(getattr(evaluator, kind)(float(x), **rates), expected, 1e-12)
+                assert_close(
+                    getattr(evaluator, kind)(float(x), **rates), expected, promised(target, 1e-12)
+                )
 
 
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("row", [r for r in REFERENCE if r["law"] == "age"], ids=row_id)
 def test_evaluator_with_fixed_rates(row, target):
-    evaluator = law_of_row(row).numeric(target)
+    evaluator = support.evaluator(law_of_row(row), target)
     for x, values in row["at"].items():
         for kind, expected in values.items():
             if float(expected) > 1e-300:
-                assert_close(getattr(evaluator, kind)(float(x)), expected, 1e-12)
+                assert_close(getattr(evaluator, kind)(float(x)), expected, promised(target, 1e-12))

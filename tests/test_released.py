@@ -1,6 +1,7 @@
 """What commit db46db9 released still holds. `data/README.md` says how the files were made."""
 
 import json
+import math
 import pickle
 import pickletools
 import re
@@ -11,7 +12,7 @@ import sys
 from fractions import Fraction
 
 import pytest
-from support import DATA, LAWS, assert_close, needs_tex
+from support import DATA, LAWS, assert_close, build_c, needs_cc, needs_tex
 from surface import surface
 
 import aoi_symbolic as aoi
@@ -94,6 +95,30 @@ def test_users_copies_of_the_templates(cli, tmp_path, words, own):
     for path in (RELEASED / "templates").glob(own):
         shutil.copy(path, tmp_path / "own")
     assert cli(*words.split(), "--templates", "own").status == 0
+
+
+@needs_cc
+@pytest.mark.parametrize("own", ["*", "source*", "law*", "functions*", "head*"])
+@pytest.mark.parametrize("rates", [[], ["lam=1", "mu=2"]], ids=["free", "fixed"])
+def test_users_copies_of_the_c_templates(cli, tmp_path, own, rates):
+    for path in (RELEASED / "evaluator_templates/c").glob(own):
+        shutil.copy(path, tmp_path)
+    assert cli("emit", "preemptive", *rates, "--templates", ".", "--out", "age.c").status == 0
+    call = f"age_ccdf(1{'' if rates else ', 1, 2'})"
+    found = build_c(tmp_path, f'int main(void) {{ printf("%.17g", {call}); }}')
+    assert_close(found, 2 * math.exp(-1) - math.exp(-2), 1e-12)
+
+
+@pytest.mark.parametrize("target", ["numpy", "mpmath"])
+@pytest.mark.parametrize("rates", [{}, {"lam": 1, "mu": 2}], ids=["free", "fixed"])
+def test_users_copies_of_the_python_templates(target, rates):
+    module = {}
+    exec(
+        aoi.emit("preemptive", rates, target=target, templates=RELEASED / "evaluator_templates"),
+        module,
+    )
+    found = module["ccdf"](1, *(() if rates else (1, 2)))
+    assert_close(found, 2 * math.exp(-1) - math.exp(-2), 1e-12)
 
 
 def split_stream():
@@ -202,3 +227,13 @@ def test_a_pickled_limit_opens_whole():
     for model in stored("saturated"):
         assert model.subs(mu=1).age.mean() == Fraction(64, 81)
         assert_same_law(model.peak_age, models.window(3, "inf").peak_age)
+
+
+def test_a_pickled_law_that_has_only_its_route_opens_whole():
+    for law in stored("large"):
+        assert law.subs(lam=1, mu=1).mean() == models.gossip(280, lam=1, mu=1).age.mean()
+
+
+def test_a_pickled_evaluator_opens_whole():
+    for module in stored("evaluator"):
+        assert_close(module.mean(1, 1), 119 / 64, 1e-13)

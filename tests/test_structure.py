@@ -13,8 +13,9 @@ import aoi_symbolic as aoi
 from aoi_symbolic.forms.form import Form
 from aoi_symbolic.routes.route import Route
 
-LAYERS = ["algebra", "reading", "printing", "parameters", "shortening", "derivation", "simulators"]
+LAYERS = ["algebra", "reading", "printing", "parameters", "shortening", "phases", "derivation"]
 LAYERS += [
+    "simulators",
     "runtime",
     "forms",
     "routes",

@@ -187,9 +187,13 @@ def report(words: Words, lst: str | None, **options: Any) -> None:
         say(f"wrote {path}")
 
 
-@_verb(_option("--target", "TARGET", "numpy (default), mpmath or c."), _out, _templates)
+@_verb(
+    _option("--target", "TARGET", "numpy (default), lambdify, mpmath, c or matlab."),
+    _out,
+    _templates,
+)
 def emit(words: Words, lst: str | None, **options: Any) -> None:
-    """Write an evaluator in Python or C."""
+    """Write an evaluator in Python, C or MATLAB."""
     if options["out"] == "-":
         options["out"] = None
     source = api.emit(*subject_of(words, lst), **_given(options))

@@ -9,11 +9,12 @@ from types import ModuleType
 from ..errors import AoiError, quoted
 from ..printing.identifiers import c_name, distinct
 from ..printing.plain import printable
-from ..rendering import Folder, render
+from ..rendering import Folder, lacks, render
 from ..runtime.distribution import KINDS
 from ..runtime.exact import Terms
 from .c_panels import curve_panels
 from .compiled import Compiled
+from .flat_phases import c_phases
 from .python import module_around
 from .specification import FUNCTIONS, MOMENTS, Needs, Specification, signatures
 from .target import Files, Target, head
@@ -32,8 +33,11 @@ _LOCAL_NAMES = (
     "rates",
     "valid",
     "law_open",
+    "law_open_quickly",
     "law_close",
+    "moment_at",
 )
+_FRAMES = ("c/source.c.j2", "c/law.c.j2", "c/functions.c.j2")
 
 
 class _Pool:
@@ -51,8 +55,10 @@ class _Pool:
         return f"{{{len(self.terms) - len(polynomial)}, {len(polynomial)}}}"
 
 
-def _exact_data(spec: Specification) -> dict[str, object]:
+def _exact_data(spec: Specification) -> dict[str, object] | None:
     transform, pool = spec.transform, _Pool()
+    if transform is None or (spec.tables and spec.tables.is_complete):
+        return None
     rows, factors = [pool.add(row) for row in transform.numerator], []
     for factor, power in transform.factors:
         factors.append((len(rows), len(factor) - 1, power))
@@ -95,19 +101,23 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
     """The source and the header, under their file names."""
     prefix, tables = _prefix(stem), spec.tables
     taken = [*_LOCAL_NAMES, *(f"{f}_at" for f in (*FUNCTIONS, *MOMENTS))]
-    names = distinct(
-        spec.transform.parameters, c_name, taken + [f"{prefix}_{f}_array" for f in FUNCTIONS]
-    )
+    names = distinct(spec.parameters, c_name, taken + [f"{prefix}_{f}_array" for f in FUNCTIONS])
+    functions = signatures(names)
+    if any(lacks(frame, "phases", templates) for frame in _FRAMES):  # Nor has it heard of logpdf.
+        functions = [function for function in functions if function[0] != "logpdf"]
+    has_panels = tables is not None and not spec.short_sums
     context = {
         "head": head(spec, "c", "--out", f"{stem}.c"),
         "stem": stem,
         "prefix": prefix,
         "names": names,
-        "functions": signatures(names),
+        "functions": functions,
         "moments": MOMENTS,
         "tables": tables,
-        "curves": [curve_panels(tables, kind) for kind in KINDS] if tables else [],
-        "exact": None if tables and tables.is_complete else _exact_data(spec),
+        "curves": [curve_panels(tables, kind) for kind in KINDS] if tables and has_panels else [],
+        "exact": _exact_data(spec),
+        "short": spec.short_sums,
+        "phases": spec.phases and c_phases(spec.phases, is_alone=not spec.transform),
     }
     filters = {"comment": _comment, "listed": _listed}
     return {
@@ -128,15 +138,19 @@ def _with_header_inside(files: Files) -> str:
 
 
 def _load(spec: Specification) -> ModuleType:
-    return module_around("c", spec, Compiled(spec.transform, _files(spec, "age", None)))
+    files = _files(spec, "age", None)
+    context = {"names": spec.parameters, "functions": signatures([]), "moments": MOMENTS}
+    files["age.c"] += render("c/sweeps.c.j2", context)
+    return module_around("c", spec, Compiled(spec, files))
 
 
 C = Target(
     name="c",
     suffix=".c",
-    needs=Needs(tables=True, summary=True),
+    needs=Needs(tables=True, summary=True, phases=True, short_sums=True),
     render=_files,
     load=_load,
     check_path=_check_path,
     as_one_text=_with_header_inside,
+    frames=_FRAMES,
 )

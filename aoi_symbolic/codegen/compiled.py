@@ -5,23 +5,24 @@ import os
 import shlex
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import AoiError
 from ..files import write_files
 from ..programs import run
 from ..progress import stage
-from ..reading.quantities import QUANTILES
-from ..runtime.exact import Transform, exact_moments
-from ..runtime.free_rates import FreeRates
+from ..runtime.arrays import as_floats, as_rates, has_value, sets_of_rates
+from ..runtime.doubles import InDoubles
+from ..runtime.exact import exact_moments
 from ..runtime.panels import Floats
-from .specification import MOMENTS
+from .specification import MOMENTS, Specification
 from .target import Files
 
 
@@ -63,42 +64,42 @@ def _library(sources: Files) -> ctypes.CDLL:
     )
 
 
-class _AtRates:
-    """The library's array functions at one set of rates."""
+class Compiled:
+    def __init__(self, spec: Specification, sources: Files) -> None:
+        self._spec, self._library = spec, _library(sources)
 
-    def __init__(self, library: ctypes.CDLL, rates: tuple[float, ...]) -> None:
-        self._library, self._rates = library, [*map(ctypes.c_double, rates)]
+    def _sweep(self, name: str, sets: Floats, *arrays: np.ndarray) -> None:
+        pointers = (ctypes.c_void_p(array.ctypes.data) for array in (sets, *arrays))
+        self._library[f"sweep_{name}"](ctypes.c_size_t(len(sets)), *pointers)
 
-    def __getattr__(self, name: str) -> Callable[[Floats], Floats]:
-        def call(x: Floats) -> Floats:
-            out = np.empty_like(x)
-            pointers = (ctypes.c_void_p(array.ctypes.data) for array in (x, out))
-            self._library[f"age_{name}_array"](ctypes.c_size_t(len(x)), *pointers, *self._rates)
-            failed = x[np.isnan(out)] if np.isnan(out.min(initial=0)) else x[:0]
-            has_value = (failed >= 0) & (failed <= 1) if name in QUANTILES else ~np.isnan(failed)
-            if has_value.any():
-                raise ArithmeticError(f"the {name} cannot be given to its stated accuracy there")
-            return out
+    def _failure(self, name: str, rates: Floats) -> ArithmeticError:
+        """C answers rates outside the model with NaN; for those this raises the reason."""
+        if self._spec.transform:
+            exact_moments(self._spec.transform, [*map(Fraction, rates.tolist())])
+        elif self._spec.phases:
+            InDoubles(self._spec.phases).check(np.append(rates, 1)[:, None])
+        return ArithmeticError(f"the {name} cannot be given to its stated accuracy there")
 
-        return call
+    def evaluate(self, function: str, points: ArrayLike, *rates: ArrayLike) -> Any:
+        checked = as_rates(self._spec.parameters, rates)
+        x, sets, which = sets_of_rates(as_floats("the first argument", points), checked)
+        order = np.argsort(which, kind="stable") if len(sets) > 1 else slice(None)
+        counts = np.bincount(which, minlength=len(sets)) if len(sets) != 1 else [x.size]
+        ends = np.cumsum([0, *counts], dtype=np.int64)
+        flat, out = np.ascontiguousarray(x.ravel()[order]), np.empty(x.size)
+        self._sweep(function, np.ascontiguousarray(sets), ends, flat, out)
+        is_nan = np.isnan(out.min(initial=0))
+        if is_nan and (failed := np.isnan(out) & has_value(function, flat)).any():
+            raise self._failure(function, sets[which[order][failed.argmax()]])
+        if len(sets) > 1:
+            out[order] = out.copy()
+        return out.reshape(x.shape)[()]
 
-
-class Compiled(FreeRates):
-    def __init__(self, transform: Transform, sources: Files) -> None:
-        super().__init__(transform)
-        self._library = _library(sources)
-
-    def _check(self, rates: tuple[float, ...]) -> None:
-        """C answers rates outside the model with NaN; this raises ValueError with the reason."""
-        if self.transform.conditions:
-            exact_moments(self.transform, [*map(Fraction, rates)])
-
-    def _prepare(self, rates: tuple[float, ...], tabulate: bool) -> Any:
-        self._check(rates)
-        return _AtRates(self._library, rates)
-
-    def _moment(self, which: int, rates: tuple[float, ...]) -> float:
-        self._check(rates)
-        function = self._library[f"age_{MOMENTS[which]}"]
-        function.restype = ctypes.c_double
-        return float(function(*map(ctypes.c_double, rates)))
+    def moment(self, which: int, *rates: ArrayLike) -> Any:
+        columns = np.array(np.broadcast_arrays(*as_rates(self._spec.parameters, rates), 1.0))
+        out = np.empty(columns.shape[1:])
+        sets = columns[:-1].reshape(len(rates), out.size).T.copy()
+        self._sweep(MOMENTS[which], sets, out)
+        if np.isnan(out).any():
+            raise self._failure(MOMENTS[which], sets[np.isnan(out).argmax()])
+        return out[()]

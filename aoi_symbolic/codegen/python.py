@@ -2,10 +2,11 @@
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from importlib import resources
 from types import ModuleType
 
+from ..integers import integer_literal
 from ..printing.identifiers import distinct, python_name
 from ..printing.plain import printable
 from ..rendering import Folder, render
@@ -22,8 +23,7 @@ def _literal(value: object) -> str:
         if isinstance(value, list):
             return f"[{inner}]"
         return f"({inner},)" if len(value) == 1 else f"({inner})"
-    # Python refuses to read a decimal literal of over 4,300 digits.
-    return hex(value) if isinstance(value, int) and value.bit_length() > 2000 else ascii(value)
+    return integer_literal(value) if isinstance(value, int) else ascii(value)
 
 
 def _wrapped(value: object, indent: int) -> str:
@@ -59,34 +59,44 @@ def _bundle(roots: Iterable[str]) -> tuple[list[str], list[str]]:
         bodies[module] = f"# {'-' * 96}\n{about}\n" + source[start:]
 
     for root in roots:
-        add(root)
+        if root not in bodies:
+            add(root)
     imports = [f"from {m} import {', '.join(sorted(names))}" for m, names in sorted(named.items())]
     return sorted(plain) + imports, list(bodies.values())
 
 
+def render_python(
+    template: str,
+    context: Mapping[str, object],
+    templates: Folder,
+    filters: Mapping[str, Callable[..., object]] = {},
+) -> str:
+    own: dict[str, Callable[..., object]]
+    own = {"literal": _literal, "wrapped": _wrapped, "docstring": _docstring, **filters}
+    return render(f"python/{template}.py.j2", {**context, "moments": MOMENTS}, own, templates)
+
+
 def _render(template: str, spec: Specification, templates: Folder, **context: object) -> str:
-    names = distinct(spec.transform.parameters, python_name, [])
-    context |= {
-        "functions": signatures(names),
-        "moments": MOMENTS,
-        "names": names,
-        "transform": spec.transform,
-    }
-    filters = {"literal": _literal, "wrapped": _wrapped, "docstring": _docstring}
-    return render(f"python/{template}.py.j2", context, filters, templates)  # type: ignore[arg-type]
+    names = distinct(spec.parameters, python_name, [])
+    context |= {"functions": signatures(names), "names": names, "transform": spec.transform}
+    return render_python(template, context, templates)
 
 
 def _numpy_files(spec: Specification, stem: str, templates: Folder) -> Files:
     tables = spec.tables
     if tables is None:
-        imports, runtime = _bundle(["free_rates"])
+        roots = {"doubles": spec.phases, "free_rates": spec.transform}
+        imports, runtime = _bundle([root for root, data in roots.items() if data])
     else:
-        imports, runtime = _bundle(["arrays"] if tables.is_complete else ["arrays", "on_demand"])
+        imports, runtime = _bundle(
+            ["arrays", "distribution" if tables.is_complete else "on_demand"]
+        )
     context = {
         "head": head(spec, "numpy"),
         "imports": imports,
         "runtime": runtime,
         "tables": tables,
+        "phases": spec.phases,
     }
     return {f"{stem}.py": _render("numpy", spec, templates, **context)}
 
@@ -109,14 +119,19 @@ def module_around(target: str, spec: Specification, evaluator: object) -> Module
     return _module(target, _render("functions", spec, None, tables=None), _evaluator=evaluator)
 
 
-def _target(
-    name: str, needs: Needs, files: Callable[[Specification, str, Folder], Files]
+def python_target(
+    name: str,
+    needs: Needs,
+    files: Callable[[Specification, str, Folder], Files],
+    frames: tuple[str, ...] = (),
 ) -> Target:
     def load(spec: Specification) -> ModuleType:
         return _module(name, files(spec, "age", None)["age.py"])
 
-    return Target(name, ".py", needs, files, load)
+    return Target(name, ".py", needs, files, load, frames=frames)
 
 
-NUMPY = _target("numpy", Needs(tables=True), _numpy_files)
-MPMATH = _target("mpmath", Needs(), _mpmath_files)
+NUMPY = python_target(
+    "numpy", Needs(tables=True, phases=True), _numpy_files, ("python/numpy.py.j2",)
+)
+MPMATH = python_target("mpmath", Needs(), _mpmath_files)

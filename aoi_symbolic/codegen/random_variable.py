@@ -2,18 +2,18 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import AoiError, warn_of
-from ..forms.form import Form, TooSmall
+from ..forms.form import Form
 from ..runtime.decimals import working
-from ..runtime.panels import Floats
+from .loaded import Reduction
 from .specification import FUNCTIONS
 
 _LEAST_ACCURATE = 1e-290
@@ -49,54 +49,53 @@ class _Extras:
         parts = (math.comb(n, k) * self.form.moment(k) * (-mean) ** (n - k) for k in range(n + 1))
         return float(sum(parts))
 
-    def logpdf(self, x: ArrayLike) -> Any:
-        return self._logs("pdf", np.asarray(x, dtype=float))[()]
-
     def logcdf(self, x: ArrayLike) -> Any:
         points = np.asarray(x, dtype=float)
-        logs, tail = self._logs("cdf", points), np.asarray(self.evaluator.ccdf(points))
-        logs[tail < 0.5] = np.log1p(-tail[tail < 0.5])
+        values, tail = (
+            np.asarray(self.evaluator.cdf(points)),
+            np.asarray(self.evaluator.ccdf(points)),
+        )
+        with np.errstate(divide="ignore"):
+            logs = np.where(tail < 0.5, np.log1p(-tail), np.log(values))
+        is_tiny = (values < _LEAST_ACCURATE) & (points > 0)
+        with working(_DIGITS):
+            precise = (self.form.value("cdf", Fraction(at), _DIGITS) for at in points[is_tiny])
+            logs[is_tiny] = [float(value.ln()) for value in precise]
         return logs[()]
 
-    def _logs(self, curve: str, x: Floats) -> Floats:
-        values = np.asarray(getattr(self.evaluator, curve)(x))
-        with np.errstate(divide="ignore"):
-            logs = np.array(np.log(values))
-        is_tiny = (values < _LEAST_ACCURATE) & (x > 0) & (x < np.inf)
-        logs[is_tiny] = [self._precise_log(curve, point) for point in x[is_tiny]]
-        return logs
 
-    def _precise_log(self, curve: str, x: float) -> float:
-        try:
-            value = self.form.value(curve, Fraction(x), _DIGITS)
-        except TooSmall:  # So far out, the two logarithms agree in every digit of a float.
-            return float(self.evaluator.logccdf(x))
-        with working(_DIGITS):
-            return float(value.ln())
+def doubts_about(form: Form) -> list[str]:
+    if form.atom == 0:
+        return []
+    return [
+        f"this law has an atom of {float(form.atom):.6g} at 0, and SciPy takes it for "
+        "continuous. Its cdf, quantiles, moments and samples are right, but what SciPy works "
+        "out from the density, as in truncate and entropy, is not."
+    ]
 
 
-def random_variable(evaluator: ModuleType, form: Form) -> Any:
-    try:
-        import scipy.stats
-    except ImportError:
-        scipy = None
-    if scipy is None or tuple(map(int, scipy.__version__.split(".")[:2])) < (1, 16):
-        raise AoiError('to_scipy needs SciPy 1.16 or later: pip install "scipy>=1.16".')
-    start = 0.0
-    if form.atom != 0:
-        start = -math.ulp(0)  # SciPy takes the cdf to be 0 at the support's end.
-        doubt = (
-            f"this law has an atom of {float(form.atom):.6g} at 0, and SciPy takes it for "
-            "continuous. Its cdf, quantiles, moments and samples are right, but what SciPy works "
-            "out from the density, as in truncate and entropy, is not."
-        )
-        warn_of([doubt])
+def _settings(variable: Any) -> dict[str, object]:
+    """What a user may have set on it."""
+    values = {
+        name: getattr(variable, name) for name in ("tol", "cache_policy", "validation_policy")
+    }
+    return {name: value for name, value in values.items() if isinstance(value, float | str)}
+
+
+def variable_class(
+    evaluator: ModuleType, form: Form, reduction: Callable[[], Reduction]
+) -> Callable[[], Any]:
+    import scipy.stats  # It takes long to load.
+
+    start = 0.0 if form.atom == 0 else -math.ulp(0)  # SciPy takes the cdf to be 0 at the start.
     extras = _Extras(evaluator, form)
     methods = {name: getattr(evaluator, name) for name in FUNCTIONS}
-    methods |= {"sample": extras.sample, "logpdf": extras.logpdf, "logcdf": extras.logcdf}
+    methods |= {"sample": extras.sample, "logcdf": extras.logcdf}
     description = _Description()
     vars(description).update({name: staticmethod(method) for name, method in methods.items()})
     support = {"endpoints": (start, math.inf), "inclusive": (True, False)}
     vars(description).update(parameters=(), support=support, moment=extras.moment)
     with _ONE_AT_A_TIME:
-        return scipy.stats.make_distribution(description)()
+        made = scipy.stats.make_distribution(description)
+    made.__reduce__ = lambda variable: (*reduction(), (None, _settings(variable)))
+    return cast(Callable[[], Any], made)

@@ -1,25 +1,31 @@
 """The inert record from which every target is written."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ..algebra.symbols import x
 from ..core.law import LawCore
+from ..forms.phase_type.program import at_fixed_rates, at_free_rates
 from ..forms.rational.coefficients import Quotient, whole_summary, whole_transform
 from ..forms.rational.form import RationalForm
+from ..forms.rational.short_sums import ShortSums
 from ..forms.rational.tabulation import Tables
+from ..phases.graph import Phased
 from ..printing.identifiers import distinct
 from ..printing.layout import Layout
 from ..printing.terminal import readable
 from ..printing.text import as_text
 from ..reading.quantities import QUANTILES
 from ..runtime.exact import Transform
+from ..runtime.steps import Phases
+from .closed_forms import ClosedForms, closed_forms
 
 FUNCTIONS = {
     "pdf": "The density at x.",
     "cdf": "P(X <= x).",
     "ccdf": "P(X > x).",
+    "logpdf": "The log of the density, also where that is below the least float.",
     "logccdf": "log P(X > x), also where P(X > x) is below the least float.",
     "icdf": "The least x with P(X <= x) >= p.",
     "iccdf": "The least x with P(X > x) <= p.",
@@ -34,6 +40,11 @@ class Needs(NamedTuple):
 
     tables: bool = False
     summary: bool = False
+    phases: bool = False
+    short_sums: bool = False
+    closed_forms: bool = False
+    only_doubles: bool = False
+    """The target has no long arithmetic, so it needs phases wherever tables do not do."""
 
 
 @dataclass(frozen=True)
@@ -41,28 +52,51 @@ class Specification:
     description: str
     words: Sequence[str]
     """What names the law on the command line; nothing if it was built in Python."""
-    formula: Sequence[str]
+    parameters: Sequence[str]
+    formula: Sequence[str] = ()
     """Lines of text on the density, for the head of a file."""
-    transform: Transform
-    tables: Tables | None
-    """Only where all rates are fixed."""
-    summary: Mapping[str, Quotient]
+    transform: Transform | None = None
+    """None for a large law, which has only its phases."""
+    tables: Tables | None = None
+    """Only where all rates are fixed; so too the next."""
+    short_sums: ShortSums | None = None
+    summary: Mapping[str, Quotient] = field(default_factory=dict)
     """Only where some rate is free."""
+    phases: Phases | None = None
+    closed_forms: ClosedForms | None = None
 
 
 def specify(law: LawCore, needs: Needs) -> Specification:
-    form, is_fixed = law.form.as_rational("an evaluator"), not law.domain.names
     words = law.origin.words
     if words and law.name not in ("", "age"):
         words += ["--law", law.name]
-    return Specification(
-        description=law.description,
-        words=words,
+    spec = Specification(law.description, words, law.domain.names)
+    phased = law.form.phased() if needs.phases else None
+    if phased and law.form.is_large:
+        about = f"The law has {len(phased.graph.phases):,} phases. Its closed form is not used."
+        return replace(spec, formula=[about], phases=_phases(phased, law, None))
+
+    form, is_fixed = law.form.as_rational("an evaluator"), not law.domain.names
+    tables = form.tables if needs.tables and is_fixed else None
+    is_covered = tables is not None and (tables.is_complete or not needs.only_doubles)
+    if needs.only_doubles and not is_fixed and not phased:
+        phased = form.in_series()
+    return replace(
+        spec,
         formula=_formula(form),
         transform=whole_transform(form.function, law.domain.conditions),
-        tables=form.tables if needs.tables and is_fixed else None,
+        tables=tables,
+        short_sums=form.short_sums() if needs.short_sums and is_fixed else None,
         summary=whole_summary(form.function) if needs.summary and not is_fixed else {},
+        phases=_phases(phased, law, form) if phased and not is_covered else None,
+        closed_forms=closed_forms(form, law.domain) if needs.closed_forms else None,
     )
+
+
+def _phases(phased: Phased, law: LawCore, form: RationalForm | None) -> Phases:
+    if not law.domain.names:
+        return at_fixed_rates(phased)
+    return at_free_rates(phased, law.domain.conditions, form.mean_and_variance if form else ())
 
 
 def _formula(form: RationalForm) -> list[str]:

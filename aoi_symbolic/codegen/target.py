@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from ..rendering import Folder
+from ..rendering import Folder, lacks
 from ..version import __version__
 from .specification import Needs, Specification
 
@@ -31,12 +31,20 @@ class Target:
     needs: Needs
     render: Callable[[Specification, str, Folder], Files]
     """From a specification, the stem of the files, and the user's folder of templates."""
-    load: Callable[[Specification], ModuleType]
-    """The evaluator as a Python module, for `Law.numeric`."""
+    load: Callable[[Specification], ModuleType] | None
+    """The evaluator as a Python module, for `Law.numeric`, if Python can run it."""
     check_path: Callable[[Path], None] = _any_path
     """It refuses a name for the main file before any long work."""
     as_one_text: Callable[[Files], str] = _only_file
     """What goes to standard output."""
+    frames: tuple[str, ...] = ()
+    """The templates that put its parts together."""
+
+    def needs_with(self, templates: Folder) -> Needs:
+        """A user's frame that never names the phases gets the file that it was written for."""
+        if any(lacks(frame, "phases", templates) for frame in self.frames):
+            return self.needs._replace(phases=False, short_sums=False)
+        return self.needs
 
 
 def head(spec: Specification, target: str, *options: str) -> list[str]:

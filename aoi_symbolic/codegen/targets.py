@@ -4,10 +4,12 @@ from pathlib import Path
 
 from ..errors import choose
 from .c import C
+from .lambdify import LAMBDIFY
+from .matlab import MATLAB
 from .python import MPMATH, NUMPY
 from .target import Target
 
-TARGETS = {target.name: target for target in (NUMPY, MPMATH, C)}
+TARGETS = {target.name: target for target in (NUMPY, MPMATH, LAMBDIFY, C, MATLAB)}
 
 
 def target_named(name: object) -> Target:

@@ -1,7 +1,9 @@
 """`aoi.Law`: the exact distribution of a nonnegative time."""
 
+import pickle
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from types import ModuleType
 from typing import Any, Self
 
@@ -10,12 +12,13 @@ import sympy as sp
 from ..algebra import symbols as variables
 from ..algebra.precision import SYMPY_NUMERICS
 from ..algebra.root_sums import evaluable
-from ..codegen.random_variable import random_variable
+from ..codegen.loaded import Evaluator, Reduction
+from ..codegen.random_variable import doubts_about, variable_class
 from ..codegen.specification import specify
 from ..codegen.targets import target_named
 from ..core.law import LawCore
 from ..core.reach import law_display
-from ..errors import warn_of
+from ..errors import AoiError, warn_of
 from ..forms.rational.form import Term
 from ..forms.rational.user_transform import read_transform
 from ..pickles import reduction
@@ -103,20 +106,39 @@ class Law:
         return self._core.collisions
 
     def numeric(self, target: str = "numpy") -> ModuleType:
-        """The evaluator that `aoi emit` writes for `numpy`, `mpmath` or `c`, loaded."""
+        """The evaluator that `aoi emit` writes for `numpy`, `lambdify`, `mpmath` or `c`, loaded."""
         chosen = target_named(target)
+        if chosen.load is None:
+            raise AoiError(
+                f"Python cannot load the {target} target. Write its file with "
+                f'aoi.emit(law, out="age{chosen.suffix}").'
+            )
         if target not in self._evaluators:
-            self._evaluators[target] = chosen.load(specify(self._core, chosen.needs))
+            generated = chosen.load(specify(self._core, chosen.needs))
+            self._evaluators[target] = Evaluator(generated, partial(self._made_again, target))
         return self._evaluators[target]
 
     def to_scipy(self) -> Any:
         """A SciPy random variable. Every parameter must be a number."""
         self._core.domain.require_numbers("to_scipy")
-        return random_variable(self.numeric(), self._core.form)
+        warn_of(doubts_about(self._core.form))
+        return self._random_variable()
 
     @cached_property
     def _evaluators(self) -> dict[str, ModuleType]:
         return {}
+
+    @cached_property
+    def _random_variable(self) -> Callable[[], Any]:
+        return variable_class(self.numeric(), self._core.form, partial(self._made_again, None))
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps(self)
+
+    def _made_again(self, target: str | None) -> Reduction:
+        """The pickle of an evaluator, or of the random variable, is this law and what to make."""
+        return reduction("evaluator", {"law": self._pickled, "target": target})
 
     def _curve(self, curve: str, x: object) -> sp.Expr:
         point = read_point(x, self._core.domain.ring.parameters)
@@ -137,3 +159,12 @@ class Law:
 
     def _repr_latex_(self) -> str:
         return law_display(self._core)
+
+
+_unpickled = lru_cache(maxsize=16)(pickle.loads)
+"""A worker gets the same evaluator with each task, and builds it once."""
+
+
+def restored_evaluator(data: dict[str, Any]) -> object:
+    law: Law = _unpickled(data["law"])
+    return law.numeric(data["target"]) if data["target"] else law._random_variable()

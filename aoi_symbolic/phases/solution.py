@@ -34,7 +34,9 @@ class Solution(Generic[N]):
     @cached_property
     def _links(self) -> list[list[tuple[N, int]]]:
         moves = [[(self.rates[r], node) for r, node in phase.moves] for phase in self.graph.phases]
-        sums = [[(self._one, node) for node in pair if node is not None] for pair in self.graph.sums]
+        sums = [
+            [(self._one, node) for node in pair if node is not None] for pair in self.graph.sums
+        ]
         return moves + sums
 
     @cached_property

@@ -26,7 +26,7 @@ def emit(
 ) -> str:
     """The evaluator's source, which also goes to `out`. For C, the header goes beside it.
 
-    Without a `target` it is `c` if `out` ends in `.c`, and `numpy` otherwise.
+    Without a `target` it is `c` if `out` ends in `.c`, `matlab` for `.m`, and `numpy` otherwise.
     """
     inputs = [*files_of(model), *overrides_in(templates)]
     path = Path("age") if out is None else check_file(out, inputs)
@@ -37,7 +37,7 @@ def emit(
     law = read_law_name(law)
     exact = open_model(model, {**(values or {}), **named}).law(law)
     with stage("writing code"):
-        files = chosen.render(specify(exact, chosen.needs), path.stem, templates)
+        files = chosen.render(specify(exact, chosen.needs_with(templates)), path.stem, templates)
     if out is None:
         return chosen.as_one_text(files)
     (_, source), *others = files.items()

@@ -13,7 +13,11 @@ from ..algebra.ratio import Ratio
 from ..derivation.backward import BackwardWalk, Position
 from ..derivation.chain import Chain, Jump
 from ..derivation.forward import forward_walks
-from ..derivation.interdelivery import deliveries_marked, interdelivery_by_order, interdelivery_by_walk
+from ..derivation.interdelivery import (
+    deliveries_marked,
+    interdelivery_by_order,
+    interdelivery_by_walk,
+)
 from ..derivation.recurrence import DeadEnd, recurrent_part
 from ..derivation.solvers import normalised, transform, transforms_by_phase, transforms_from_start
 from ..derivation.walk_graphs import gaps_between_marks, walk_graph

@@ -1,4 +1,4 @@
-"""Gossip on a ring or a complete graph, where the walk of the age needs only the size of its set."""
+"""Gossip on a ring or a complete graph, where the age needs only the size of each set."""
 
 import random
 from collections.abc import Iterator, Sequence

@@ -18,10 +18,11 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def as_rates(name: str, values: ArrayLike) -> Floats:
-    rates = as_floats(name, values)
-    if not ((rates > 0) & (rates < np.inf)).all():
-        raise ValueError(f"{name} must be positive and finite")
+def as_rates(names: Sequence[str], values: Sequence[ArrayLike]) -> list[Floats]:
+    rates = [as_floats(*pair) for pair in zip(names, values, strict=True)]
+    for name, rate in zip(names, rates, strict=True):
+        if not ((rate > 0) & (rate < np.inf)).all():
+            raise ValueError(f"{name} must be positive and finite")
     return rates
 
 
@@ -34,7 +35,7 @@ def sets_of_rates(x: Floats, rates: Sequence[Floats]) -> tuple[Floats, Floats, n
     """x in the shape of the result; a row for each distinct set of rates; and each point's row."""
     x, *_ = np.broadcast_arrays(x, *rates)
     if not any(rate.ndim for rate in rates):
-        return x, np.array([rates]), np.zeros(x.size, np.intp)
+        return x, np.array([rates]), np.broadcast_to(np.intp(0), x.size)
     stacked = np.stack(np.broadcast_arrays(*rates), axis=-1)
     sets, which = np.unique(stacked.reshape(-1, len(rates)), axis=0, return_inverse=True)
     return x, sets, np.broadcast_to(which.reshape(stacked.shape[:-1]), x.shape).ravel()

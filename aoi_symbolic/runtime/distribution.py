@@ -22,8 +22,9 @@ class Distribution:
         outline: Outline,
         series: dict[str, dict[int, list[float] | None]],
         tail: Sequence[TailTerm] = (),
+        pdf_tail: Sequence[TailTerm] = (),
     ) -> None:
-        self.outline, self.series, self.tail = outline, series, tail
+        self.outline, self.series, self.tails = outline, series, {"ccdf": tail, "pdf": pdf_tail}
         self._panels: dict[str, Panels] = {}
 
     def panels(self, kind: str, x: Floats) -> Panels:
@@ -38,8 +39,8 @@ class Distribution:
     def flat_quantile(self, tail: Fraction) -> float:
         raise ArithmeticError("the cdf is too flat there to place the quantile")
 
-    def far_logs(self, x: Floats) -> Floats:
-        return tail_logs(self.tail, self.outline.decay, x)
+    def far_logs(self, kind: str, x: Floats) -> Floats:
+        return tail_logs(self.tails[kind], self.outline.decay, x)
 
     def curve(self, kind: str, x: Floats, log: bool = False) -> Floats:
         panels, outline = self.panels(kind, x), self.outline
@@ -66,8 +67,8 @@ class Distribution:
         missing = inside & ~far
         if log:
             out = np.log(out)
-            if kind == "ccdf" and (inside := inside & far).any():
-                out[inside] = self.far_logs(x[inside])
+            if kind != "rise" and (inside := inside & far).any():
+                out[inside] = self.far_logs(kind, x[inside])
                 missing |= inside & np.isnan(out)
         if missing.any():
             out[missing] = self.untabulated(kind, x[missing], log)
@@ -84,6 +85,9 @@ class Distribution:
 
     def ccdf(self, x: Floats) -> Floats:
         return _at_most_one(self.curve("ccdf", x))
+
+    def logpdf(self, x: Floats) -> Floats:
+        return self.curve("pdf", x, log=True)
 
     def logccdf(self, x: Floats) -> Floats:
         out = self.curve("ccdf", x, log=True)

@@ -30,23 +30,21 @@ class InDoubles:
 
     def evaluate(self, function: str, points: ArrayLike, *rates: ArrayLike) -> Any:
         x = as_floats("the first argument", points)
-        x, sets, which = sets_of_rates(x, self._checked(rates))
+        x, sets, which = sets_of_rates(x, as_rates(self.phases.parameters, rates))
         out = self.values(function, x.ravel(), sets, which)
         if (np.isnan(out) & has_value(function, x.ravel())).any():
             raise ArithmeticError(f"the {function} cannot be given to its stated accuracy there")
         return out.reshape(x.shape)[()]
 
     def moment(self, which: int, *rates: ArrayLike) -> Any:
-        out = self.moments(which, self._checked(rates))
+        out = self.moments(which, as_rates(self.phases.parameters, rates))
         if np.isnan(out).any():
             raise ArithmeticError("the moment cannot be given to its stated accuracy there")
         return out[()]
 
-    def _checked(self, rates: Sequence[ArrayLike]) -> list[Floats]:
-        return [as_rates(*pair) for pair in zip(self.phases.parameters, rates, strict=True)]
-
-    def _doubt(self, variables: Floats) -> Floats:
-        """0 where the conditions surely hold, and NaN where floats cannot tell."""
+    @np.errstate(all="ignore")
+    def check(self, variables: Floats) -> Floats:
+        """0 where the conditions surely hold, NaN where floats cannot tell; else ValueError."""
         doubt = np.zeros(variables.shape[1])
         for condition, demand in self._conditions:
             value, error = condition.at(variables)
@@ -64,7 +62,7 @@ class InDoubles:
         """The mean for 0 and the variance for 1; NaN where it may miss its tolerance."""
         variables = np.array(np.broadcast_arrays(*rates, 1.0))
         shape, variables = variables.shape[1:], variables.reshape(len(variables), -1)
-        out = self._doubt(variables)
+        out = self.check(variables)
         for part in self._batches(len(out), 1024):
             value, error = self._moment(which, variables[:, part])
             out[part] += np.where(error < self._moment_tolerance, value, np.nan)
@@ -83,7 +81,7 @@ class InDoubles:
 
     def _sums(self, variables: Floats) -> PoissonSums:
         numbers, error = self._program.run(variables, self.phases.curve_levels)
-        chains = Chains(self.phases, numbers, error + self._doubt(variables))
+        chains = Chains(self.phases, numbers, error + self.check(variables))
         return PoissonSums(chains, self._tolerance, self._most_steps)
 
     @np.errstate(all="ignore")
@@ -104,7 +102,8 @@ class InDoubles:
             return _quantiles(sums, which, below, above)
         if function == "cdf":
             rise = np.exp(self._logs("rise", sums, which, x))
-            return np.minimum(rise + np.where(x >= 0, sums.chains.atom[which], 0), 1)
+            rise += np.where(x >= 0, sums.chains.atom[which], 0)
+            return np.minimum(rise, 1)
         logs = self._logs(function.removeprefix("log"), sums, which, x)
         if not function.startswith("log"):
             return np.exp(logs if function == "pdf" else np.minimum(logs, 0))

@@ -66,12 +66,12 @@ def fit_octave(law: PreciseLaw, outline: Outline, kind: str, octave: int) -> lis
     return None
 
 
-def tail_of(law: PreciseLaw) -> list[TailTerm]:
-    """The terms of the ccdf's closed form, each with the error that two precisions show."""
+def tail_of(law: PreciseLaw, kind: str) -> list[TailTerm]:
+    """The terms of a closed form, each with the error that two precisions show."""
     best: list[TailTerm] = []
     for digits in (40, 80, 160, 320, 640, 1280):
         rough, fine = (law.closed_form(digits, FLOAT_DIGITS, more) for more in (0, 16))
-        checks, polynomials = rough.polynomials["ccdf"], fine.polynomials["ccdf"]
+        checks, polynomials = rough.polynomials[kind], fine.polynomials[kind]
         if list(map(len, checks)) != list(map(len, polynomials)):
             continue
         best, is_unsure = [], False

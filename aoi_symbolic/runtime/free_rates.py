@@ -1,6 +1,6 @@
 """The NumPy evaluator of a law whose rates come with each call."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from .arrays import apply, as_floats, as_rates, has_value, sets_of_rates
 from .exact import Transform, exact_moments
 from .on_demand import FittedDistribution
-from .panels import Floats
 from .precise import PreciseLaw
 
 _FEW_POINTS = 30
@@ -30,11 +29,11 @@ class FreeRates:
     def _prepare(self, rates: tuple[float, ...], tabulate: bool) -> FittedDistribution:
         return FittedDistribution(PreciseLaw(self.transform, [*map(Fraction, rates)]), tabulate)
 
-    def _checked(self, rates: Sequence[ArrayLike]) -> list[Floats]:
-        return [as_rates(*pair) for pair in zip(self.transform.parameters, rates, strict=True)]
-
     def evaluate(self, function: str, points: ArrayLike, *rates: ArrayLike) -> Any:
-        checked, x = self._checked(rates), as_floats("the first argument", points)
+        checked, x = (
+            as_rates(self.transform.parameters, rates),
+            as_floats("the first argument", points),
+        )
         is_one_set = not any(rate.ndim for rate in checked)
         if is_one_set and (not self._doubles or x.size >= _MANY_POINTS):
             return apply(self._distribution(tuple(map(float, checked)), True), function, x)
@@ -50,7 +49,7 @@ class FreeRates:
         return out.reshape(x.shape)[()]
 
     def moment(self, which: int, *rates: ArrayLike) -> Any:
-        checked = np.broadcast_arrays(*self._checked(rates))
+        checked = np.broadcast_arrays(*as_rates(self.transform.parameters, rates))
         out = np.full(checked[0].shape, np.nan)
         if self._doubles:
             out = self._doubles.moments(which, checked)

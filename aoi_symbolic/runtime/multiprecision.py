@@ -11,7 +11,13 @@ import mpmath
 from .exact import Transform, exact_moments
 from .precise import PreciseLaw
 
-_AT_INFINITY = {"pdf": (0, 0), "cdf": (0, 1), "ccdf": (1, 0), "logccdf": (0, "-inf")}
+_AT_INFINITY = {
+    "pdf": (0, 0),
+    "cdf": (0, 1),
+    "ccdf": (1, 0),
+    "logpdf": ("-inf", "-inf"),
+    "logccdf": (0, "-inf"),
+}
 
 
 def _fraction(name: str, value: Any) -> Any:
@@ -87,8 +93,8 @@ class Multiprecision:
             return _mpf(law.quantile(x if function == "iccdf" else 1 - x, digits))
         if not isinstance(x, Fraction):
             return x if mpmath.isnan(x) else mpmath.mpf(_AT_INFINITY[function][x > 0])
-        if function == "logccdf":
-            return _mpf(law.logccdf(x, digits))
+        if function in ("logpdf", "logccdf"):
+            return _mpf(getattr(law, function)(x, digits))
         if function == "cdf" or x <= 0 or not law.mass:
             return _mpf(law.value(function, x, digits))
         found = law.scaled(function, x, digits)  # An mpf, unlike a Decimal, never underflows.

@@ -46,6 +46,6 @@ class FittedDistribution(Distribution):
     def flat_quantile(self, tail: Fraction) -> float:
         return float(self.law.quantile(tail, FLOAT_DIGITS))
 
-    def far_logs(self, x: Floats) -> Floats:
-        self.tail = self.tail or tail_of(self.law)
-        return super().far_logs(x)
+    def far_logs(self, kind: str, x: Floats) -> Floats:
+        self.tails[kind] = self.tails[kind] or tail_of(self.law, kind)
+        return super().far_logs(kind, x)

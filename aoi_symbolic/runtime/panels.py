@@ -51,7 +51,7 @@ class TailTerm(NamedTuple):
 
 
 def tail_logs(terms: Sequence[TailTerm], decay: float, x: Floats) -> Floats:
-    """log ccdf by the closed form, and NaN wherever its terms cancel too much."""
+    """The log of a closed form, and NaN wherever its terms cancel too much."""
     logs = np.log(x)
     top = np.full_like(x, -np.inf)
     for term in terms:

@@ -71,7 +71,7 @@ class PoissonSums:
         return steps_needed(y, _DEPTH if kind == "ccdf" else _DEPTH - np.maximum(logs, LEAST_LOG))
 
     def logs(self, kind: str, which: Indices, x: Floats) -> Floats:
-        """Of the "pdf", the "ccdf" or the "rise" at finite x > 0. -inf stands for below LEAST_LOG."""
+        """Of the "pdf", the "ccdf" or the "rise" at finite x > 0; -inf below LEAST_LOG."""
         speed = self.chains.speed[which]
         y, out, guess = speed * x, np.full_like(x, np.nan), np.full_like(x, -12.0)
         left = np.flatnonzero(y > 1e-290)
@@ -113,7 +113,8 @@ class PoissonSums:
             if not (left := left[is_retried]).size:
                 break
             logs = self._logs(kind, which[left], 2 * needs[is_retried])
-        return out / self.chains.speed[which]
+        out /= self.chains.speed[which]
+        return out
 
 
 def _newton(

@@ -113,10 +113,18 @@ class PreciseLaw(ExactLaw):
     def log(self, kind: str, x: Fraction, digits: int) -> Decimal:
         """The logarithm at x > 0, to `digits` places after the point."""
         found = self.scaled(kind, x, digits)
+        if kind == "pdf" and not found.total:
+            return Decimal("-inf")
         if found.total <= 0:
             raise ArithmeticError("the transform is not that of a distribution: it goes negative")
         with working(digits + 12 + max(0, found.exponent.adjusted())):
             return (+found.total).ln() + found.exponent
+
+    def logpdf(self, x: Fraction, digits: int) -> Decimal:
+        if x > 0 and self.mass:
+            return self.log("pdf", x, digits + 5)
+        with working(digits + 5):
+            return self.value("pdf", x, digits + 5).ln()
 
     def logccdf(self, x: Fraction, digits: int) -> Decimal:
         cdf = self.value("cdf", x, digits + 1)

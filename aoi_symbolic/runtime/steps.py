@@ -169,7 +169,11 @@ class Chains:
     def halving(self, which: int, most: int) -> float:
         """So many steps halve the chance to go on, from every phase; inf if `most` do not."""
         masses = self._masses[:, [which]]
-        nodes, stay, weights = self._nodes(masses), self._stay[:, [which]], self._weights[..., [which]]
+        nodes, stay, weights = (
+            self._nodes(masses),
+            self._stay[:, [which]],
+            self._weights[..., [which]],
+        )
         for count in range(1, most):
             self._step(nodes, stay, weights)
             if (nodes[: len(masses)] <= masses / 2 + 1e-300).all():

@@ -160,7 +160,9 @@ def solve(
     generic = family.generic if family else None
     said = generic.origin.doubts if generic else ()
     warn_of(said)
-    problem = Problem(printable(key), goal, digits, law_at, own_key is not None, said)
+    # At the far ends of a search, a large model's quantile would take far too many steps.
+    sought = goal.on_the_tail() if generic and not generic.route.is_small else goal
+    problem = Problem(printable(key), sought, digits, law_at, own_key is not None, said, goal)
     if isinstance(choices, list):
         if any(map(means_infinity, choices)):
             raise AoiError(f"solve looks among finite values of {key}; leave inf out of the list.")

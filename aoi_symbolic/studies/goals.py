@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ..core.law import LawCore
@@ -50,6 +50,14 @@ class Goal:
     def meets(self, cost: Fraction) -> bool:
         return bool(self.relation and _RELATIONS[self.relation](self.sign * cost, self.bound))
 
+    def on_the_tail(self) -> "Goal":
+        """A bound on a quantile as the same bound on the tail at that point; any other as it is."""
+        p = self.quantity.argument
+        if not (self.relation and self.quantity.is_quantile and self.bound > 0 and p and p < 1):
+            return self
+        tail = Quantity(f"ccdf:{decimal_text(self.bound, 10)}", "ccdf", self.bound)
+        return Goal(self.text, tail, self.relation, p if self.quantity.kind == "iccdf" else 1 - p)
+
 
 def read_goal(where: object, minimize: object) -> Goal:
     if (where is None) == (minimize is None):
@@ -83,6 +91,8 @@ class Problem:
     """Whether the user gave the range, so that its ends are answers too."""
     said: Sequence[str]
     """The doubts that the user was warned of already."""
+    asked: Goal
+    """The user's own, which the answer speaks of. It holds wherever `goal` does."""
 
     def value(self, law: LawCore) -> Fraction:
         try:
@@ -102,6 +112,8 @@ class Problem:
         return f"{self.goal.quantity.name} {relation} {value}"
 
     def solution(self, at: Fraction, is_size: bool = False) -> Solution:
+        if self.goal is not self.asked:
+            return replace(self, goal=self.asked).solution(at, is_size)
         law = self.law_at(at)
         warn_of(doubt for doubt in law.doubts if doubt not in self.said)
         value, digits = self.value(law), self.digits

@@ -105,7 +105,9 @@ def _summary(quantity: Quantity, law: LawCore, digits: int) -> Decimal | None:
         return None
     if quantity.kind == "mgf":
         return law.form.summary("lst", -argument, digits)
-    return law.form.summary("moment" if quantity.kind == "mean" else quantity.kind, argument, digits)
+    return law.form.summary(
+        "moment" if quantity.kind == "mean" else quantity.kind, argument, digits
+    )
 
 
 def _number(quantity: Quantity, exact: sp.Expr, digits: int) -> Decimal | Fraction:

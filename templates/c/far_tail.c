@@ -1,16 +1,13 @@
 #include "stand_ins.h"
 
-static double far_logarithm(double x)
+static double far_logarithm(int kind, double x)
 {
-    enum { COUNT = sizeof far_terms / sizeof *far_terms };
-    double logs[COUNT], top = -INFINITY, total = 0;
-    int i;
+    const struct far_term *first = kind == PDF ? far_pdf_terms : far_terms, *term;
+    double top = -INFINITY, total = 0;
 
-    for (i = 0; i < COUNT; i++) {
-        logs[i] = far_terms[i].log_size + far_terms[i].power * log(x) + far_terms[i].rate * x;
-        top = fmax(top, logs[i]);
-    }
-    for (i = 0; i < COUNT; i++)
-        total += far_terms[i].sign * exp(logs[i] - top);
+    for (term = first; term->sign != 0; term++)
+        top = fmax(top, term->log_size + term->power * log(x) + term->rate * x);
+    for (term = first; term->sign != 0; term++)
+        total += term->sign * exp(term->log_size + term->power * log(x) + term->rate * x - top);
     return log(total) + top - curves[CCDF].decay * x;
 }

@@ -41,6 +41,11 @@ static double quantile(law_state *law, double below, double above)
 
     if (!(below >= 0 && above >= 0))
         return NAN;
+#ifdef QUANTILE_BY_STEPS
+    if (!isnan(rise = QUANTILE_BY_STEPS(law, below, above)))
+        return rise;
+    SHARPEN(law);
+#endif
     parts[0] = below < above ? below : law->mass[0];
     parts[1] = below < above ? -law->atom[0] : -above;
     parts[2] = below < above ? -law->atom[1] : law->mass[1];

@@ -5,6 +5,8 @@
 #ifndef STAND_INS_H
 #define STAND_INS_H
 
+#include <float.h>
+#include <limits.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -17,6 +19,8 @@ typedef struct {
     double atom[2], mass[2], pdf_at_zero, rates[1];
     struct closed_form *forms[8][2];
     struct fit *fits;
+    struct chain *chain;
+    int is_rough;
 } law_state;
 
 /* transform.c.j2 */
@@ -56,7 +60,45 @@ extern const struct curve {
 
 extern const struct far_term {
     double sign, log_size, power, rate;
-} far_terms[1];
+} far_terms[1], far_pdf_terms[1];
+
+/* short_sums.c.j2 */
+#define DECAY 1.0
+
+extern const struct short_term {
+    double coefficient;
+    int power;
+    double rate;
+} pdf_terms[1], ccdf_terms[1];
+
+extern const struct start {
+    double limit;
+    int power, count;
+    const double *series;
+} starts[3];
+
+/* phases.c.j2 */
+enum { PHASES = 1, SUMS = 1, MOVES = 1, STARTS = 1, MOST_STEPS = 1000, VARIABLES = 2 };
+enum { HIGHEST_IN_A_PRODUCT = 1, PHASE_RATES = 1, FIRST_CONDITION = 1, PRODUCTS = 2 };
+enum { CURVE_ROWS = 1, ALL_ROWS = 1, LEVELS_OF_ROWS = 1 };
+
+extern const struct product_term {
+    double coefficient;
+    int roundings, powers[VARIABLES];
+} product_terms[1];
+
+extern const struct product_factor {
+    int first, count, power, degree, highest[VARIABLES];
+} product_factors[1];
+
+extern const struct product {
+    int first, count, exponent;
+} products[PRODUCTS];
+
+extern const int row_sizes[1], row_pairs[2], row_divisors[1], summary_numbers[4];
+extern const int phase_totals[1], phase_exits[1], phase_masses[1];
+extern const int start_phases[1], start_weights[1];
+extern const int move_rates[PHASES][MOVES], move_nodes[PHASES][MOVES], sum_parts[1][2];
 
 /* law.c.j2 */
 enum { CONDITIONS = 1 };

@@ -1,6 +1,11 @@
 #include "closed_form.c"
 #include "use_panels.c"
 
+#ifndef LOG_BY_STEPS /* The law has no phases. */
+#define LOG_BY_STEPS(law, kind, x) NAN
+#define FREE_STEPS(law)
+#endif
+
 /* Where there is no short cut, values come from the closed form. */
 static void law_close(law_state *law)
 {
@@ -11,25 +16,34 @@ static void law_close(law_state *law)
         free(law->forms[level][1]);
     }
     FREE_SHORT_CUTS(law);
+    FREE_STEPS(law);
 }
 
 static double value_above_zero(law_state *law, int kind, double x)
 {
     real value;
+    double quick;
 
-    if (law->mass[0] > 0 && IN_REACH(x))
-        return precise_value(&value, law, kind, x) ? to_double(&value) : NAN;
-    return kind == RISE ? law->mass[0] : 0;
+    if (!(law->mass[0] > 0 && IN_REACH(x)))
+        return kind == RISE ? law->mass[0] : 0;
+    if (!isnan(quick = LOG_BY_STEPS(law, kind, x)))
+        return exp(quick);
+    return precise_value(&value, law, kind, x) ? to_double(&value) : NAN;
 }
 
-static double log_tail_above_zero(law_state *law, double x)
+static double log_above_zero(law_state *law, int kind, double x)
 {
+    const double quick = LOG_BY_STEPS(law, kind, x);
     scaled sum;
 
-    if (!precise_sum(&sum, law, CCDF, x, -INFINITY))
+    if (quick > -INFINITY)
+        return quick;
+    if (!precise_sum(&sum, law, kind, x, -INFINITY))
         return NAN;
     return logarithm_of(&sum.total) + to_double(&sum.exponent.re);
 }
+
+#define log_tail_above_zero(law, x) log_above_zero(law, CCDF, x)
 
 /* log(value / target) at x, where target is the sum of three parts; negated for the ccdf. */
 static double excess(law_state *law, int kind, const double *parts, double x)

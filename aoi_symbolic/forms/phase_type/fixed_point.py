@@ -56,7 +56,9 @@ class Tails:
         self._matrices = self._step_matrices(graph, rates)
         self._limbs = np.zeros((self._count, self._phases + len(self._members)), np.int64)
         start_rates, self._starts = np.array(sorted(graph.starts)).T
-        distinct, self._groups, sizes = np.unique(start_rates, return_index=True, return_counts=True)
+        distinct, self._groups, sizes = np.unique(
+            start_rates, return_index=True, return_counts=True
+        )
         with working(self.digits):
             solution = Solution(graph, [*map(rounded, rates)], Decimals())
             self._limbs[:, : self._phases] = self._split(solution.masses[: self._phases])

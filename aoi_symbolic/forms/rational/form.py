@@ -26,6 +26,7 @@ from ...algebra.ratio import Ratio
 from ...algebra.symbols import name_of, x
 from ...errors import AoiError, NotALaw
 from ...parameters.domain import Domain, Substitution
+from ...phases.graph import Phased
 from ...printing.layout import Layout
 from ...printing.numbers import to_digits
 from ...runtime.arrays import apply
@@ -34,9 +35,11 @@ from ...runtime.precise import PreciseLaw
 from ..form import Form, SecondDensity, TooSmall
 from .coefficients import whole_transform
 from .expectation import expectation
+from .in_series import newton_phases
 from .negativity import negative_point
 from .poles import rough_poles
 from .series import reach, series_density
+from .short_sums import MOST_POLES, ShortSums, short_sums
 from .tabulation import Tables, tabulate
 from .validity import decays_faster, require_atom, require_law
 
@@ -163,7 +166,7 @@ class RationalForm(Form):
     # The closed form.
 
     @cached_property
-    def _parts(self) -> tuple[PolePart, ...]:
+    def parts(self) -> tuple[PolePart, ...]:
         return pole_parts(self.function)
 
     @cached_property
@@ -171,14 +174,14 @@ class RationalForm(Form):
         z = root_symbol(self.ring)
         return tuple(
             Term(part.root.value().expr(z), order, c.expr(z), self.ring.expr(part.root.factor.poly))
-            for part in self._parts
+            for part in self.parts
             for order, c in enumerate(part.coefficients, 1)
             if c
         )
 
     @cached_property
     def density(self) -> ExponentialSum:
-        return inverse(self.ring, self._parts)
+        return inverse(self.ring, self.parts)
 
     @cached_property
     def tail(self) -> ExponentialSum:
@@ -186,7 +189,7 @@ class RationalForm(Form):
 
     def integrated_tail(self, times: int) -> ExponentialSum:
         """The tail, integrated so many times from x to infinity."""
-        parts = list(self._parts)
+        parts = list(self.parts)
         for _ in range(times + 1):
             parts = [part.tail() for part in parts]
         return inverse(self.ring, parts)
@@ -201,7 +204,7 @@ class RationalForm(Form):
         if curve == "ccdf":
             return Layout(1 - self.atom) if point == 0 else Layout.of_sum(self.tail, point)
         if point == 0:
-            return Layout(inverse_at_zero(self._parts))
+            return Layout(inverse_at_zero(self.parts))
         return self._density_in_x if point == x else Layout.of_sum(self.density, point)
 
     def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
@@ -216,7 +219,7 @@ class RationalForm(Form):
         if max(self.function.length(), self.pole_count) > terms:
             return True
         lengths = (
-            (c.length() for part in self._parts for c in part.coefficients) if kind != "lst" else ()
+            (c.length() for part in self.parts for c in part.coefficients) if kind != "lst" else ()
         )
         return sum(lengths) > terms
 
@@ -249,6 +252,15 @@ class RationalForm(Form):
     @cached_property
     def tables(self) -> Tables:
         return tabulate(self._precise)
+
+    def short_sums(self) -> ShortSums | None:
+        """What stands in for the tables of a short law, if doubles can take its closed form."""
+        is_short = 0 < self.pole_count <= MOST_POLES and self.tables.is_complete
+        return short_sums(self._precise) if is_short else None
+
+    def in_series(self) -> Phased:
+        """Phases with weights of either sign, for a target that has nothing else to go by."""
+        return newton_phases(self.function)
 
     def second_density(self, digits: int) -> SecondDensity | None:
         if not self.pole_count:

@@ -20,6 +20,8 @@ class Tables:
     outline: Outline
     series: dict[str, dict[int, list[float] | None]]
     tail: list[TailTerm]
+    """Of the ccdf."""
+    pdf_tail: list[TailTerm]
     moments: tuple[float, float]
     is_complete: bool
     """Whether they answer every call, so that the evaluator needs no precise arithmetic."""
@@ -39,21 +41,23 @@ def _tabulate(law: PreciseLaw) -> Tables:
     fitted = FittedDistribution(law)
     outline, moments = fitted.outline, (float(law.mean), float(law.variance))
     if not law.mass:
-        return Tables(outline, fitted.series, [], moments, True)
-    tail, reach = _tail(fitted)
+        return Tables(outline, fitted.series, [], [], moments, True)
+    tails, reaches = {}, {}
+    for kind in ("ccdf", "pdf"):
+        tails[kind], reaches[kind] = _tail(fitted, kind)
     for kind in track(KINDS, "tabulating"):
-        fitted.fit(kind, range(reach if kind == "ccdf" and reach else outline.octaves))
+        fitted.fit(kind, range(reaches.get(kind) or outline.octaves))
     gapless = all(None not in series.values() for series in fitted.series.values())
-    is_complete = gapless and reach is not None and _is_steep(fitted)
-    return Tables(outline, fitted.series, tail, moments, is_complete)
+    is_complete = gapless and None not in reaches.values() and _is_steep(fitted)
+    return Tables(outline, fitted.series, tails["ccdf"], tails["pdf"], moments, is_complete)
 
 
-def _tail(fitted: FittedDistribution) -> tuple[list[TailTerm], int | None]:
+def _tail(fitted: FittedDistribution, kind: str) -> tuple[list[TailTerm], int | None]:
     """The terms that matter beyond the tables, and the octave from which they are safe."""
     outline = fitted.outline
     x = (2.0 ** np.arange(outline.octaves, 1100, 0.25) - 1) / outline.scale
     x = x[x * outline.decay < 1e305]
-    terms = tail_of(fitted.law)
+    terms = tail_of(fitted.law, kind)
     sizes = np.array([t.log_size + t.power * np.log(x) + t.rate * x for t in terms])
     terms = [t for t, row in zip(terms, sizes - sizes.max(axis=0), strict=True) if row.max() > -80]
     unsafe = np.flatnonzero(np.isnan(tail_logs(terms, outline.decay, x)))

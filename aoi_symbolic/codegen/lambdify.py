@@ -1,0 +1,41 @@
+"""The `lambdify` target: a short module whose functions show the closed form."""
+
+import textwrap
+
+from ..rendering import Folder
+from .python import python_target, render_python
+from .specification import Needs, Specification, signatures
+from .target import Files, head
+
+_WIDTH = 100
+_FIXED_SPACE = "\N{NO-BREAK SPACE}"
+
+
+def _folded(text: str, indent: int) -> str:
+    """It breaks at spaces, which is safe within brackets."""
+    lines = textwrap.wrap(text, _WIDTH - indent - 4, break_long_words=False, break_on_hyphens=False)
+    return ("\n" + " " * (indent + 4)).join(lines)
+
+
+def _statement(text: str, indent: int) -> str:
+    left, _, right = text.partition(" = ")
+    if len(text) > _WIDTH - indent - 4 and not right.startswith("added("):
+        right = f"({right})"
+    return _folded(f"{left}{_FIXED_SPACE}={_FIXED_SPACE}{right}", indent).replace(_FIXED_SPACE, " ")
+
+
+def _files(spec: Specification, stem: str, templates: Folder) -> Files:
+    forms = spec.closed_forms
+    assert forms is not None
+    context = {
+        "head": head(spec, "lambdify")[:4],
+        "names": forms.names,
+        "functions": signatures(forms.names),
+        "forms": forms,
+        "has_roots": len(forms.functions["pdf"]) > 1,
+    }
+    filters = {"folded": _folded, "statement": _statement}
+    return {f"{stem}.py": render_python("lambdify", context, templates, filters)}
+
+
+LAMBDIFY = python_target("lambdify", Needs(closed_forms=True), _files)

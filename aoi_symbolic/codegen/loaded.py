@@ -1,0 +1,35 @@
+"""An evaluator as `Law.numeric` returns it: a module that pickles, as its functions do."""
+
+from collections.abc import Callable
+from functools import update_wrapper
+from types import ModuleType
+from typing import Any
+
+Reduction = tuple[Any, ...]
+"""What `__reduce__` returns."""
+
+
+class _Function:
+    def __init__(self, module: ModuleType, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._module, self._function = module, function
+
+    def __call__(self, /, *arguments: Any, **named: Any) -> Any:
+        return self._function(*arguments, **named)
+
+    def __reduce__(self) -> Reduction:
+        return getattr, (self._module, self._function.__name__)
+
+    def __repr__(self) -> str:
+        return repr(self._function)
+
+
+class Evaluator(ModuleType):
+    def __init__(self, generated: ModuleType, reduction: Callable[[], Reduction]) -> None:
+        super().__init__(generated.__name__)
+        vars(self).update(vars(generated))
+        vars(self).update({f: _Function(self, getattr(generated, f)) for f in generated.__all__})
+        self._reduction = reduction
+
+    def __reduce__(self) -> Reduction:
+        return self._reduction()

@@ -1,0 +1,84 @@
+"""The `matlab` target: one function file, which needs no toolbox and runs in Octave."""
+
+import math
+import re
+import textwrap
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from ..errors import AoiError, quoted
+from ..printing.identifiers import distinct, matlab_name
+from ..printing.plain import printable
+from ..rendering import Folder, render
+from .flat_phases import flat_products, sum_parts
+from .specification import MOMENTS, Needs, Specification, signatures
+from .target import Files, Target, head
+
+_LONGEST_NAME = 63
+_OWN_NAMES = ("x", "data", "law", "aoi_evaluate", "aoi_moment")
+_OCTAVE_WORDS = re.compile(r"do|until|end\w*|unwind_protect\w*|__\w+__")
+
+
+def _name(name: str) -> str:
+    name = matlab_name(name)[: _LONGEST_NAME - 8]
+    if not name[0].isalpha():
+        return f"u{name}"
+    return f"{name}_" if _OCTAVE_WORDS.fullmatch(name) else name
+
+
+def _ascii(text: str) -> str:
+    return printable(text).encode("ascii", "backslashreplace").decode()
+
+
+def _string(text: str) -> str:
+    return "'" + _ascii(text).replace("'", "''") + "'"
+
+
+def _number(value: float) -> str:
+    return repr(value) if math.isfinite(value) else repr(value).replace("inf", "Inf")
+
+
+def _row(values: Iterable[float], indent: int = 8) -> str:
+    lines = textwrap.wrap(" ".join(map(_number, values)), 92 - indent, break_on_hyphens=False)
+    return "[" + (" ...\n" + " " * indent).join(lines) + "]"
+
+
+def _flat(rows: Iterable[Iterable[float]]) -> list[float]:
+    return [value for row in rows for value in row]
+
+
+def _check_path(path: Path) -> None:
+    is_name = re.fullmatch(rf"[A-Za-z]\w{{0,{_LONGEST_NAME - 1}}}", path.stem, re.ASCII)
+    if not is_name or _name(path.stem) == f"{path.stem}_" or path.suffix != ".m":
+        raise AoiError(
+            f"MATLAB calls a function by its file's name, and {quoted(path.name)} will not do. "
+            "Choose a name of letters, digits and underscores that ends in .m, such as age.m."
+        )
+
+
+def _files(spec: Specification, stem: str, templates: Folder) -> Files:
+    names, phases = distinct(spec.parameters, _name, _OWN_NAMES), spec.phases
+    context = {
+        "head": head(spec, "matlab", "--out", f"{stem}.m"),
+        "stem": stem,
+        "names": names,
+        "functions": signatures(names),
+        "moments": MOMENTS,
+        "tables": None if phases else spec.tables,
+        "phases": phases,
+        "flat": phases and flat_products(phases),
+        "sum_parts": phases and sum_parts(phases),
+    }
+    filters: dict[str, Callable[..., object]]
+    filters = {"comment": _ascii, "string": _string, "row": _row, "flat": _flat}
+    return {f"{stem}.m": render("matlab/law.m.j2", context, filters, templates)}
+
+
+MATLAB = Target(
+    name="matlab",
+    suffix=".m",
+    needs=Needs(tables=True, phases=True, only_doubles=True),
+    render=_files,
+    load=None,
+    check_path=_check_path,
+)

@@ -1,0 +1,89 @@
+#include "steps.c"
+#include "use_fits.c"
+
+/* There is no long arithmetic: what the steps cannot give is NaN. */
+static int law_open_quickly(law_state *law, const double *rates)
+{
+    memset(law, 0, sizeof *law);
+    if (verdict_on(rates) <= 0 || !(law->chain = new_chain(rates)))
+        return 0;
+    law->atom[0] = law->chain->atom;
+    law->mass[0] = law->chain->mass;
+    law->pdf_at_zero = law->chain->pdf_at_zero;
+    return 1;
+}
+
+static void law_close(law_state *law)
+{
+    free_chain(law->chain);
+    FREE_SHORT_CUTS(law);
+}
+
+static double moment_at(const double *rates, int which)
+{
+    double error, mean, half, variance;
+    wide *numbers;
+
+    if (verdict_on(rates) <= 0)
+        return NAN;
+    if (VARIABLES == 1) /* At fixed rates they are known. */
+        return double_of(product_at(PHASE_RATES + which, rates, &error));
+    if (!(numbers = new_numbers(rates, ALL_ROWS, &error)))
+        return NAN;
+    mean = double_of(numbers[summary_numbers[2]]);
+    half = double_of(numbers[summary_numbers[3]]);
+    variance = 2 * half - mean * mean;
+    free(numbers);
+    error = LEVELS_OF_ROWS * error + (which ? 8 * ROUNDING * sqrt(LEVELS_OF_ROWS) * half / fabs(variance) : 0);
+    return error < 2 * TOLERANCE ? (which ? variance : mean) : NAN;
+}
+
+/* Whether x is so far out that over 1,300 halvings of the ccdf lie before it. */
+static int has_vanished(chain *c, double x)
+{
+    const long most = (long)fmin(c->speed * x / 3000, MOST_STEPS / 20);
+    double(*nodes)[NODES_OF_A_STEP];
+    long count;
+    int i;
+
+    if (c->speed * x < MOST_STEPS / 2)
+        return 0;
+    if (!c->halving && most > c->tried && (nodes = (double(*)[NODES_OF_A_STEP])calloc(2, sizeof *nodes))) {
+        memcpy(nodes[0], c->first[1], sizeof c->first[1]);
+        for (count = 1; !c->halving && count <= most; count++) {
+            take_step(c, nodes[1 - count % 2], nodes[count % 2]);
+            for (i = 0; i < PHASES && nodes[count % 2][i] <= c->first[1][i] / 2 + 1e-300;)
+                i++;
+            c->halving = i == PHASES ? count : 0;
+        }
+        c->tried = most;
+        free(nodes);
+    }
+    return c->halving && c->halving <= most;
+}
+
+static double value_above_zero(law_state *law, int kind, double x)
+{
+    if (x == INFINITY || has_vanished(law->chain, x))
+        return kind == RISE ? law->mass[0] : 0;
+    return exp(log_by_steps(law->chain, kind, x));
+}
+
+static double log_above_zero(law_state *law, int kind, double x)
+{
+    const double value = log_by_steps(law->chain, kind, x);
+
+    return value > -INFINITY ? value : NAN;
+}
+
+#define log_tail_above_zero(law, x) log_above_zero(law, CCDF, x)
+
+static double icdf_at(law_state *law, double p)
+{
+    return p >= 0 && p <= 1 ? quantile_by_steps(law->chain, p, 1 - p) : NAN;
+}
+
+static double iccdf_at(law_state *law, double p)
+{
+    return p >= 0 && p <= 1 ? quantile_by_steps(law->chain, 1 - p, p) : NAN;
+}
