@@ -44,7 +44,7 @@ lint: $(VENV)/with-dev
 benchmark: $(VENV)/with-demo
 	$(BIN)/python benchmarks/derivation.py
 	$(BIN)/python benchmarks/evaluators.py
-	$(BIN)/python benchmarks/new_rates.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/new_rates.py
 	$(BIN)/python benchmarks/large_models.py
 	$(BIN)/python benchmarks/short_forms.py
 	$(BIN)/python benchmarks/accuracy.py docs/figures/accuracy.png

@@ -43,7 +43,7 @@ def main():
     age = aoi.models.window(20).age
     print("| lam/mu | evaluator | ns a point | in `numpy.exp` | speed-up | memory, in outputs |")
     print("|---" * 6 + "|")
-    for lam in (0.5, 1.0, 10.0):
+    for lam in (0.1, 0.5, 1.0, 10.0):
         law = age.subs(lam=lam, mu=1)
         x = np.random.default_rng(0).uniform(0, law.numeric().iccdf(1e-9), POINTS)
         rivals = {
@@ -51,14 +51,13 @@ def main():
             "NumPy, fixed rates": law.numeric().pdf,
             "C, fixed rates": law.numeric("c").pdf,
             "NumPy, free rates, with set-up": with_set_up(age.numeric(), lam),
+            "C, free rates, with set-up": partial(age.numeric("c").pdf, lam=lam, mu=1.0),
             "exp": np.exp,
         }
         # The rivals take turns, so that a slow spell of the machine touches them all.
         rounds = [[seconds(function, x) for function in rivals.values()] for _ in range(ROUNDS)]
         best = dict(zip(rivals, np.min(rounds, axis=0), strict=True))
-        floor, slowest = best.pop("exp"), "C, free rates, with set-up"
-        rivals[slowest] = partial(age.numeric("c").pdf, lam=lam, mu=1.0)
-        best[slowest] = seconds(rivals[slowest], x)
+        floor = best.pop("exp")
         for name, taken in best.items():
             print(
                 f"| {lam:g} | {name} | {taken / POINTS * 1e9:.1f} | {taken / floor:.1f} "

@@ -98,7 +98,7 @@ def test_users_copies_of_the_templates(cli, tmp_path, words, own):
 
 
 @needs_cc
-@pytest.mark.parametrize("own", ["*", "source*", "law*", "functions*", "head*"])
+@pytest.mark.parametrize("own", ["*", "source*", "law*", "functions*", "panels*", "head*"])
 @pytest.mark.parametrize("rates", [[], ["lam=1", "mu=2"]], ids=["free", "fixed"])
 def test_users_copies_of_the_c_templates(cli, tmp_path, own, rates):
     for path in (RELEASED / "evaluator_templates/c").glob(own):

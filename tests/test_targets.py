@@ -21,7 +21,8 @@ def test_the_lambdify_module_is_mostly_its_formulas(cli, tmp_path):
     assert cli("emit", "window", "imax=4", "--target", "lambdify", "--out", "age.py").status == 0
     source = (tmp_path / "age.py").read_text()
     tree = ast.parse(source)
-    formulas = [n for n in tree.body if getattr(n, "name", "") in ("pdf", "cdf", "ccdf", "mean")]
+    names = ("pdf", "cdf", "ccdf", "mean", "variance")
+    formulas = [n for n in tree.body if getattr(n, "name", "") in names]
     lines = source.splitlines()
     assert len(lines) < 400 and sum(n.end_lineno - n.lineno for n in formulas) > len(lines) / 2
     assert "exp(-4*mu*x)" in ast.get_source_segment(source, formulas[0])

@@ -38,6 +38,8 @@ _LOCAL_NAMES = (
     "moment_at",
 )
 _FRAMES = ("c/source.c.j2", "c/law.c.j2", "c/functions.c.j2")
+_NEEDED_BY_LOGPDF = {"c/panels.c.j2": "pdf_tail", **dict.fromkeys(_FRAMES, "phases")}
+"""A user's copy that lacks its word gets the file without that function, and so still compiles."""
 
 
 class _Pool:
@@ -102,16 +104,15 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
     prefix, tables = _prefix(stem), spec.tables
     taken = [*_LOCAL_NAMES, *(f"{f}_at" for f in (*FUNCTIONS, *MOMENTS))]
     names = distinct(spec.parameters, c_name, taken + [f"{prefix}_{f}_array" for f in FUNCTIONS])
-    functions = signatures(names)
-    if any(lacks(frame, "phases", templates) for frame in _FRAMES):  # Nor has it heard of logpdf.
-        functions = [function for function in functions if function[0] != "logpdf"]
+    has_logpdf = not any(lacks(name, word, templates) for name, word in _NEEDED_BY_LOGPDF.items())
     has_panels = tables is not None and not spec.short_sums
     context = {
         "head": head(spec, "c", "--out", f"{stem}.c"),
         "stem": stem,
         "prefix": prefix,
         "names": names,
-        "functions": functions,
+        "functions": [each for each in signatures(names) if has_logpdf or each[0] != "logpdf"],
+        "has_logpdf": has_logpdf,
         "moments": MOMENTS,
         "tables": tables,
         "curves": [curve_panels(tables, kind) for kind in KINDS] if tables and has_panels else [],

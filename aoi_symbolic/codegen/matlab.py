@@ -1,6 +1,5 @@
 """The `matlab` target: one function file, which needs no toolbox and runs in Octave."""
 
-import math
 import re
 import textwrap
 from collections.abc import Callable, Iterable
@@ -14,13 +13,17 @@ from .flat_phases import flat_products, sum_parts
 from .specification import MOMENTS, Needs, Specification, signatures
 from .target import Files, Target, head
 
-_LONGEST_NAME = 63
+_LONGEST_NAME = 55
+"""MATLAB takes 63 characters, and equal names still have to be told apart."""
 _OWN_NAMES = ("x", "data", "law", "aoi_evaluate", "aoi_moment")
-_OCTAVE_WORDS = re.compile(r"do|until|end\w*|unwind_protect\w*|__\w+__")
+_OCTAVE_WORDS = re.compile(
+    r"do|until|unwind_protect(_cleanup)?|end(_try_catch|_unwind_protect|arguments|classdef"
+    r"|enumeration|events|for|function|if|methods|parfor|properties|spmd|switch|while)"
+)
 
 
 def _name(name: str) -> str:
-    name = matlab_name(name)[: _LONGEST_NAME - 8]
+    name = matlab_name(name)[:_LONGEST_NAME]
     if not name[0].isalpha():
         return f"u{name}"
     return f"{name}_" if _OCTAVE_WORDS.fullmatch(name) else name
@@ -34,12 +37,8 @@ def _string(text: str) -> str:
     return "'" + _ascii(text).replace("'", "''") + "'"
 
 
-def _number(value: float) -> str:
-    return repr(value) if math.isfinite(value) else repr(value).replace("inf", "Inf")
-
-
 def _row(values: Iterable[float], indent: int = 8) -> str:
-    lines = textwrap.wrap(" ".join(map(_number, values)), 92 - indent, break_on_hyphens=False)
+    lines = textwrap.wrap(" ".join(map(str, values)), 92 - indent, break_on_hyphens=False)
     return "[" + (" ...\n" + " " * indent).join(lines) + "]"
 
 
@@ -48,8 +47,7 @@ def _flat(rows: Iterable[Iterable[float]]) -> list[float]:
 
 
 def _check_path(path: Path) -> None:
-    is_name = re.fullmatch(rf"[A-Za-z]\w{{0,{_LONGEST_NAME - 1}}}", path.stem, re.ASCII)
-    if not is_name or _name(path.stem) == f"{path.stem}_" or path.suffix != ".m":
+    if _name(path.stem) != path.stem or path.suffix != ".m":
         raise AoiError(
             f"MATLAB calls a function by its file's name, and {quoted(path.name)} will not do. "
             "Choose a name of letters, digits and underscores that ends in .m, such as age.m."

@@ -96,7 +96,8 @@ def specify(law: LawCore, needs: Needs) -> Specification:
 def _phases(phased: Phased, law: LawCore, form: RationalForm | None) -> Phases:
     if not law.domain.names:
         return at_fixed_rates(phased)
-    return at_free_rates(phased, law.domain.conditions, form.mean_and_variance if form else ())
+    moments = form.mean_and_variance if form else filter(None, [law.form.short_mean()])
+    return at_free_rates(phased, law.domain.conditions, [*moments])
 
 
 def _formula(form: RationalForm) -> list[str]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import sympy as sp
 
 from ..algebra.polynomials import Ring
+from ..algebra.ratio import Ratio
 from ..algebra.symbols import s, symbol
 from ..errors import AoiError
 from ..parameters.domain import Domain, Substitution
@@ -95,6 +96,10 @@ class Form(ABC):
 
     def phased(self) -> Phased | None:
         """Its phases, if it has them. Evaluators use them at new rates."""
+        return None
+
+    def short_mean(self) -> Ratio | None:
+        """The mean of a large law, if it is quick to find. Evaluators sum it at new rates."""
         return None
 
     def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:

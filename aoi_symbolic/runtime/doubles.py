@@ -63,21 +63,24 @@ class InDoubles:
         variables = np.array(np.broadcast_arrays(*rates, 1.0))
         shape, variables = variables.shape[1:], variables.reshape(len(variables), -1)
         out = self.check(variables)
-        for part in self._batches(len(out), 1024):
-            value, error = self._moment(which, variables[:, part])
-            out[part] += np.where(error < self._moment_tolerance, value, np.nan)
-        return out.reshape(shape)
+        found = np.full_like(out, np.nan)
+        for start in range(0, len(out) if which < len(self._moments) else 0, 1024):
+            value, error = self._moments[which].at(variables[:, start : start + 1024])
+            is_right = error < self._moment_tolerance
+            found[start : start + 1024] = np.where(is_right, value.floats(), np.nan)
+        left = np.flatnonzero(np.isnan(found))
+        for part in self._batches(len(left) if len(self._moments) < 2 else 0, 1024):
+            found[left[part]] = self._moment_by_program(which, variables[:, left[part]])
+        return (out + found).reshape(shape)
 
-    def _moment(self, which: int, variables: Floats) -> tuple[Floats, Floats]:
-        if self._moments:
-            value, error = self._moments[which].at(variables)
-            return value.floats(), error
+    def _moment_by_program(self, which: int, variables: Floats) -> Floats:
         levels = len(self.phases.levels)
         numbers, error = self._program.run(variables, levels)
         mean, half = numbers.floats()[[*self.phases.summary[2:]]]
         variance = 2 * half - mean**2
         cancelled = 8 * ROUNDING * np.sqrt(levels) * half / np.abs(variance) if which else 0
-        return (variance if which else mean), levels * error + cancelled
+        is_right = levels * error + cancelled < self._moment_tolerance
+        return np.where(is_right, variance if which else mean, np.nan)
 
     def _sums(self, variables: Floats) -> PoissonSums:
         numbers, error = self._program.run(variables, self.phases.curve_levels)

@@ -6,9 +6,9 @@ import numpy as np
 
 from .panels import Floats
 from .products import ROUNDING
-from .steps import LEAST_LOG, Chains, Indices, steps_needed
+from .steps import LEAST_LOG, QUANTILE_DEPTH, Chains, Indices, steps_needed
 
-QUANTILE_TOLERANCE = 1e-10
+_QUANTILE_TOLERANCE = 1e-10
 _DEPTH = 39
 """What is left out of a sum is below exp(-39) of it."""
 _TERMS_AT_ONCE = 1 << 16
@@ -66,9 +66,9 @@ class PoissonSums:
     def _error(self, which: Indices, needs: Floats, logs: Floats) -> Floats:
         return needs * self.chains.error_of_a_step[which] + 3 * ROUNDING * np.minimum(-logs, 750)
 
-    def _needs(self, kind: str, y: Floats, logs: Floats) -> Floats:
+    def _needs(self, kind: str, y: Floats, logs: Floats, depth: int = _DEPTH) -> Floats:
         """The chances of the ccdf fall, so what is left out is small beside the sum itself."""
-        return steps_needed(y, _DEPTH if kind == "ccdf" else _DEPTH - np.maximum(logs, LEAST_LOG))
+        return steps_needed(y, depth if kind == "ccdf" else depth - np.maximum(logs, LEAST_LOG))
 
     def logs(self, kind: str, which: Indices, x: Floats) -> Floats:
         """Of the "pdf", the "ccdf" or the "rise" at finite x > 0; -inf below LEAST_LOG."""
@@ -104,10 +104,11 @@ class PoissonSums:
         out, left = np.full_like(y, np.nan), np.arange(len(y))
         for _ in range(3):
             y[left], slopes = _newton(logs, which[left], y[left], levels[left], sign)
-            needs = self._needs(kind, y[left], levels[left]) - np.sqrt(y[left]) - 5
+            needs = self._needs(kind, y[left], levels[left], QUANTILE_DEPTH)
             is_done = needs <= (~np.isnan(logs)).sum(axis=1)[which[left]]
             error = self._error(which[left], needs, levels[left]) + noise[left] / targets[left]
-            is_right = is_done & (2 * error < QUANTILE_TOLERANCE * sign * slopes)
+            error += math.exp(-QUANTILE_DEPTH)
+            is_right = is_done & (2 * error < _QUANTILE_TOLERANCE * sign * slopes)
             out[left[is_right]] = y[left[is_right]]
             is_retried = ~is_done & (2 * needs < self._most_steps)
             if not (left := left[is_retried]).size:

@@ -3,6 +3,7 @@
 A number is a mantissa and an exponent of two, so that no power and no probability leaves the range.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from .panels import Floats
 
 ROUNDING = 2.0**-53
+POWER_STRIDE = 16
 Exponents = NDArray[np.int32]
 
 
@@ -34,25 +36,41 @@ class Wide(NamedTuple):
         return np.ldexp(self.mantissa, self.exponent + shift)
 
 
+def block_length(terms: int) -> int:
+    return math.isqrt(terms - 1) + 1
+
+
+def _power_table(base: Floats, highest: int) -> Floats:
+    """A row for each power from 0 up. None goes through more than POWER_STRIDE + 2 roundings."""
+    low = np.ones((min(highest + 1, POWER_STRIDE), len(base)))
+    for power in range(1, len(low)):
+        np.multiply(low[power - 1], base, out=low[power])
+    if highest < POWER_STRIDE:
+        return low
+    high = base ** np.arange(0.0, highest + 1, POWER_STRIDE)[:, None, None]
+    return (high * low).reshape(-1, len(base))
+
+
 class Polynomial:
+    """Its terms are added in blocks, so none goes through more additions than twice a block has."""
+
     def __init__(self, terms: Sequence[Sequence[float]]) -> None:
-        table = np.array(terms, dtype=float)
-        self._weights = np.array([table[:, 0], np.abs(table[:, 0]) * table[:, 1]])
+        block = block_length(len(terms))
+        table = np.array([*terms, *[[0] * len(terms[0])] * (-len(terms) % block)], dtype=float)
+        weights = np.array([table[:, 0], np.abs(table[:, 0]) * table[:, 1]])
+        self._weights = weights.reshape(2, -1, block).transpose(1, 0, 2).copy()
         powers = table[:, 2:].astype(np.intp).T
         self._used = np.flatnonzero(powers.any(axis=1))
         self._powers, self._degree = powers[self._used], int(powers[:, 0].sum())
 
     def at(self, variables: Floats) -> tuple[Wide, Floats]:
         """The value for each column of variables, and its relative error."""
-        used = variables[self._used]
+        used, (blocks, _, block) = variables[self._used], self._weights.shape
         shift = np.frexp(used.max(axis=0, initial=0))[1]
-        monomials = np.ones((self._weights.shape[1], variables.shape[1]))
+        monomials = np.ones((blocks * block, variables.shape[1]))
         for scaled, powers in zip(np.ldexp(used, -shift), self._powers, strict=True):
-            table = np.ones((powers.max() + 1, len(scaled)))
-            for power in range(1, len(table)):
-                np.multiply(table[power - 1], scaled, out=table[power])
-            monomials *= table[powers]
-        value, noise = self._weights @ monomials
+            monomials *= _power_table(scaled, powers.max())[powers]
+        value, noise = (self._weights @ monomials.reshape(blocks, block, -1)).sum(axis=0)
         mantissa, exponent = np.frexp(value)
         error = ROUNDING + (ROUNDING * noise + 1e-300) / np.abs(value)
         return Wide(mantissa, exponent + shift * self._degree), error

@@ -4,8 +4,8 @@ With the speed at or above every rate, the law is that of a chain that takes ste
 All numbers here are sums of positive products, so the error grows only with their count.
 """
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ Indices = NDArray[np.intp]
 
 LEAST_LOG = -1100
 """Below this, underflow in the steps could show."""
+QUANTILE_DEPTH = 26
+"""What a quantile's sums leave out is below exp(-26) of them."""
 _BIAS_BITS = 700
 
 
@@ -48,23 +50,30 @@ class Phases(NamedTuple):
     widths: Sequence[int]
     """How many runs have a first sum, how many a second, and so on."""
     summary: Sequence[int]
-    """P(X = 0) and P(X > 0); then the mean and half the second moment, unless `moments` has any."""
+    """P(X = 0) and P(X > 0); then the mean and half the second moment, if `moments` lacks one."""
     moments: Sequence[Product]
-    """The mean and the variance."""
+    """The mean and the variance, or as many of the two as have a short formula."""
     parameters: Sequence[str]
     conditions: Sequence[tuple[Product, str]]
     """What has to be positive, with the demand in words."""
 
 
-def add_running_sums(nodes: Any, phases: int, members: Indices, widths: Sequence[int]) -> None:
-    """Fill in the rows after the phases."""
-    sums = nodes[phases : phases + len(members)]
-    sums[...] = nodes[members]
-    start = 0
-    for earlier, width in pairwise(widths):
-        later = sums[start + earlier : start + earlier + width]
-        later += sums[start : start + width]
-        start += earlier
+class RunningSums:
+    """It fills in the rows of `nodes` after the phases."""
+
+    def __init__(self, nodes: Any, phases: int, members: Indices, widths: Sequence[int]) -> None:
+        self._nodes, self._members = nodes, members
+        self._sums = sums = nodes[phases : phases + len(members)]
+        starts = [0, *accumulate(widths)]
+        self._slices = [
+            (sums[later : later + width], sums[earlier : earlier + width])
+            for (earlier, later), width in zip(pairwise(starts), widths[1:], strict=False)
+        ]
+
+    def add(self) -> None:
+        self._sums[...] = self._nodes[self._members]
+        for later, earlier in self._slices:
+            later += earlier
 
 
 class Program:
@@ -125,16 +134,23 @@ class Chains:
         is_in_range &= (moving.min(axis=(0, 1)) > 1e-120) & (self._starts.max(axis=0) < 1e30)
         self.error_of_a_step = np.where(is_in_range & (rate_error < 1), rate_error, np.inf)
 
-    def _step(self, nodes: Floats, stay: Floats, weights: Floats) -> None:
-        add_running_sums(nodes, len(stay), self._members, self._widths)
-        moved, own = nodes.take(self._targets, axis=0), nodes[: len(stay)]
-        moved *= weights
-        own *= stay
-        for part in moved:
-            own += part
-
-    def _nodes(self, values: Floats) -> Floats:
-        return np.concatenate([values, np.zeros((len(self._members) + 1, values.shape[1]))])
+    def _steps(self, values: Floats, sets: Indices) -> Iterator[Floats]:
+        """The values of the phases after no step, one step, and so on, all in one array."""
+        stay, weights = self._stay.take(sets, axis=-1), self._weights.take(sets, axis=-1)
+        nodes = np.zeros((len(values) + len(self._members) + 1, len(sets)))
+        sums, own = (
+            RunningSums(nodes, len(values), self._members, self._widths),
+            nodes[: len(values)],
+        )
+        own[...] = values
+        while True:
+            yield own
+            sums.add()
+            moved = nodes.take(self._targets, axis=0)
+            moved *= weights
+            own *= stay
+            for part in moved:
+                own += part
 
     def logs(self, kind: str, lengths: Floats, levels: Floats | None = None) -> Floats:
         """For each set and each k below its length, the log of a chance; NaN after that.
@@ -143,14 +159,12 @@ class Chains:
         for the "rise". A set ends early once its chances are well past its level.
         """
         lengths, active = lengths.copy(), np.flatnonzero(lengths)
-        nodes = self._nodes((self._masses if kind == "ccdf" else self._exits)[:, active])
-        stay, weights = self._stay[:, active], self._weights[..., active]
-        starts, rows, risen = self._starts[:, active], [], np.zeros(len(lengths))
+        steps = self._steps((self._masses if kind == "ccdf" else self._exits)[:, active], active)
+        rows, risen = list[Floats](), np.zeros(len(lengths))
         while len(active):
             found = np.full((8, len(lengths)), np.nan)
-            for row in found:
-                row[active] = np.einsum("ij,ij->j", starts, nodes[self._first])
-                self._step(nodes, stay, weights)
+            firsts = [values.take(self._first, axis=0) for values in islice(steps, len(found))]
+            found[:, active] = np.einsum("ij,kij->kj", self._starts[:, active], firsts)
             if kind == "rise":
                 sums = np.cumsum([risen, *found], axis=0)
                 found, risen = sums[:-1], sums[-1]
@@ -158,24 +172,18 @@ class Chains:
             if levels is not None:
                 last = np.ldexp(found[-1], -_BIAS_BITS)
                 is_past = last >= levels if kind == "rise" else last <= levels
-                enough = steps_needed(np.array(1.03 * len(rows)), 39)
+                enough = steps_needed(np.array(1.03 * len(rows)), QUANTILE_DEPTH + 1)
                 lengths[is_past] = np.minimum(lengths[is_past], enough)
-            if (going := lengths[active] > len(rows)).sum() <= 0.8 * len(active):
-                active, nodes, stay = active[going], nodes[:, going].copy(), stay[:, going].copy()
-                weights, starts = weights[..., going].copy(), starts[:, going].copy()
+            if (going := lengths[active] > len(rows)).sum() <= 0.85 * len(active):
+                active = active[going]
+                steps = self._steps(next(steps)[:, going], active)
         mantissa, exponent = np.frexp(np.array(rows).reshape(-1, len(lengths)).T.copy())
         return np.asarray(np.log(mantissa) + (exponent - _BIAS_BITS) * np.log(2))
 
     def halving(self, which: int, most: int) -> float:
         """So many steps halve the chance to go on, from every phase; inf if `most` do not."""
         masses = self._masses[:, [which]]
-        nodes, stay, weights = (
-            self._nodes(masses),
-            self._stay[:, [which]],
-            self._weights[..., [which]],
-        )
-        for count in range(1, most):
-            self._step(nodes, stay, weights)
-            if (nodes[: len(masses)] <= masses / 2 + 1e-300).all():
+        for count, values in enumerate(islice(self._steps(masses, np.array([which])), most)):
+            if (values <= masses / 2 + 1e-300).all():
                 return count
         return np.inf

@@ -1,8 +1,8 @@
 #include "stand_ins.h"
 
-static double far_logarithm(int kind, double x)
+static double log_of_far_terms(const struct far_term *first, double x)
 {
-    const struct far_term *first = kind == PDF ? far_pdf_terms : far_terms, *term;
+    const struct far_term *term;
     double top = -INFINITY, total = 0;
 
     for (term = first; term->sign != 0; term++)
@@ -11,3 +11,5 @@ static double far_logarithm(int kind, double x)
         total += term->sign * exp(term->log_size + term->power * log(x) + term->rate * x - top);
     return log(total) + top - curves[CCDF].decay * x;
 }
+
+#define far_logarithm(x) log_of_far_terms(far_terms, x)

@@ -28,7 +28,7 @@ static void make_fit(struct fit *fit, law_state *law, int kind, double start, do
     }
     for (k = 0; k < NODES; k++)
         for (j = 0; j < NODES; j++)
-            fit->series[k] += (logs[j] - logs[0]) * cos(turn * k * (2 * j + 1)) * 2 / NODES;
+            fit->series[k] += (logs[j] - logs[0]) * cos(turn * k * (2 * j + 1)) * 2 / (int)NODES;
     fit->series[0] = fit->series[0] / 2 + logs[0];
     if (fabs(fit->series[NODES - 1]) + fabs(fit->series[NODES - 2]) < 5e-13)
         fit->visits = -1;

@@ -28,7 +28,8 @@ static void pack(real *r, int sign, int64_t exponent, const uint32_t *limb, int 
     r->sign = length ? sign : 0;
     r->length = length;
     r->exponent = length ? exponent : 0;
-    memmove(r->limb, limb, (size_t)length * sizeof *limb);
+    if (length > 0)
+        memmove(r->limb, limb, (size_t)length * sizeof *limb);
 }
 
 static void assign(real *r, const real *a)

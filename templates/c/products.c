@@ -6,14 +6,19 @@ typedef struct {
     int exponent;
 } wide;
 
+enum { POWER_STRIDE = 16 };
 #define ROUNDING (DBL_EPSILON / 2)
 
-/* One polynomial at the rates, which come with a 1 after them. Adds its relative error. */
+/*
+ * One polynomial at the rates, which come with a 1 after them. Adds its relative error. Powers start
+ * afresh and terms are added in blocks, so that a long polynomial has few roundings in a row.
+ */
 static wide factor_at(const struct product_factor *factor, const double *variables, double *error)
 {
     double powers[VARIABLES][HIGHEST_IN_A_PRODUCT + 1], largest = 0, value = 0, noise = 0;
     wide result;
-    int shift, v, k;
+    const int end = factor->first + factor->count, block = (int)sqrt(factor->count - 1.0) + 1;
+    int shift, first, v, k;
 
     for (v = 0; v < VARIABLES; v++)
         if (factor->highest[v] && variables[v] > largest)
@@ -22,15 +27,19 @@ static wide factor_at(const struct product_factor *factor, const double *variabl
     for (v = 0; v < VARIABLES; v++) {
         const double scaled = ldexp(variables[v], -shift);
         powers[v][0] = 1;
-        for (k = 0; k < factor->highest[v]; k++)
-            powers[v][k + 1] = powers[v][k] * scaled;
+        for (k = 1; k <= factor->highest[v]; k++)
+            powers[v][k] = k % POWER_STRIDE ? powers[v][k - 1] * scaled : pow(scaled, k);
     }
-    for (k = factor->first; k < factor->first + factor->count; k++) {
-        double term = product_terms[k].coefficient;
-        for (v = 0; v < VARIABLES; v++)
-            term *= powers[v][product_terms[k].powers[v]];
-        value += term;
-        noise += fabs(term) * product_terms[k].roundings;
+    for (first = factor->first; first < end; first += block) {
+        double part = 0;
+        for (k = first; k < first + block && k < end; k++) {
+            double term = product_terms[k].coefficient;
+            for (v = 0; v < VARIABLES; v++)
+                term *= powers[v][product_terms[k].powers[v]];
+            part += term;
+            noise += fabs(term) * product_terms[k].roundings;
+        }
+        value += part;
     }
     *error += abs(factor->power) * (ROUNDING + (ROUNDING * noise + 1e-300) / fabs(value));
     result.mantissa = frexp(value, &result.exponent);

@@ -8,6 +8,7 @@
 enum { BIAS = 700, WEIGHT_BIAS = 300, NODES_OF_A_STEP = PHASES + SUMS + 1 };
 #define LEAST_LOG (-850.0)
 #define TOLERANCE 5e-11
+#define QUANTILE_CUT 1e-12
 
 typedef struct {
     double nodes[2][NODES_OF_A_STEP]; /* the phases, their running sums, and 0 */
@@ -140,11 +141,14 @@ static int reach(chain *c, int kind, long k)
     return 1;
 }
 
-/* The log of the sum at the mean count y, and its slope in log y. NaN if the steps are too many. */
-static double poisson_sum(chain *c, int kind, double y, double *slope)
+/*
+ * The log of the sum at the mean count y, and its slope in log y. What is left out at either end
+ * is below `cut` times the sum. NaN if the steps are too many.
+ */
+static double poisson_sum(chain *c, int kind, double y, double cut, double *slope)
 {
     const double top = ldexp(1, WEIGHT_BIAS), certain = ldexp(1, BIAS);
-    const long mode = y < MOST_STEPS ? (long)y : (long)MOST_STEPS;
+    const long mode = y < (int)MOST_STEPS ? (long)y : (long)MOST_STEPS;
     double weight = top, weights = 0, total = 0, moment = 0;
     const sequence *s;
     int exponent;
@@ -158,14 +162,14 @@ static double poisson_sum(chain *c, int kind, double y, double *slope)
         weights += weight;
         total += weight * s->chances[k];
         moment += weight * s->chances[k] * (double)(k - mode);
-        if (weight * certain * (double)k < 1e-17 * total)
+        if (weight * certain * (double)k < cut * total)
             break;
     }
     for (k = mode + 1, weight = top; (weight *= y / (double)k) > 1e-300; k++) {
         /* Past the mode, k times a weight is more than all later ones together. */
         const double most = kind == CCDF ? s->chances[s->known > k ? k : s->known - 1] : certain;
-        const int counts = weight * most * (double)k > 1e-17 * total;
-        if (!counts && weight * (double)k < 1e-17 * weights)
+        const int counts = weight * most * (double)k > cut * total;
+        if (!counts && weight * (double)k < cut * weights)
             break;
         weights += weight;
         if (counts) {
@@ -184,7 +188,7 @@ static double poisson_sum(chain *c, int kind, double y, double *slope)
 static double log_by_steps(chain *c, int kind, double x)
 {
     double slope;
-    const double value = c ? poisson_sum(c, kind, c->speed * x, &slope) : NAN;
+    const double value = c ? poisson_sum(c, kind, c->speed * x, 1e-17, &slope) : NAN;
 
     if (value < LEAST_LOG)
         return -INFINITY;
@@ -203,12 +207,12 @@ static double crossing_by_steps(chain *c, int kind, double target, double noise)
         if (!reach(c, kind, k))
             return NAN;
     for (y = (double)k, turn = 0; turn < 80; turn++) {
-        const double gap = poisson_sum(c, kind, y, &slope) - level, move = -gap / slope;
+        const double gap = poisson_sum(c, kind, y, QUANTILE_CUT, &slope) - level, move = -gap / slope;
         const double trial = y * (kind == RISE ? exp(move) : 1 + move);
         if (isnan(gap))
             break;
         if (fabs(move) < 1e-12) {
-            const double error = (y + 50 - level) * c->error_of_a_step + noise / target;
+            const double error = (y + 50 - level) * c->error_of_a_step + noise / target + 3 * QUANTILE_CUT;
             return error < TOLERANCE * sign * slope ? trial / c->speed : NAN;
         }
         *(sign * gap < 0 ? &low : &high) = y;

@@ -11,7 +11,7 @@ static double value_above_zero(law_state *law, int kind, double x)
 static double log_tail_above_zero(law_state *law, double x)
 {
     (void)law;
-    return far_logarithm(CCDF, x);
+    return far_logarithm(x);
 }
 
 /* log(value / target) at x, where target is the sum of three parts; negated for the ccdf. */
@@ -23,6 +23,6 @@ static double excess(law_state *law, int kind, const double *parts, double x)
     if (kind == CCDF && x == INFINITY)
         return INFINITY;
     if (!tabulated(kind, x, 1, &value))
-        value = kind == CCDF ? far_logarithm(CCDF, x) : log(law->mass[0]);
+        value = kind == CCDF ? far_logarithm(x) : log(law->mass[0]);
     return sign * (value - log(parts[0] + parts[1] + parts[2]));
 }

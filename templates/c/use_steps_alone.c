@@ -21,38 +21,43 @@ static void law_close(law_state *law)
 
 static double moment_at(const double *rates, int which)
 {
+    const double levels = (int)LEVELS_OF_ROWS;
     double error, mean, half, variance;
     wide *numbers;
 
     if (verdict_on(rates) <= 0)
         return NAN;
-    if (VARIABLES == 1) /* At fixed rates they are known. */
-        return double_of(product_at(PHASE_RATES + which, rates, &error));
+    if (PHASE_RATES + which < FIRST_CONDITION) { /* It has a formula. */
+        const wide value = product_at(PHASE_RATES + which, rates, &error);
+        if (error < 2 * TOLERANCE)
+            return double_of(value);
+    }
     if (!(numbers = new_numbers(rates, ALL_ROWS, &error)))
         return NAN;
     mean = double_of(numbers[summary_numbers[2]]);
     half = double_of(numbers[summary_numbers[3]]);
     variance = 2 * half - mean * mean;
     free(numbers);
-    error = LEVELS_OF_ROWS * error + (which ? 8 * ROUNDING * sqrt(LEVELS_OF_ROWS) * half / fabs(variance) : 0);
+    error = levels * error + (which ? 8 * ROUNDING * sqrt(levels) * half / fabs(variance) : 0);
     return error < 2 * TOLERANCE ? (which ? variance : mean) : NAN;
 }
 
 /* Whether x is so far out that over 1,300 halvings of the ccdf lie before it. */
 static int has_vanished(chain *c, double x)
 {
-    const long most = (long)fmin(c->speed * x / 3000, MOST_STEPS / 20);
-    double(*nodes)[NODES_OF_A_STEP];
+    const long most = (long)fmin(c->speed * x / 3000, (double)(MOST_STEPS / 20));
+    double *nodes;
     long count;
     int i;
 
-    if (c->speed * x < MOST_STEPS / 2)
+    if (c->speed * x < (double)(MOST_STEPS / 2))
         return 0;
-    if (!c->halving && most > c->tried && (nodes = (double(*)[NODES_OF_A_STEP])calloc(2, sizeof *nodes))) {
-        memcpy(nodes[0], c->first[1], sizeof c->first[1]);
+    if (!c->halving && most > c->tried && (nodes = (double *)calloc(2 * NODES_OF_A_STEP, sizeof *nodes))) {
+        memcpy(nodes, c->first[1], sizeof c->first[1]);
         for (count = 1; !c->halving && count <= most; count++) {
-            take_step(c, nodes[1 - count % 2], nodes[count % 2]);
-            for (i = 0; i < PHASES && nodes[count % 2][i] <= c->first[1][i] / 2 + 1e-300;)
+            double *next = nodes + count % 2 * NODES_OF_A_STEP;
+            take_step(c, nodes + (1 - count % 2) * NODES_OF_A_STEP, next);
+            for (i = 0; i < PHASES && next[i] <= c->first[1][i] / 2 + 1e-300;)
                 i++;
             c->halving = i == PHASES ? count : 0;
         }

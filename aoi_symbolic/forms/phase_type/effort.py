@@ -31,6 +31,6 @@ def closed_form_seconds(graph: PhaseGraph) -> float:
     return (moves / 16_000) ** 2 + (rates / 100) ** 3 + cycles
 
 
-def modest_work() -> AbstractContextManager[None]:
-    """In this block, a polynomial that is too long for an evaluator raises a LimitError."""
-    return limits.lowered(length=30_000)
+def modest_work(terms: int) -> AbstractContextManager[None]:
+    """In this block, a product of polynomials that has more terms raises a LimitError."""
+    return limits.lowered(length=terms)

@@ -18,7 +18,7 @@ from ...phases.arithmetic import Decimals
 from ...phases.graph import PhaseGraph, run_widths
 from ...phases.solution import Solution
 from ...runtime.decimals import rounded, working
-from ...runtime.steps import add_running_sums
+from ...runtime.steps import RunningSums
 
 _SHORT_RATE_BITS = 22
 
@@ -51,10 +51,11 @@ class Tails:
         self._count, self._width = _limbs_for(bits, graph)
         self._unit = 1 << self._count * self._width
         self.digits = math.ceil(self._count * self._width * math.log10(2)) + 20
-        self._members = np.array([phase for _, phase in graph.sums], dtype=np.intp)
-        self._widths, self._phases = run_widths(graph.runs), len(graph.phases)
+        self._phases = len(graph.phases)
         self._matrices = self._step_matrices(graph, rates)
-        self._limbs = np.zeros((self._count, self._phases + len(self._members)), np.int64)
+        self._limbs = np.zeros((self._count, self._phases + len(graph.sums)), np.int64)
+        members = np.array([phase for _, phase in graph.sums], dtype=np.intp)
+        self._sums = RunningSums(self._limbs.T, self._phases, members, run_widths(graph.runs))
         start_rates, self._starts = np.array(sorted(graph.starts)).T
         distinct, self._groups, sizes = np.unique(
             start_rates, return_index=True, return_counts=True
@@ -90,13 +91,13 @@ class Tails:
             for rate, node in [*phase.moves, (len(rates) + phase.total, i)]
         ]
         rows, columns, which = np.array(entries).T
-        shape = (self._phases, self._phases + len(self._members))
+        shape = (self._phases, self._phases + len(graph.sums))
         used = limbs[: 1 + np.flatnonzero(limbs[:, which].any(axis=1)).max(initial=0)]
         return [csr_array((limb[which], (rows, columns)), shape=shape) for limb in used]
 
     def _step(self) -> None:
         count, limbs = self._count, self._limbs
-        add_running_sums(limbs.T, self._phases, self._members, self._widths)
+        self._sums.add()
         carry = np.zeros(self._phases, np.int64)
         for place in range(count, 0, -1):  # Limbs i and j give the place i + j + 1.
             for i, matrix in enumerate(self._matrices[:place]):

@@ -70,7 +70,7 @@ class PhaseTypeForm(Form):
         if self._seconds > LARGE:
             return True
         try:  # With many symbols, a small model has long polynomials too.
-            with modest_work():
+            with modest_work(30_000):
                 self.in_full()
         except LimitError:
             return True
@@ -131,6 +131,12 @@ class PhaseTypeForm(Form):
         if self._is_from_transform:
             return self.in_full().variance()
         return (self._moment(2) - self._moment(1) ** 2).expr()
+
+    def short_mean(self) -> Ratio | None:
+        if self._phased is not None and self._phased.graph.size <= QUICK_SOLVE:
+            with suppress(LimitError), modest_work(2000):
+                return self._moment(1)
+        return None
 
     def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
         if self._is_from_transform or (kind in ("lst", "moment") and argument <= 0):

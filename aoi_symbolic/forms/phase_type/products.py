@@ -5,7 +5,7 @@ from fractions import Fraction
 from ...algebra.engines.interface import Poly
 from ...algebra.polynomials import engine, total_degree
 from ...algebra.ratio import Ratio
-from ...runtime.products import Product
+from ...runtime.products import POWER_STRIDE, Product, block_length
 
 _SHORT = 30
 """A polynomial of fewer terms is factored, since 1 - p is exact in floats and a - a*p is not."""
@@ -27,11 +27,12 @@ def _terms(poly: Poly) -> tuple[int, list[tuple[float, ...]]]:
     terms, degree = engine.terms(poly), total_degree(poly)
     exponent = max(_exponent(c) for _, c in terms)
     exponent = exponent if abs(exponent) > 50 else 0  # Short numbers stay as people know them.
-    additions = len(terms) - 1 if len(terms) > 2 else 0  # The last one counts on the result.
+    additions = min(len(terms), 2 * block_length(len(terms)))
+    additions = additions if len(terms) > 2 else 0  # The last one counts on the result.
     rows = []
     for (_, *powers), whole in terms:
         c = whole / Fraction(2) ** exponent
-        roundings = additions + max(sum(powers) - 1, 0)
+        roundings = additions + max(sum(min(n, POWER_STRIDE + 3) for n in powers) - 1, 0)
         if abs(c) != Fraction(2) ** _exponent(c):
             roundings += 1 if float(c) == c else 2
         rows.append((float(c), roundings, *powers, degree - sum(powers)))

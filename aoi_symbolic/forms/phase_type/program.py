@@ -129,7 +129,7 @@ def at_fixed_rates(phased: Phased, with_moments: bool = True) -> Phases:
 def at_free_rates(
     phased: Phased, conditions: Sequence[Condition], moments: Sequence[Ratio]
 ) -> Phases:
-    """Without formulas for the mean and the variance, the program goes on to the `moments`."""
+    """`moments` are the mean and the variance. Unless both are given, the program finds them."""
     recorder = _Recorder(len(phased.rates))
     solution = Solution(phased.graph, range(2, recorder.first_row), recorder)
     outputs = _curve_numbers(solution)
@@ -142,7 +142,7 @@ def at_free_rates(
 
     levels = placed([number for part in outputs for number in part])
     curve_levels = len(levels)
-    if not moments:
+    if len(moments) < 2:
         outputs[-1] += [solution.scaled_moment(1), solution.scaled_moment(2)]
         levels += placed(outputs[-1])
     recorded = [*recorder.rows]
