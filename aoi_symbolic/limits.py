@@ -11,11 +11,11 @@ from contextvars import ContextVar
 from .errors import AoiError, LimitError, choose, quoted
 
 DEFAULTS = {
-    "size": 300,
+    "size": 500,
     "palm": 60,
     "states": 5_000,
     "transitions": 50_000,
-    "phases": 50_000,
+    "phases": 130_000,
     "product": 50_000_000,
     "cells": 100_000,
     "file_bytes": 2_000_000,

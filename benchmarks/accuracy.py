@@ -52,6 +52,7 @@ GROUPS = {
         for load in (1e-3, 1, 1 + ULP, 1e3)
     ],
     "window of 100": [("window", {"imax": 100}, "age", 0.75, 1.0)],
+    "75 parallel servers, by phases alone": [("parallel", {"servers": 75}, "age", 30, 1.0)],
 }
 
 
@@ -72,8 +73,8 @@ def errors(case):
     """For each column: the worst error of a value, of a quantile, and of a moment."""
     name, shape, which, lam, mu = case
     rates = {"lam": Fraction(lam), "mu": Fraction(mu)}
-    if shape.get("imax") == 100:
-        law = aoi.models.window(100, **rates).age
+    if shape in ({"imax": 100}, {"servers": 75}):
+        law = getattr(aoi.models, name)(**shape, **rates).age
         evaluators = {"NumPy, fixed": (law.numeric(), ()), "C, fixed": (law.numeric("c"), ())}
     else:
         free = free_law(name, tuple(shape.items()), which)
@@ -91,13 +92,14 @@ def errors(case):
         for kind in ("pdf", "cdf", "ccdf")
         for x in np.concatenate([*points.values()])
     }
-    far = 50 * points["iccdf"][0]
+    far = points["iccdf"][0] * (1.1 if shape == {"servers": 75} else 50)
     moments = {
         moment: mpmath.mpf(getattr(law, moment)().evalf(25)) for moment in ("mean", "variance")
     }
-    far_log, found = mpmath.log(exact(law, "ccdf", far)), {}
+    far_logs = {f"log{kind}": mpmath.log(exact(law, kind, far)) for kind in ("pdf", "ccdf")}
+    found = {}
     for column, (module, at) in evaluators.items():
-        values = [error(module.logccdf(far, *at), far_log)]
+        values = [error(getattr(module, log)(far, *at), truth) for log, truth in far_logs.items()]
         values += [
             error(getattr(module, kind)(x, *at), truth)
             for (kind, x), truth in truths.items()

@@ -11,13 +11,13 @@ from derivation import in_fresh_process, time_baseline
 import aoi_symbolic as aoi
 
 CASES = [
-    *(("window", {"imax": n, "lam": n * n // 2, "mu": 1}) for n in (30, 60, 120, 250, 300)),
+    *(("window", {"imax": n, "lam": n * n // 2, "mu": 1}) for n in (30, 60, 120, 250, 500)),
     *(("parallel", {"servers": n, "lam": n * n // 2, "mu": 1}) for n in (30, 60, 120, 200)),
     *(
         ("tandem", {"imax1": n, "imax2": n, "lam": n * n // 2, "mu1": 1, "mu2": "1/8"})
         for n in (7, 14, 18)
     ),
-    *(("preemptive", {"service_stages": n, "lam": 2, "mu": 1}) for n in (60, 250)),
+    *(("preemptive", {"service_stages": n, "lam": 2, "mu": 1}) for n in (60, 250, 500)),
     *(("gossip", {"nodes": 280, "topology": t, "lam": 1, "mu": 1}) for t in ("ring", "complete")),
 ]
 

@@ -40,8 +40,9 @@ def needs(*names):
 needs_tex = needs("pdflatex", "pdftotext", "IEEEtran.cls", "booktabs.sty", "tikz.sty")
 needs_cc = needs("cc", "c++")
 needs_octave = needs("octave-cli")
-C, MATLAB = pytest.param("c", marks=needs_cc), pytest.param("matlab", marks=needs_octave)
-TARGETS = ["numpy", "mpmath", "lambdify", C, MATLAB]
+TARGET_MARKS = {"numpy": (), "mpmath": (), "lambdify": (), "c": needs_cc, "matlab": needs_octave}
+TARGETS = [pytest.param(name, marks=marks) for name, marks in TARGET_MARKS.items()]
+C, MATLAB = TARGETS[-2:]
 _evaluators = {}
 
 

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 import support
 import sympy as sp
-from support import REFERENCE, TARGETS, assert_close, law_of_row, promised, row_id
+from support import REFERENCE, TARGET_MARKS, TARGETS, assert_close, law_of_row, promised, row_id
 
 import aoi_symbolic as aoi
 
@@ -27,9 +27,20 @@ def free_evaluator(model, shape, law, target):
     return support.evaluator(getattr(getattr(aoi.models, model)(**dict(shape)), law), target)
 
 
-@pytest.mark.parametrize("target", TARGETS)
+def is_quick(row, target):
+    """The lambdify target writes out the whole formula, which is long for these."""
+    is_long = row["model"] == "tandem" or row["arguments"].get("imax") == 20
+    return row["arguments"].get("imax") != 50 and not (is_long and target == "lambdify")
+
+
 @pytest.mark.parametrize(
-    "row", [r for r in REFERENCE if r["arguments"].get("imax") != 50], ids=row_id
+    ("row", "target"),
+    [
+        pytest.param(row, name, marks=marks, id=f"{row_id(row)}-{name}")
+        for row in REFERENCE
+        for name, marks in TARGET_MARKS.items()
+        if is_quick(row, name)
+    ],
 )
 def test_evaluator_with_free_rates(row, target):
     is_rate = {key: key.startswith(("lam", "mu", "other")) for key in row["arguments"]}

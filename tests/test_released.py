@@ -61,6 +61,7 @@ CORRECTIONS = {
 
 @pytest.mark.parametrize("session", SESSIONS, ids=lambda session: session.partition("\n")[0])
 def test_command_lines(cli, tmp_path, session):
+    aoi.set_limits(size=300)  # As that commit had it.
     shutil.copy(DATA / "format1.toml", tmp_path)
     command, _, expected = session.partition("\n")
     expected = expected.replace(*CORRECTIONS.get(command, ("", "")))

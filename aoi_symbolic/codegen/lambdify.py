@@ -21,7 +21,8 @@ def _statement(text: str, indent: int) -> str:
     left, _, right = text.partition(" = ")
     if len(text) > _WIDTH - indent - 4 and not right.startswith("added("):
         right = f"({right})"
-    return _folded(f"{left}{_FIXED_SPACE}={_FIXED_SPACE}{right}", indent).replace(_FIXED_SPACE, " ")
+    start = f"{left} = ".replace(" ", _FIXED_SPACE)
+    return _folded(start + right, indent).replace(_FIXED_SPACE, " ")
 
 
 def _files(spec: Specification, stem: str, templates: Folder) -> Files:

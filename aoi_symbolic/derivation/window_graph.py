@@ -4,6 +4,7 @@ The phase (n, k) has n messages under way and follows the kth freshest; k = 0 is
 back, an arrival leads to (n - 1, k - 1), and a delivery to each state above n.
 """
 
+from .. import limits
 from ..algebra.ratio import Ratio
 from ..phases.graph import Phased, PhaseGraph, PhaseRow, sum_nodes
 from .marked import Move
@@ -23,6 +24,7 @@ def window_graph(law: str, imax: int, lam: Ratio, mu: Ratio) -> Phased:
             moves[source].append(Move(target, rates[rate], marked=target < source))
         return gaps_between_marks(moves)
 
+    limits.check("phases", (imax + 1) * (imax + 2) // 2, "the number of phases that this law needs")
     followed = range(1 if law == "delivery_age" else 0, imax + 1)
     number = {at: i for i, at in enumerate((n, k) for k in followed for n in range(k, imax + 1))}
     runs = [[number[n, k] for n in range(imax, k - 1, -1)] for k in range(1, imax + 1)]

@@ -23,6 +23,7 @@ from ...phases.graph import Phased
 from ...pickles import from_tagged, tagged
 from ...printing.layout import Layout
 from ...progress import stage
+from ...runtime.arrays import sets_of_rates
 from ...runtime.doubles import InDoubles
 from ..form import Form, SecondDensity
 from ..rational.form import RationalForm
@@ -169,9 +170,10 @@ class PhaseTypeForm(Form):
 
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:
         if self._phased is not None and self._seconds > QUICK:
-            with suppress(ArithmeticError):
-                doubles = InDoubles(at_fixed_rates(self._phased, with_moments=False))
-                return list(doubles.evaluate(curve, np.array(points)).tolist())
+            doubles = InDoubles(at_fixed_rates(self._phased, with_moments=False))
+            values = doubles.values(curve, *sets_of_rates(np.array(points, dtype=float), []))
+            if not np.isnan(values).any():
+                return list(values.tolist())
         return self.in_full().floats(curve, points)
 
     def collisions(self, domain: Domain) -> tuple[sp.Eq, ...]:
