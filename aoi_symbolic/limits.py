@@ -81,7 +81,7 @@ def check(name: str, amount: float, what: str) -> None:
 
 
 def set_limits(**values: int) -> None:
-    """Change limits, for this process and the workers it starts: `set_limits(size=500)`."""
+    """Change limits, for this process and the workers it starts: `set_limits(size=600)`."""
     for name, value in values.items():
         choose("limit", name, DEFAULTS)
         if isinstance(value, bool) or not isinstance(value, int) or not 0 < value < 10**18:

@@ -16,5 +16,5 @@ def _describe(figure):
 
 
 get_ipython().display_formatter.mimebundle_formatter.for_type_by_name(  # noqa: F821
-    "aoi_symbolic.reports.drawing", "PaperFigure", _describe
+    "matplotlib.figure", "Figure", _describe
 )

@@ -12,6 +12,7 @@ from support import EXAMPLES, LAWS, MATLAB, C, assert_close, evaluator, precise
 import aoi_symbolic as aoi
 from aoi_symbolic import models
 from aoi_symbolic.faces.access import core_of
+from aoi_symbolic.forms.phase_type.fixed_point import Tails
 from aoi_symbolic.forms.phase_type.values import PhaseValues, TooManySteps
 
 
@@ -94,6 +95,20 @@ def test_a_stiff_point_goes_to_the_closed_form():
     assert_close(str(form.value("ccdf", Fraction(10**6), 10)), math.exp(-1 + 1e-6), 1e-10)
 
 
+def test_an_interrupt_leaves_no_wrong_digit(monkeypatch):
+    form, step = core_of(models.window(50, 3, 1).age).form, Tails._step
+
+    def interrupted(tails):
+        step(tails)
+        tails._limbs //= 2
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Tails, "_step", interrupted)
+        form.value("ccdf", Fraction(1), 10)
+    assert_close(str(form.value("ccdf", Fraction(1), 10)), unlimited_tail(1, 3), 1e-10)
+
+
 def unlimited_tail(x, lam):
     """Of M/M/∞, at mu = 1."""
     with mpmath.workdps(40):
@@ -164,3 +179,7 @@ def test_the_symbolic_mean_of_a_large_window_has_its_known_limit():
     top, bottom = (part.as_poly() for part in model.age.mean().as_numer_denom())
     assert top.degree() == bottom.degree()
     assert top.LC() / bottom.LC() == (1 + Fraction(1, 40)) ** 40 / 40
+
+
+def test_gossip_without_pushes():
+    assert models.gossip(280).subs(lam=2, mu=0).age.mean() == 140

@@ -63,6 +63,13 @@ def test_matlab_fails_where_weights_cancel():
         touching.pdf(2 + 1e-6, 1)
 
 
+@needs_octave
+@pytest.mark.parametrize(("a", "b"), [(1e-6, 1e3), (1e3, 1e-6), (2, 2)])
+def test_matlab_sums_a_mixture_whichever_rate_is_slower(a, b):
+    module = evaluator(aoi.Law.from_lst("a/(s + a)/4 + 3*b/(s + b)/4"), "matlab")
+    assert_close(module.ccdf(50, a, b), (math.exp(-50 * a) + 3 * math.exp(-50 * b)) / 4, 1e-10)
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [

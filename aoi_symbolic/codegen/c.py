@@ -1,7 +1,6 @@
 """The `c` target: C99 and a header."""
 
 import re
-import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
@@ -17,7 +16,7 @@ from .compiled import Compiled
 from .flat_phases import c_phases
 from .python import module_around
 from .specification import FUNCTIONS, MOMENTS, Needs, Specification, signatures
-from .target import Files, Target, head
+from .target import Files, Target, filled, head
 
 _HEX_DIGITS = 3200
 """All that the generated arithmetic can carry, and within C99's longest string."""
@@ -83,9 +82,7 @@ def _comment(line: str) -> str:
 
 
 def _listed(items: Iterable[object], indent: int) -> str:
-    return ("\n" + " " * indent).join(
-        textwrap.wrap(", ".join(map(str, items)), 96 - indent, break_on_hyphens=False)
-    )
+    return (",\n" + " " * indent).join(filled(map(str, items), ", ", 95 - indent))
 
 
 def _prefix(stem: str) -> str:

@@ -42,12 +42,12 @@ def sum_parts(phases: Phases) -> list[tuple[int, int]]:
 
 def _braced(value: object) -> str:
     if isinstance(value, tuple | list):
-        return "{" + ",".join(map(_braced, value)) + "}"
+        return "{" + ", ".join(map(_braced, value)) + "}"
     return repr(value)
 
 
 def _initialisers(rows: Iterable[object]) -> list[str]:
-    return [_braced(row) for row in rows] or ["{0,0}"]
+    return [_braced(row) for row in rows] or ["{0, 0}"]
 
 
 def c_phases(phases: Phases, is_alone: bool) -> dict[str, object]:

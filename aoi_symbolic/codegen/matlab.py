@@ -1,7 +1,6 @@
 """The `matlab` target: one function file, which needs no toolbox and runs in Octave."""
 
 import re
-import textwrap
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from ..printing.plain import printable
 from ..rendering import Folder, render
 from .flat_phases import flat_products, sum_parts
 from .specification import MOMENTS, Needs, Specification, signatures
-from .target import Files, Target, head
+from .target import Files, Target, filled, head
 
 _LONGEST_NAME = 55
 """MATLAB takes 63 characters, and equal names still have to be told apart."""
@@ -38,7 +37,7 @@ def _string(text: str) -> str:
 
 
 def _row(values: Iterable[float], indent: int = 8) -> str:
-    lines = textwrap.wrap(" ".join(map(str, values)), 92 - indent, break_on_hyphens=False)
+    lines = filled(map(str, values), " ", 92 - indent)
     return "[" + (" ...\n" + " " * indent).join(lines) + "]"
 
 

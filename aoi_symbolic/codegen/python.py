@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import resources
 from types import ModuleType
 
@@ -11,7 +11,7 @@ from ..printing.identifiers import distinct, python_name
 from ..printing.plain import printable
 from ..rendering import Folder, render
 from .specification import MOMENTS, Needs, Specification, signatures
-from .target import Files, Target, head
+from .target import Files, Target, filled, head
 
 _IMPORT = re.compile(r"^(?:from (?P<origin>\S+) )?import (?P<names>\([^)]*\)|.*)\n", re.MULTILINE)
 """`ast.parse` would be more general, but in Python 3.11 it fails when two threads are in it."""
@@ -31,6 +31,13 @@ def _wrapped(value: object, indent: int) -> str:
         _literal(value), 98 - indent, break_long_words=False, break_on_hyphens=False
     )
     return ("\n " + " " * indent).join(lines)
+
+
+def _integers(values: Sequence[int]) -> str:
+    lines = filled(map(str, values), " ", 92)
+    if len(lines) < 2:
+        return f'_integers("{"".join(lines)}")'
+    return "\n        ".join(['_integers("""', *lines]) + '\n    """)'
 
 
 def _docstring(line: str) -> str:
@@ -72,7 +79,13 @@ def render_python(
     filters: Mapping[str, Callable[..., object]] = {},
 ) -> str:
     own: dict[str, Callable[..., object]]
-    own = {"literal": _literal, "wrapped": _wrapped, "docstring": _docstring, **filters}
+    own = {
+        "literal": _literal,
+        "wrapped": _wrapped,
+        "integers": _integers,
+        "docstring": _docstring,
+        **filters,
+    }
     return render(f"python/{template}.py.j2", {**context, "moments": MOMENTS}, own, templates)
 
 

@@ -1,7 +1,7 @@
 """`Target`: all that the package knows of one language of evaluators."""
 
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -54,3 +54,14 @@ def head(spec: Specification, target: str, *options: str) -> list[str]:
         command = f"aoi.emit(model, target={target!r}), on a model that was built in Python"
     lines = [f"The {spec.description}.", "", f"Written by aoi-symbolic {__version__}:"]
     return [*lines, f"    {command}", "", *spec.formula]
+
+
+def filled(words: Iterable[str], separator: str, width: int) -> list[str]:
+    """The words on lines of this width. `textwrap` is too slow for a million of them."""
+    lines: list[str] = []
+    for word in words:
+        if lines and len(lines[-1]) + len(separator) + len(word) <= width:
+            lines[-1] += separator + word
+        else:
+            lines.append(word)
+    return lines

@@ -5,9 +5,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Generic, TypeVar
 
-from ..algebra.polynomials import Ring
-from ..algebra.ratio import Ratio, total
-
 N = TypeVar("N")
 
 
@@ -27,19 +24,3 @@ class Decimals(Arithmetic[Decimal]):
     def dot(self, pairs: Sequence[tuple[Decimal, Decimal]], over: Decimal | None = None) -> Decimal:
         value = sum((a * b for a, b in pairs), Decimal())
         return value if over is None else value / over
-
-
-class Ratios(Arithmetic[Ratio]):
-    """Exact, with symbols or without. Each quotient is in lowest terms."""
-
-    def __init__(self, ring: Ring) -> None:
-        self.one = Ratio.constant(ring, 1)
-        self._inverses: dict[Ratio, Ratio] = {}  # Each takes a factorisation.
-
-    def dot(self, pairs: Sequence[tuple[Ratio, Ratio]], over: Ratio | None = None) -> Ratio:
-        value = total(self.one.ring, (a if b is self.one else a * b for a, b in pairs))
-        if over is None:
-            return value
-        if over not in self._inverses:
-            self._inverses[over] = over**-1
-        return (value * self._inverses[over]).reduced()

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..algebra.graphs import components
-from ..algebra.polynomials import engine
+from ..algebra.polynomials import Ring, engine
 from ..algebra.ratio import Ratio
 
 Link = tuple[int, int]
@@ -91,6 +91,10 @@ class Phased(NamedTuple):
 
     graph: PhaseGraph
     rates: Sequence[Ratio]
+
+    @property
+    def ring(self) -> Ring:
+        return self.rates[0].ring
 
     def with_rates(self, image: Callable[[Ratio], Ratio]) -> "Phased":
         return Phased(self.graph, [*map(image, self.rates)])

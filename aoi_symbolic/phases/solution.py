@@ -1,6 +1,6 @@
 """The masses and the moments of a graph, by solves at s = 0, in any arithmetic."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Generic
 
@@ -8,6 +8,10 @@ from ..progress import stage
 from .arithmetic import Arithmetic, N
 from .elimination import Block, stationary
 from .graph import Link, PhaseGraph
+
+Source = Callable[[int], list[tuple[N, N]]]
+"""For each phase, the source in its equation, as a sum of products."""
+CycleSolver = Callable[[Mapping[int, Sequence[tuple[N, N]]]], dict[int, N]]
 
 
 class Solution(Generic[N]):
@@ -47,7 +51,7 @@ class Solution(Generic[N]):
             weights.append(self._dot([(weights[node], one) for one, node in links]))
         return weights
 
-    def _eliminated(self, members: Sequence[int], s: N | None) -> Block[N]:
+    def _cycle_solver(self, members: Sequence[int], s: N | None) -> CycleSolver[N]:
         inside, phases, links, slack = set(members), self.graph.phases, {}, {}
         for i in members:
             links[i] = [(rate, j) for rate, j in self._links[i] if j in inside]
@@ -55,17 +59,17 @@ class Solution(Generic[N]):
             if i < len(phases):
                 slack[i] += self._products([*phases[i].exits, *phases[i].losses], self.stationary)
                 slack[i] += [] if s is None else [(s, self._weights[i])]
-        return Block(self.arithmetic, links, {i: self._weights[i] for i in members}, slack)
+        return Block(self.arithmetic, links, {i: self._weights[i] for i in members}, slack).solve
 
-    def _solver(self, s: N | None) -> Callable[[Callable[[int], list[tuple[N, N]]]], list[N]]:
+    def _solver(self, s: N | None) -> Callable[[Source[N]], list[N]]:
         """It takes the source of each phase to the solution, at this s or at 0."""
         phases, one = self.graph.phases, self._one
         cycles = {
-            block[0]: self._eliminated(block, s) for block in self.graph.blocks if len(block) > 1
+            block[0]: self._cycle_solver(block, s) for block in self.graph.blocks if len(block) > 1
         }
         totals = self.rates if s is None else [self._dot([(r, one), (s, one)]) for r in self.rates]
 
-        def solve(source: Callable[[int], list[tuple[N, N]]]) -> list[N]:
+        def solve(source: Source[N]) -> list[N]:
             found: dict[int, N] = {}
 
             def known(i: int) -> list[tuple[N, N]]:
@@ -74,7 +78,7 @@ class Solution(Generic[N]):
 
             for first, *others in self.graph.blocks:
                 if others:
-                    found |= cycles[first].solve({i: known(i) for i in (first, *others)})
+                    found |= cycles[first]({i: known(i) for i in (first, *others)})
                 else:
                     total = totals[phases[first].total] if first < len(phases) else None
                     found[first] = self._dot(known(first), total)
@@ -83,7 +87,7 @@ class Solution(Generic[N]):
         return solve
 
     @cached_property
-    def _at_zero(self) -> Callable[[Callable[[int], list[tuple[N, N]]]], list[N]]:
+    def _at_zero(self) -> Callable[[Source[N]], list[N]]:
         return self._solver(None)
 
     @cached_property

@@ -29,6 +29,8 @@ class GossipRoute(Route):
     is_ring: bool
     lam: Ratio
     mu: Ratio
+    inherited: ChainRoute | None = None
+    """The chain of sizes that values went into, whose phases are then found only once."""
 
     kind = "gossip"
 
@@ -56,7 +58,7 @@ class GossipRoute(Route):
 
     @cached_property
     def _by_size(self) -> ChainRoute:
-        return self._route("least", self._jumps_by_size())
+        return self.inherited or self._route("least", self._jumps_by_size())
 
     @cached_property
     def _network(self) -> ChainRoute:
@@ -75,12 +77,13 @@ class GossipRoute(Route):
         return (self._by_size if law == "age" else self._walked).form(law)
 
     def substituted(self, change: Substitution) -> "GossipRoute":
-        return replace(self, lam=change(self.lam), mu=change(self.mu))
+        inherited = self._by_size.substituted(change)
+        return replace(self, lam=change(self.lam), mu=change(self.mu), inherited=inherited)
 
     def at_zero_rates(self, place: str) -> "GossipRoute":
         if not self.lam:
             raise never_refreshed(place)
-        return self
+        return replace(self, inherited=None)
 
     @property
     def is_small(self) -> bool:

@@ -62,12 +62,13 @@ class Tails:
         )
         with working(self.digits):
             solution = Solution(graph, [*map(rounded, rates)], Decimals())
-            self._limbs[:, : self._phases] = self._split(solution.masses[: self._phases])
+            self._masses = self._split(solution.masses[: self._phases])
             self._weights = [solution.rates[r] / solution.whole / self._unit for r in distinct]
             # A step cuts each product, and no phase passes on more than the weights of all starts.
             weight = sum(w * int(size) for w, size in zip(self._weights, sizes, strict=True))
             self.error_of_a_step = Decimal(self._count + 4) * graph.fan * self._phases * weight
         self._known: list[Decimal] = []
+        self._is_midway = True
         self._lock = threading.Lock()
 
     def _split(self, values: Sequence[Decimal | Fraction]) -> Any:
@@ -119,9 +120,12 @@ class Tails:
             return total
 
     def __getitem__(self, steps: int) -> Decimal:
-        if steps >= len(self._known):
-            with self._lock:
-                while steps >= len(self._known):
-                    self._known.append(self._present())
-                    self._step()
-        return self._known[steps]
+        with self._lock:
+            if self._is_midway:  # Not yet begun, or interrupted within a step.
+                self._limbs[:, : self._phases], self._known = self._masses, []
+            self._is_midway = True
+            while steps >= len(self._known):
+                self._known.append(self._present())
+                self._step()
+            self._is_midway = False
+            return self._known[steps]

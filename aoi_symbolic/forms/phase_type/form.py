@@ -62,11 +62,11 @@ class PhaseTypeForm(Form):
         if self._phased is None:
             return 0
         seconds = self._source.seconds(self._phased.graph)
-        return seconds * SYMBOLS_COST if self._phased.rates[0].ring.parameters else seconds
+        return seconds * SYMBOLS_COST if self._phased.ring.parameters else seconds
 
     @cached_property
     def is_large(self) -> bool:
-        if self._phased is None or not self._phased.rates[0].ring.parameters:
+        if self._phased is None or not self._phased.ring.parameters:
             return self._seconds > LARGE
         if self._seconds > LARGE:
             return True
@@ -134,7 +134,7 @@ class PhaseTypeForm(Form):
         return (self._moment(2) - self._moment(1) ** 2).expr()
 
     def short_mean(self) -> Ratio | None:
-        if self._phased is not None and self._phased.graph.size <= QUICK_SOLVE:
+        if self._seconds < LARGE * SYMBOLS_COST / 2:
             with suppress(LimitError), modest_work(2000):
                 return self._moment(1)
         return None

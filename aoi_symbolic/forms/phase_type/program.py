@@ -160,6 +160,6 @@ def at_free_rates(
         masses=masses,
         summary=summary,
         moments=[*map(product_of, moments)],
-        parameters=[*map(name_of, phased.rates[0].ring.parameters)],
+        parameters=[*map(name_of, phased.ring.parameters)],
         conditions=[(product_of(each.value), each.demand) for each in conditions],
     )

@@ -6,9 +6,8 @@ from typing import Any, ClassVar
 
 from ...algebra.ratio import Ratio
 from ...parameters.domain import Substitution
-from ...phases.arithmetic import Ratios
+from ...phases.exact import ExactSolution
 from ...phases.graph import Phased, PhaseGraph
-from ...phases.solution import Solution
 from .effort import closed_form_seconds
 
 
@@ -39,13 +38,13 @@ class PhaseSource(ABC):
         """E[X**order] / order!, exactly, for a law that has its phases and an order from 1 up."""
         return self.exact_solution(law).scaled_moment(order)
 
-    def exact_solution(self, law: str) -> Solution[Ratio]:
+    def exact_solution(self, law: str) -> ExactSolution:
         if law not in self._solutions:
             phased = self.phased(law)
             assert phased is not None
-            self._solutions[law] = Solution(*phased, Ratios(phased.rates[0].ring))
+            self._solutions[law] = ExactSolution(phased)
         return self._solutions[law]
 
     @cached_property
-    def _solutions(self) -> dict[str, Solution[Ratio]]:
+    def _solutions(self) -> dict[str, ExactSolution]:
         return {}

@@ -35,7 +35,7 @@ from ...runtime.precise import PreciseLaw
 from ..form import Form, SecondDensity, TooSmall
 from .coefficients import whole_transform
 from .expectation import expectation
-from .in_series import newton_phases
+from .in_series import phases_in_series
 from .negativity import negative_point
 from .poles import rough_poles
 from .series import reach, series_density
@@ -260,7 +260,7 @@ class RationalForm(Form):
 
     def in_series(self) -> Phased:
         """Phases with weights of either sign, for a target that has nothing else to go by."""
-        return newton_phases(self.function)
+        return phases_in_series(self.function, self._atom, self.parts)
 
     def second_density(self, digits: int) -> SecondDensity | None:
         if not self.pole_count:
