@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 import pytest
 import scipy.stats
-from support import TARGETS, C, assert_close, evaluator, needs_cc, precise, promised
+from support import TARGET_MARKS, TARGETS, C, assert_close, evaluator, needs_cc, precise, promised
 
 import aoi_symbolic as aoi
 from aoi_symbolic import models
@@ -48,8 +48,15 @@ def cases():
 
 
 @pytest.mark.parametrize("is_free", [False, True], ids=["fixed", "free"])
-@pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize(("name", "lam", "mu"), list(cases()))
+@pytest.mark.parametrize(
+    ("name", "lam", "mu", "target"),
+    [
+        pytest.param(*case, target, marks=marks)
+        for case in cases()
+        for target, marks in TARGET_MARKS.items()
+        if (case[0], target) != ("window 20", "lambdify")  # It would sum 87 long terms in mpmath.
+    ],
+)
 def test_accuracy(name, lam, mu, target, is_free):
     law = member(name, lam, mu)
     module = evaluator(family(name) if is_free else law, target)

@@ -86,6 +86,17 @@ def test_a_sweep_of_any_chain_needs_no_long_arithmetic(name, law, target):
         assert module._evaluator._distribution.cache_info().misses == 0
 
 
+@pytest.mark.parametrize("law", LAWS)
+def test_phases_that_are_left_out_change_no_digit(law):
+    form = core_of(getattr(models.parallel(20, "1/10000", 1), law)).form
+    graph, rates = form.phased()
+    numbers = [rate.number() for rate in rates]
+    assert Tails(graph, numbers, 90).speed < 20
+    for curve in ("pdf", "ccdf"):
+        found = PhaseValues(graph, numbers, math.inf).value(curve, Fraction(5), 10)
+        assert_close(str(found), str(form.in_full().value(curve, Fraction(5), 20)), 1e-10)
+
+
 def test_a_stiff_point_goes_to_the_closed_form():
     law = models.window(50, "1e-6", 1).age
     form = core_of(law).form

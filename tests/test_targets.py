@@ -33,6 +33,11 @@ def test_the_lambdify_module_is_mostly_its_formulas(cli, tmp_path):
     assert_close(printed.strip(), models.window(4, 1, 1).age.pdf(1), 1e-10)
 
 
+def test_lambdify_writes_numbers_that_are_longer_than_a_line():
+    law = models.window(3, mu=10**90 + 1).age
+    assert_close(law.numeric("lambdify").ccdf(1, 2), law.subs(lam=2).ccdf(1), 1e-10)
+
+
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
 def test_lambdify_stays_in_doubles_where_nothing_cancels(unit, monkeypatch):
     module, x = models.window(4).age.numeric("lambdify"), np.linspace(1, 30, 50)

@@ -4,6 +4,8 @@ The phase (n, k) has n messages under way and follows the kth freshest; k = 0 is
 back, an arrival leads to (n - 1, k - 1), and a delivery to each state above n.
 """
 
+from functools import lru_cache
+
 from .. import limits
 from ..algebra.ratio import Ratio
 from ..phases.graph import Phased, PhaseGraph, PhaseRow, sum_nodes
@@ -14,17 +16,24 @@ _LAM, _MU, _ONE, _FIRST_TOTAL = range(4)
 
 
 def window_graph(law: str, imax: int, lam: Ratio, mu: Ratio) -> Phased:
-    jumps = [(n, n + 1, _LAM) for n in range(imax)]
-    jumps += [(n, left, _MU) for n in range(imax + 1) for left in range(n)]
     totals = [*(lam + mu * n for n in range(imax)), mu * imax]
     rates = [lam, mu, Ratio.constant(lam.ring, 1), *totals]
     if law == "interdelivery":
         moves: list[list[Move]] = [[] for _ in totals]
-        for source, target, rate in jumps:
+        for source, target, rate in _jumps(imax):
             moves[source].append(Move(target, rates[rate], marked=target < source))
         return gaps_between_marks(moves)
-
     limits.check("phases", (imax + 1) * (imax + 2) // 2, "the number of phases that this law needs")
+    return Phased(_walk(law, imax), rates)
+
+
+def _jumps(imax: int) -> list[tuple[int, int, int]]:
+    arrivals = [(n, n + 1, _LAM) for n in range(imax)]
+    return arrivals + [(n, left, _MU) for n in range(imax + 1) for left in range(n)]
+
+
+@lru_cache(maxsize=2)  # A sweep asks for the same one at each point.
+def _walk(law: str, imax: int) -> PhaseGraph:
     followed = range(1 if law == "delivery_age" else 0, imax + 1)
     number = {at: i for i, at in enumerate((n, k) for k in followed for n in range(k, imax + 1))}
     runs = [[number[n, k] for n in range(imax, k - 1, -1)] for k in range(1, imax + 1)]
@@ -40,4 +49,4 @@ def window_graph(law: str, imax: int, lam: Ratio, mu: Ratio) -> Phased:
         starts = [(_ONE, number[n, 0]) for n in range(imax + 1)]
     else:
         starts = [(_MU, number[n, k if law == "delivery_age" else 0]) for n, k in number if k]
-    return Phased(PhaseGraph([row(*at) for at in number], starts, (), jumps, runs), rates)
+    return PhaseGraph([row(*at) for at in number], starts, (), _jumps(imax), runs)

@@ -94,6 +94,11 @@ class Form(ABC):
         """Whether its formulas would take too long to be formed unasked, or for an evaluator."""
         return False
 
+    @property
+    def has_slow_transform(self) -> bool:
+        """Whether it is so large that even its transform takes long."""
+        return False
+
     def phased(self) -> Phased | None:
         """Its phases, if it has them. Evaluators use them at new rates."""
         return None

@@ -1,7 +1,8 @@
-"""Finding the running sums of a graph: sets of moves at one rate, each within the next."""
+"""The running sums of a graph: sets of moves at one rate, each within the next."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from .graph import Link, PhaseGraph, sum_nodes
 
@@ -44,3 +45,21 @@ def with_runs(graph: PhaseGraph) -> PhaseGraph:
         for phase, row in zip(graph.phases, rows, strict=True)
     ]
     return replace(graph, phases=phases, runs=runs)
+
+
+def restricted(graph: PhaseGraph, kept: Sequence[int]) -> PhaseGraph:
+    """The moves and the starts among these phases alone, which are numbered anew."""
+    number = {phase: place for place, phase in enumerate(kept)}
+    runs = [[number[phase] for phase in run if phase in number] for run in graph.runs]
+    order = sorted((which for which, run in enumerate(runs) if run), key=lambda i: -len(runs[i]))
+    old_nodes, node_of = sum_nodes(len(graph.phases), graph.runs), dict(number)
+    for which, new in zip(order, sum_nodes(len(kept), [runs[i] for i in order]), strict=True):
+        lengths = accumulate(1 if phase in number else 0 for phase in graph.runs[which])
+        pairs = zip(old_nodes[which], lengths, strict=True)
+        node_of |= {node: new[length - 1] for node, length in pairs if length}
+
+    def among_them(links: Sequence[Link]) -> list[Link]:
+        return [(rate, node_of[node]) for rate, node in links if node in node_of]
+
+    phases = [graph.phases[i]._replace(moves=among_them(graph.phases[i].moves)) for i in kept]
+    return PhaseGraph(phases, among_them(graph.starts), runs=[runs[i] for i in order])

@@ -181,7 +181,7 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         expression = None if result.formula is None else export(result.formula, "sympy", digits)
         return {"expression": expression, "value": _json_number(result.number)}
 
-    is_numbers_only = digits and not law.domain.names and law.form.is_large
+    is_numbers_only = digits and not law.domain.names and law.form.has_slow_transform
     document = {
         "format": JSON_FORMAT,
         "generator": f"aoi-symbolic {__version__}",

@@ -15,6 +15,7 @@ from .steps import Chains, Indices, Phases, Program
 
 _NODES_AT_ONCE = 1 << 17  # Small enough for a step to stay in the cache.
 _NUMBERS_AT_ONCE = 1 << 22
+_SETS_AT_ONCE = 1 << 10
 
 
 class InDoubles:
@@ -62,16 +63,18 @@ class InDoubles:
         """The mean for 0 and the variance for 1; NaN where it may miss its tolerance."""
         variables = np.array(np.broadcast_arrays(*rates, 1.0))
         shape, variables = variables.shape[1:], variables.reshape(len(variables), -1)
-        out = self.check(variables)
-        found = np.full_like(out, np.nan)
-        for start in range(0, len(out) if which < len(self._moments) else 0, 1024):
-            value, error = self._moments[which].at(variables[:, start : start + 1024])
-            is_right = error < self._moment_tolerance
-            found[start : start + 1024] = np.where(is_right, value.floats(), np.nan)
-        left = np.flatnonzero(np.isnan(found))
-        for part in self._batches(len(left) if len(self._moments) < 2 else 0, 1024):
-            found[left[part]] = self._moment_by_program(which, variables[:, left[part]])
-        return (out + found).reshape(shape)
+        doubt, out = self.check(variables), np.full(variables.shape[1], np.nan)
+        if which < len(self._moments):
+            for start in range(0, len(out), _SETS_AT_ONCE):
+                part = slice(start, start + _SETS_AT_ONCE)
+                value, error = self._moments[which].at(variables[:, part])
+                out[part] = np.where(error < self._moment_tolerance, value.floats(), np.nan)
+        if len(self._moments) < 2:
+            left = np.flatnonzero(np.isnan(out))
+            for part in self._batches(len(left), _SETS_AT_ONCE):
+                out[left[part]] = self._moment_by_program(which, variables[:, left[part]])
+        out += doubt
+        return out.reshape(shape)
 
     def _moment_by_program(self, which: int, variables: Floats) -> Floats:
         levels = len(self.phases.levels)

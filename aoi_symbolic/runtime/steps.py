@@ -138,10 +138,8 @@ class Chains:
         """The values of the phases after no step, one step, and so on, all in one array."""
         stay, weights = self._stay.take(sets, axis=-1), self._weights.take(sets, axis=-1)
         nodes = np.zeros((len(values) + len(self._members) + 1, len(sets)))
-        sums, own = (
-            RunningSums(nodes, len(values), self._members, self._widths),
-            nodes[: len(values)],
-        )
+        sums = RunningSums(nodes, len(values), self._members, self._widths)
+        own = nodes[: len(values)]
         own[...] = values
         while True:
             yield own

@@ -16,6 +16,7 @@ import numpy as np
 
 from ...phases.arithmetic import Decimals
 from ...phases.graph import PhaseGraph, run_widths
+from ...phases.runs import restricted
 from ...phases.solution import Solution
 from ...runtime.decimals import rounded, working
 from ...runtime.steps import RunningSums
@@ -23,7 +24,7 @@ from ...runtime.steps import RunningSums
 _SHORT_RATE_BITS = 22
 
 
-def speed_of(graph: PhaseGraph, rates: Sequence[Fraction]) -> Fraction:
+def _speed_of(graph: PhaseGraph, rates: Sequence[Fraction]) -> Fraction:
     """For short rates it is rounded up so that their shares of it fit one limb, which pays."""
     stepping = [rates[rate] for rate in graph.stepping_rates]
     unit = math.lcm(*(rate.denominator for rate in stepping))
@@ -31,45 +32,45 @@ def speed_of(graph: PhaseGraph, rates: Sequence[Fraction]) -> Fraction:
     return Fraction(2**bits, unit) if bits <= _SHORT_RATE_BITS else max(stepping)
 
 
-def _limbs_for(bits: int, graph: PhaseGraph) -> tuple[int, int]:
-    """Their number and their width, such that no sum of products in a step overflows."""
-    width = (62 - (graph.fan * (bits // 12 + 2)).bit_length()) // 2
-    return math.ceil(bits / width), width
-
-
-def cost_of_a_step(graph: PhaseGraph, bits: int) -> int:
-    """In products of limbs. A call of NumPy counts as some thousand."""
-    count, _ = _limbs_for(bits, graph)
-    return (graph.size + 6000) * count * (count + 4) // 2 + 3000 * graph.longest_run
-
-
 class Tails:
     """Each of them is off by at most `error_of_a_step` for each step, and one more."""
 
-    def __init__(self, graph: PhaseGraph, rates: Sequence[Fraction], bits: int) -> None:
-        self.speed = speed_of(graph, rates)
-        self._count, self._width = _limbs_for(bits, graph)
+    def __init__(self, whole: PhaseGraph, rates: Sequence[Fraction], bits: int) -> None:
+        # With limbs of this width, no sum of products in a step overflows.
+        self._width = (62 - (whole.fan * (bits // 12 + 2)).bit_length()) // 2
+        self._count = math.ceil(bits / self._width)
         self._unit = 1 << self._count * self._width
         self.digits = math.ceil(self._count * self._width * math.log10(2)) + 20
+        with working(self.digits):
+            solution = Solution(whole, [*map(rounded, rates)], Decimals())
+            # A phase below the last bit stays 0. At light loads most do, and the fastest with them.
+            masses = enumerate(solution.masses[: len(whole.phases)])
+            kept = [i for i, mass in masses if mass * self._unit >= 1 or i == whole.starts[0][1]]
+            graph = whole if len(kept) == len(whole.phases) else restricted(whole, kept)
+            self.speed = _speed_of(graph, rates)
+            self._masses = self._split([solution.masses[i] for i in kept])
+            weights = [rate / solution.whole / self._unit for rate in solution.rates]
+            # A step cuts each product, and no phase passes on more than the weights of all starts.
+            cuts = (self._count + 4) * whole.fan * len(whole.phases)
+            cuts *= math.ceil(_speed_of(whole, rates) / self.speed)
+            self.error_of_a_step = cuts * sum((weights[r] for r, _ in whole.starts), Decimal())
+        start_rates, self._starts = np.array(sorted(graph.starts)).T
+        distinct, self._groups = np.unique(start_rates, return_index=True)
+        self._weights = [weights[rate] for rate in distinct]
+        self._prepare_steps(graph, rates)
+
+    def _prepare_steps(self, graph: PhaseGraph, rates: Sequence[Fraction]) -> None:
         self._phases = len(graph.phases)
         self._matrices = self._step_matrices(graph, rates)
         self._limbs = np.zeros((self._count, self._phases + len(graph.sums)), np.int64)
         members = np.array([phase for _, phase in graph.sums], dtype=np.intp)
         self._sums = RunningSums(self._limbs.T, self._phases, members, run_widths(graph.runs))
-        start_rates, self._starts = np.array(sorted(graph.starts)).T
-        distinct, self._groups, sizes = np.unique(
-            start_rates, return_index=True, return_counts=True
-        )
-        with working(self.digits):
-            solution = Solution(graph, [*map(rounded, rates)], Decimals())
-            self._masses = self._split(solution.masses[: self._phases])
-            self._weights = [solution.rates[r] / solution.whole / self._unit for r in distinct]
-            # A step cuts each product, and no phase passes on more than the weights of all starts.
-            weight = sum(w * int(size) for w, size in zip(self._weights, sizes, strict=True))
-            self.error_of_a_step = Decimal(self._count + 4) * graph.fan * self._phases * weight
         self._known: list[Decimal] = []
         self._is_midway = True
         self._lock = threading.Lock()
+        passes = self._count * (len(self._matrices) + 4)
+        self.cost_of_a_step = (graph.size + 6000) * passes // 2 + 3000 * graph.longest_run
+        """In products of limbs. A call of NumPy counts as some thousand."""
 
     def _split(self, values: Sequence[Decimal | Fraction]) -> Any:
         """Numbers from 0 to 1 as columns of limbs. The first limb is not masked, so it holds 1."""

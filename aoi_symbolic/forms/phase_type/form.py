@@ -77,6 +77,14 @@ class PhaseTypeForm(Form):
             return True
         return False
 
+    @property
+    def has_slow_transform(self) -> bool:
+        return self._has_many_moves and self.is_large
+
+    @property
+    def _has_many_moves(self) -> bool:
+        return self._phased is not None and self._phased.graph.size > QUICK_SOLVE
+
     @cached_property
     def _values(self) -> PhaseValues:
         assert self._phased is not None
@@ -145,7 +153,7 @@ class PhaseTypeForm(Form):
         assert self._phased is not None
         if kind == "atom" and not self._phased.graph.atom:
             return None
-        is_slow = self._seconds > QUICK if kind == "lst" else self._phased.graph.size > QUICK_SOLVE
+        is_slow = self._seconds > QUICK if kind == "lst" else self._has_many_moves
         return self._values.summary(kind, argument, digits) if is_slow else None
 
     # Values, for which every parameter is a number.

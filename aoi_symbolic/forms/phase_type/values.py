@@ -12,7 +12,7 @@ from ...progress import stage
 from ...runtime.decimals import rounded, working
 from ...runtime.exact import log2_size
 from ...runtime.precise import crossing
-from .fixed_point import Tails, cost_of_a_step, speed_of
+from .fixed_point import Tails
 
 _GUARD_DIGITS = 24
 """No sum cancels, so the relative error is below the cube of the phases, in rounding units. The
@@ -30,7 +30,6 @@ class PhaseValues:
 
     def __init__(self, graph: PhaseGraph, rates: Sequence[Fraction], budget: float) -> None:
         self.graph, self.rates, self._budget = graph, rates, budget
-        self._speed = speed_of(graph, rates)
         self._solutions: dict[int, Solution[Decimal]] = {}
         self._tails: dict[int, Tails] = {}
 
@@ -52,22 +51,24 @@ class PhaseValues:
             variance = 2 * solution.scaled_moment(2) - solution.scaled_moment(1) ** 2
             return variance.sqrt() if kind == "std" else variance
 
-    def _check_budget(self, bits: int, steps: Fraction | int) -> None:
-        if steps * cost_of_a_step(self.graph, bits) > self._budget:
+    def _check_budget(self, tails: Tails, steps: Fraction | int) -> None:
+        if steps * tails.cost_of_a_step > self._budget:
             raise TooManySteps
 
-    def _tails_to(self, bits: int, steps: Fraction) -> Tails:
+    def _tails_to(self, bits: int, x: Fraction) -> Tails:
+        """With at least so many bits, if the steps up to x are within the budget."""
         bits = min((known for known in [*self._tails] if known >= bits), default=bits)
-        self._check_budget(bits, steps)
         if bits not in self._tails:
             self._tails[bits] = Tails(self.graph, self.rates, bits)
-        return self._tails[bits]
+        tails = self._tails[bits]
+        self._check_budget(tails, tails.speed * x + bits)
+        return tails
 
     def _bounded(self, curve: str, x: Fraction, bits: int) -> tuple[Decimal, Decimal]:
         """The sum of Poisson weights times the chances of the steps, and a bound on its error."""
-        tails = self._tails_to(bits, self._speed * x + bits)
+        tails = self._tails_to(bits, x)
         with working(tails.digits), stage("taking steps"):
-            mean, least = rounded(self._speed * x), tails.error_of_a_step
+            mean, least = rounded(tails.speed * x), tails.error_of_a_step
             weight, total, k = (-mean).exp(), Decimal(), 0
             while k < mean + 1 or weight * k > least:  # Past the mean, k * weight bounds the rest.
                 total += weight * (tails[k] - tails[k + 1] if curve == "pdf" else tails[k])
@@ -75,7 +76,7 @@ class PhaseValues:
                 weight *= mean / k
             error = 2 * (k + 3) * least
             if curve == "pdf":
-                return total * rounded(self._speed), error * rounded(self._speed)
+                return total * rounded(tails.speed), error * rounded(tails.speed)
             return (total if curve == "ccdf" else 1 - total), error
 
     def at_zero(self, curve: str, digits: int) -> Decimal:
@@ -113,15 +114,15 @@ class PhaseValues:
         with working(bits):
             level = rounded(tail)
             mean = Fraction(self.summary("moment", Fraction(1), 5))
-            tails, steps = self._tails_to(bits, self._speed * mean * (1 - tail)), 0
+            tails, steps = self._tails_to(bits, mean * (1 - tail)), 0
             while tails[steps] > level:
                 steps += 1
-                self._check_budget(bits, steps)
+                self._check_budget(tails, steps)
 
             def excess(t: Decimal) -> Decimal:
                 return level - self._bounded("ccdf", Fraction(t.exp()), bits)[0]
 
-            start = rounded(Fraction(steps + 1) / self._speed).ln()
+            start = rounded(Fraction(steps + 1) / tails.speed).ln()
             first_step = 1 / Decimal(steps + 1).sqrt()
             return crossing(excess, start, Decimal(1).scaleb(-digits), first_step).exp()
 
