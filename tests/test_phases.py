@@ -167,7 +167,9 @@ def test_an_evaluator_of_a_large_model(target, rates):
         assert_close(tail, unlimited_tail(point, 3), 1e-12)
         assert_close(log, mpmath.log(-3 * math.expm1(-point) * unlimited_tail(point, 3)), 1e-12)
     assert_close(module.iccdf(float(unlimited_tail(2, 3)), *rates), 2, 1e-10)
-    assert [*module.cdf(np.array([-1, 0, 1e9, np.inf]), *rates)] == pytest.approx([0, 0, 1, 1])
+    assert [*module.cdf(np.array([-1, 0, 3e3, 1e9, np.inf]), *rates)] == pytest.approx(
+        [0, 0, 1, 1, 1]
+    )
 
 
 @pytest.mark.parametrize("target", ["numpy", C])

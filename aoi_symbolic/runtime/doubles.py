@@ -129,10 +129,9 @@ class InDoubles:
         is_beyond = x == np.inf
         is_far = ~is_beyond & (x * chains.speed[which] > self._most_steps / 2)
         for row in np.unique(which[is_far]) if self._alone else ():
-            # After 1,300 halvings nothing is left that a float could hold.
-            most = min(x[is_far].max() * chains.speed[row] / 3000, self._most_steps / 20)
-            reach = 3000 * chains.halving(row, int(most)) / chains.speed[row]
-            is_beyond |= (which == row) & (x > reach)
+            # Surely 70% of the mean count of steps are taken, and no float is as small as exp(-900).
+            decay = 0.7 * chains.speed[row] * chains.least_decay(row, self._most_steps // 20)
+            is_beyond |= is_far & (which == row) & (decay * x > 920)
         out = np.log(np.select([x < 0, x == 0, is_beyond], [before, start, end], np.nan))
         inside = (x > 0) & ~is_beyond
         out[inside] = sums.logs(kind, which[inside], x[inside])

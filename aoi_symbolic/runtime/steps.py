@@ -178,10 +178,12 @@ class Chains:
         mantissa, exponent = np.frexp(np.array(rows).reshape(-1, len(lengths)).T.copy())
         return np.asarray(np.log(mantissa) + (exponent - _BIAS_BITS) * np.log(2))
 
-    def halving(self, which: int, most: int) -> float:
-        """So many steps halve the chance to go on, from every phase; inf if `most` do not."""
+    def least_decay(self, which: int, most: int) -> float:
+        """A rate for each step at which the chance to go on surely falls, from every phase."""
         masses = self._masses[:, [which]]
-        for count, values in enumerate(islice(self._steps(masses, np.array([which])), most)):
-            if (values <= masses / 2 + 1e-300).all():
-                return count
-        return np.inf
+        steps = enumerate(islice(self._steps(masses, np.array([which])), 1, most), 1)
+        for count, values in steps:
+            decay = -np.log(np.max(values / (masses + 1e-290), initial=1e-7)) / count
+            if decay * count > 14:
+                break
+        return float(decay)

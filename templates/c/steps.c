@@ -19,7 +19,7 @@ typedef struct {
 typedef struct chain {
     double speed, error_of_a_step, atom, mass, pdf_at_zero;
     double stay[PHASES], weights[PHASES][MOVES], starts[STARTS], first[2][PHASES];
-    long halving, tried; /* so many steps halve every chance to go on; so many do not */
+    double least_decay; /* for each step, once it is known */
     sequence *sequences[3];
 } chain;
 

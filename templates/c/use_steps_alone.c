@@ -42,29 +42,33 @@ static double moment_at(const double *rates, int which)
     return error < 2 * TOLERANCE ? (which ? variance : mean) : NAN;
 }
 
-/* Whether x is so far out that over 1,300 halvings of the ccdf lie before it. */
+/* A rate for each step at which the chance to go on surely falls, from every phase. */
+static double least_decay(const chain *c)
+{
+    double *nodes = (double *)calloc(2 * NODES_OF_A_STEP, sizeof *nodes), left = 1;
+    int count, i;
+
+    if (!nodes)
+        return 0;
+    memcpy(nodes, c->first[1], sizeof c->first[1]);
+    for (count = 0; left > 1e-6 && count < MOST_STEPS / 20; count++) {
+        double *next = nodes + (1 - count % 2) * NODES_OF_A_STEP;
+        take_step(c, nodes + count % 2 * NODES_OF_A_STEP, next);
+        for (left = 1e-7, i = 0; i < PHASES; i++)
+            left = fmax(left, next[i] / (c->first[1][i] + 1e-290));
+    }
+    free(nodes);
+    return -log(left) / count;
+}
+
+/* Far out, surely 70% of the mean count of steps are taken. No double is as small as exp(-900). */
 static int has_vanished(chain *c, double x)
 {
-    const long most = (long)fmin(c->speed * x / 3000, (double)(MOST_STEPS / 20));
-    double *nodes;
-    long count;
-    int i;
-
     if (c->speed * x < (double)(MOST_STEPS / 2))
         return 0;
-    if (!c->halving && most > c->tried && (nodes = (double *)calloc(2 * NODES_OF_A_STEP, sizeof *nodes))) {
-        memcpy(nodes, c->first[1], sizeof c->first[1]);
-        for (count = 1; !c->halving && count <= most; count++) {
-            double *next = nodes + count % 2 * NODES_OF_A_STEP;
-            take_step(c, nodes + (1 - count % 2) * NODES_OF_A_STEP, next);
-            for (i = 0; i < PHASES && next[i] <= c->first[1][i] / 2 + 1e-300;)
-                i++;
-            c->halving = i == PHASES ? count : 0;
-        }
-        c->tried = most;
-        free(nodes);
-    }
-    return c->halving && c->halving <= most;
+    if (c->least_decay == 0)
+        c->least_decay = least_decay(c);
+    return 0.7 * c->speed * c->least_decay * x > 920;
 }
 
 static double value_above_zero(law_state *law, int kind, double x)
