@@ -21,7 +21,7 @@ ULP = 2.0**-52
 LOADS = (1e-6, 1e-3, 0.1, 0.5, 1 - ULP / 2, 1, 1 + ULP, 1 + 1e-12, 1 + 1e-6, 1.001, 2, 3 + 2 * ULP)
 LOADS += (5, 10, 20, 30, 1e3, 1e6)
 TAILS = (1e-299, 1e-100, 1e-20, 1e-6, 1e-2, 0.3, 0.5)
-COLUMNS = ("NumPy, fixed", "NumPy, free", "C, fixed", "C, free", "`lambdify`")
+COLUMNS = ("NumPy, fixed", "NumPy, free", "C, fixed", "C, free", "plain `lambdify`")
 CATALOGUE = [
     ("fcfs", {"capacity": 5}),
     ("fcfs", {"capacity": 3, "arrival_stages": 2, "service_stages": 2}),
@@ -115,7 +115,7 @@ def errors(case):
         found[column] = (max(values), max(quantiles), max(spread))
     if name == "window" and shape["imax"] <= 20:
         x = points["iccdf"][-1]
-        found["`lambdify`"] = (plain_error(law, x, truths["pdf", x]), 0, 0)
+        found["plain `lambdify`"] = (plain_error(law, x, truths["pdf", x]), 0, 0)
     return found
 
 
@@ -145,7 +145,7 @@ def main():
     if len(sys.argv) > 1:
         cases = results["window of 20"]
         curves = [
-            Curve(c.strip("`"), LOADS, [min(max(k[c][0], 1e-17), 1e30) for k in cases], True)
+            Curve(c.replace("`", ""), LOADS, [min(max(k[c][0], 1e-17), 1e30) for k in cases], True)
             for c in COLUMNS
         ]
         labels = (r"$\lambda/\mu$", "relative error, cut off at $10^{30}$")

@@ -57,7 +57,7 @@ def test_a_five_line_program(cli, tmp_path, compiler):
         ["window", "imax=3", "lam=1", "mu=1"],
         ["window", "imax=3", "mu=1"],
         ["preemptive", "service_stages=60", "lam=1", "mu=1"],
-        ["preemptive", "service_stages=60", "mu=1"],
+        ["window", "imax=40", "mu=1"],
     ],
     ids=" ".join,
 )

@@ -158,7 +158,7 @@ def test_the_verbs_on_a_large_model():
 @pytest.mark.parametrize("target", ["numpy", C, MATLAB])
 @pytest.mark.parametrize("rates", [(), (3.0, 1.0)], ids=["fixed", "free"])
 def test_an_evaluator_of_a_large_model(target, rates):
-    law = models.parallel(75 if not rates else 45, *(() if rates else (3, 1))).age
+    law = models.parallel(*((48,) if rates else (75, 3, 1))).age
     assert core_of(law).form.is_large
     module = evaluator(law, target)
     assert_close(module.mean(*rates), unlimited_mean(3), 1e-12)
@@ -172,12 +172,19 @@ def test_an_evaluator_of_a_large_model(target, rates):
     )
 
 
+@cache
+def many_stages():
+    return models.preemptive(service_stages=200).age
+
+
 @pytest.mark.parametrize("target", ["numpy", C])
 def test_a_large_model_fails_where_its_steps_cannot_go(target):
-    module = models.preemptive(service_stages=60).delivery_age.numeric(target)
-    assert_close(module.variance(2, 1), 60 / 62**2, 1e-10)  # It is Erlang, at the rate 60 + 2.
+    module = many_stages().numeric(target)
+    wait = (1 + 2 / 200) ** 200 / 2  # The transform is 1/(1 + s*wait(s)), with this at s = 0.
+    assert_close(module.mean(2, 1), wait, 1e-10)
+    assert_close(module.variance(2, 1), wait**2 - 2 * wait / (1 + 2 / 200), 1e-10)
     with pytest.raises(ArithmeticError, match="stated accuracy"):
-        models.preemptive(service_stages=60).age.numeric(target).ccdf(1e7, 1e-7, 1)
+        module.ccdf(1e7, 1e-7, 1)
 
 
 @pytest.mark.parametrize("topology", ["ring", "complete"])

@@ -15,7 +15,7 @@ from ..forms.phase_type.form import PhaseTypeForm
 from ..forms.phase_type.source import PhaseSource
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
-from ..phases.graph import Phased, PhaseGraph
+from ..phases.graph import Phased
 from ..printing.sheet import Sheet
 from ..simulators.events import run_window
 from ..simulators.log import Log
@@ -49,8 +49,8 @@ class WindowRoute(Route, PhaseSource):
     def phased(self, law: str) -> Phased:
         return window_graph(law, self.imax, self.lam, self.mu)
 
-    def seconds(self, graph: PhaseGraph) -> float:
-        return (self.imax / 65) ** 4
+    def seconds(self, phased: Phased) -> float:
+        return (self.imax / (20 if phased.ring.parameters else 65)) ** 4
 
     def scaled_moment(self, law: str, order: int) -> Ratio:
         """The graph's exact solves would form poles that cancel later."""

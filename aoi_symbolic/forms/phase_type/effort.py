@@ -6,7 +6,7 @@ The unit is a second, as fitted to the catalogue's models on one machine.
 from contextlib import AbstractContextManager
 
 from ... import limits
-from ...phases.graph import PhaseGraph
+from ...phases.graph import Phased, PhaseGraph
 
 QUICK = 0.3
 """A law whose closed form takes longer gets its values from its phases."""
@@ -15,20 +15,34 @@ LARGE = 10
 QUICK_SOLVE = 4000
 """Up to this size of a graph, a moment at numeric rates is exact also where digits would do."""
 PRODUCTS_A_SECOND = 1e9
-SYMBOLS_COST = 40
-"""So many times as long does a transform take with symbols in it, at the least."""
+MEAN_IN_REACH = 200
+"""Up to this, the mean is still quick to find with symbols in it."""
 
 
-def closed_form_seconds(graph: PhaseGraph) -> float:
-    """For the solves along all moves, for the poles that are rates, and for those of cycles."""
+def _without_cycles(graph: PhaseGraph) -> float:
+    """For the solves along all moves, and for the poles that are rates."""
     phases, members = len(graph.phases), [0] * len(graph.sums)
     for place, (earlier, _) in enumerate(graph.sums):
         members[place] = 1 if earlier is None else 1 + members[earlier - phases]
     nodes = (node for phase in graph.phases for _, node in phase.moves)
     moves = sum(1 if node < phases else members[node - phases] for node in nodes)
     rates = len({phase.total for phase in graph.phases})
-    cycles = sum((len(block) / 45) ** 3 for block in graph.blocks if len(block) > 1)
-    return (moves / 16_000) ** 2 + (rates / 100) ** 3 + cycles
+    return (moves / 16_000) ** 2 + (rates / 100) ** 3
+
+
+def exact_seconds(phased: Phased) -> float:
+    """For the closed form at numeric rates. With symbols it is for the transform alone."""
+    graph, symbols = phased.graph, len(phased.ring.parameters)
+    cycles = [block for block in graph.blocks if len(block) > 1]
+    if not symbols:
+        return _without_cycles(graph) + sum((len(block) / 45) ** 3 for block in cycles)
+    seconds = 10 * _without_cycles(graph)
+    for block in cycles:
+        phases = [graph.phases[node] for node in block if node < len(graph.phases)]
+        # Few rates and few moves, as in a row of stages, keep the polynomials short.
+        variety = max(len({p.total for p in phases}), sum(len(p.moves) > 2 for p in phases))
+        seconds += (variety * (symbols + 1) / 36) ** 3 + (len(block) / 150) ** 3
+    return seconds
 
 
 def modest_work(terms: int) -> AbstractContextManager[None]:

@@ -27,7 +27,7 @@ from ...runtime.arrays import sets_of_rates
 from ...runtime.doubles import InDoubles
 from ..form import Form, SecondDensity
 from ..rational.form import RationalForm
-from .effort import LARGE, PRODUCTS_A_SECOND, QUICK, QUICK_SOLVE, SYMBOLS_COST, modest_work
+from .effort import LARGE, MEAN_IN_REACH, PRODUCTS_A_SECOND, QUICK, QUICK_SOLVE, modest_work
 from .program import at_fixed_rates
 from .source import PhaseSource
 from .values import PhaseValues, TooManySteps
@@ -59,10 +59,7 @@ class PhaseTypeForm(Form):
 
     @cached_property
     def _seconds(self) -> float:
-        if self._phased is None:
-            return 0
-        seconds = self._source.seconds(self._phased.graph)
-        return seconds * SYMBOLS_COST if self._phased.ring.parameters else seconds
+        return 0 if self._phased is None else self._source.seconds(self._phased)
 
     @cached_property
     def is_large(self) -> bool:
@@ -142,7 +139,7 @@ class PhaseTypeForm(Form):
         return (self._moment(2) - self._moment(1) ** 2).expr()
 
     def short_mean(self) -> Ratio | None:
-        if self._seconds < LARGE * SYMBOLS_COST / 2:
+        if self._seconds < MEAN_IN_REACH:
             with suppress(LimitError), modest_work(2000):
                 return self._moment(1)
         return None

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 from ...algebra.ratio import Ratio
 from ...parameters.domain import Substitution
 from ...phases.exact import ExactSolution
-from ...phases.graph import Phased, PhaseGraph
-from .effort import closed_form_seconds
+from ...phases.graph import Phased
+from .effort import exact_seconds
 
 
 class PhaseSource(ABC):
@@ -30,9 +30,9 @@ class PhaseSource(ABC):
     @abstractmethod
     def to_data(self) -> Any: ...
 
-    def seconds(self, graph: PhaseGraph) -> float:
-        """Roughly, what the closed form of the law with this graph takes at numeric rates."""
-        return closed_form_seconds(graph)
+    def seconds(self, phased: Phased) -> float:
+        """Roughly, what the exact way takes for the law with these phases."""
+        return exact_seconds(phased)
 
     def scaled_moment(self, law: str, order: int) -> Ratio:
         """E[X**order] / order!, exactly, for a law that has its phases and an order from 1 up."""
