@@ -19,7 +19,7 @@ _numbers, _lock = itertools.count(), threading.Lock()
 
 
 @cache
-def _session():
+def _octave():
     folder = tempfile.TemporaryDirectory()
     command = ["octave-cli", "--quiet", "--no-init-file", "--no-history"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
@@ -30,7 +30,7 @@ def _session():
 
 def _run(code):
     """What the code prints, on one line. A warning would be a second, and fails the test."""
-    process, _ = _session()
+    process, _ = _octave()
     with _lock:
         process.stdin.write(
             f"try, {code}\ncatch e, printf('! %s %s', e.identifier, strtok(e.message, char(10)));"
@@ -60,7 +60,7 @@ def _call(name, function, parameters, *arguments, **named):
 
 def in_octave(law):
     name = f"law{next(_numbers)}"
-    aoi.emit(law, out=_session()[1] / f"{name}.m")
+    aoi.emit(law, out=_octave()[1] / f"{name}.m")
     _run(f"rehash; {name}_law = {name}();")
     return SimpleNamespace(
         **{f: partial(_call, name, f, law.parameters) for f in (*FUNCTIONS, *MOMENTS)}

@@ -38,9 +38,9 @@ def exact_seconds(phased: Phased) -> float:
         return _without_cycles(graph) + sum((len(block) / 45) ** 3 for block in cycles)
     seconds = 10 * _without_cycles(graph)
     for block in cycles:
-        phases = [graph.phases[node] for node in block if node < len(graph.phases)]
-        # Few rates and few moves, as in a row of stages, keep the polynomials short.
-        variety = max(len({p.total for p in phases}), sum(len(p.moves) > 2 for p in phases))
+        rates = {graph.phases[node].total for node in block if node < len(graph.phases)}
+        # A few rates, as in a row of stages, keep the polynomials of a long cycle short.
+        variety = len(rates) if len(rates) <= 5 else len(block)
         seconds += (variety * (symbols + 1) / 36) ** 3 + (len(block) / 150) ** 3
     return seconds
 
