@@ -123,9 +123,9 @@ def times(first: Poly, second: Poly) -> Poly:
     return result
 
 
-def short_work() -> AbstractContextManager[None]:
-    """In this block, a product that is far too long for any reader raises a LimitError."""
-    return limits.lowered(length=12_000)
+def short_work(terms: int = 12_000) -> AbstractContextManager[None]:
+    """In this block, a product of more terms raises a LimitError. The default is past reading."""
+    return limits.lowered(length=terms)
 
 
 def product(polys: Sequence[Poly]) -> Poly:

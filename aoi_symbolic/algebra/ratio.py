@@ -1,6 +1,6 @@
 """Rational functions whose denominators stay factored, so that no operation needs a gcd."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -126,6 +126,10 @@ class Ratio:
 
     def __rtruediv__(self, other: Operand) -> "Ratio":
         return self**-1 * other
+
+    def key(self) -> Hashable:
+        """The same for two that are written alike. Polynomials cannot be dictionary keys."""
+        return engine.text(self.poly), frozenset(self.powers.items())
 
     def equals(self, other: Operand) -> bool:
         return not self - other

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 from ..algebra.graphs import closed_classes
 from ..algebra.partial_fractions import at_infinity
-from ..algebra.polynomials import engine
 from ..algebra.ratio import Ratio, total
 from .backward import BackwardWalk
 from .chain import Chain, explore, stationary_law, summed
@@ -51,10 +50,7 @@ def _lumped(chain: MarkedChain) -> MarkedChain:
                 for m in moves
                 if m.marked or block[m.target] != block[state]
             )
-            signature = frozenset(
-                (key, engine.text(rate.poly), frozenset(rate.powers.items()))
-                for key, rate in rates.items()
-            )
+            signature = frozenset((way, rate.key()) for way, rate in rates.items())
             lumped = [Move(target, rate, marked) for (target, marked), rate in rates.items()]
             refined.append(merged.setdefault((block[state], signature), (len(merged), lumped))[0])
         if refined == block:

@@ -72,7 +72,8 @@ def _graph(
     positions = [position for position in found if position not in (None, _STOPPED)]
     number, builder = {position: i for i, position in enumerate(positions)}, _Builder(chain)
     for jump, _ in starts:
-        builder.rate_of.setdefault(jump, builder.listed.number(jump.rate))
+        if jump not in builder.rate_of:  # The age's starts are no jumps of the chain.
+            builder.rate_of[jump] = builder.listed.number(jump.rate)
     rows = []
     for position in positions:
         idle = [jump for jump, earlier in found[position] if earlier == position]

@@ -17,6 +17,11 @@ from ..algebra.ratio import Ratio, total
 from ..progress import track
 
 
+def leaving_rates(imax: int, lam: Ratio, mu: Ratio) -> list[Ratio]:
+    """For each number of messages. A full window admits no arrival."""
+    return [*(lam + mu * n for n in range(imax)), mu * imax]
+
+
 @dataclass(frozen=True, eq=False)
 class WindowRecursion:
     imax: int
@@ -29,9 +34,7 @@ class WindowRecursion:
 
     def _stay_at(self, s: Ratio | int) -> list[Ratio]:
         """1/(s + the rate of leaving), for each number of messages."""
-        rates = [self.lam + self.mu * n for n in range(self.imax)]
-        rates.append(self.mu * self.imax)
-        return [(rate + s) ** -1 for rate in rates]
+        return [(rate + s) ** -1 for rate in leaving_rates(self.imax, self.lam, self.mu)]
 
     @cached_property
     def _stay(self) -> list[Ratio]:

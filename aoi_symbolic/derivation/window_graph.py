@@ -11,12 +11,13 @@ from ..algebra.ratio import Ratio
 from ..phases.graph import Phased, PhaseGraph, PhaseRow, sum_nodes
 from .marked import Move
 from .walk_graphs import gaps_between_marks
+from .window import leaving_rates
 
 _LAM, _MU, _ONE, _FIRST_TOTAL = range(4)
 
 
 def window_graph(law: str, imax: int, lam: Ratio, mu: Ratio) -> Phased:
-    totals = [*(lam + mu * n for n in range(imax)), mu * imax]
+    totals = leaving_rates(imax, lam, mu)
     rates = [lam, mu, Ratio.constant(lam.ring, 1), *totals]
     if law == "interdelivery":
         moves: list[list[Move]] = [[] for _ in totals]

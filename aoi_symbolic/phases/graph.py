@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..algebra.graphs import components
-from ..algebra.polynomials import Ring, engine
+from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
 
 Link = tuple[int, int]
@@ -122,7 +122,7 @@ class RateList:
         self._numbers: dict[Hashable, int] = {}
 
     def number(self, rate: Ratio) -> int:
-        key = engine.text(rate.poly), frozenset(rate.powers.items())
+        key = rate.key()
         if key not in self._numbers:
             self._numbers[key] = len(self.rates)
             self.rates.append(rate)

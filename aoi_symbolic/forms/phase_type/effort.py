@@ -3,9 +3,6 @@
 The unit is a second, as fitted to the catalogue's models on one machine.
 """
 
-from contextlib import AbstractContextManager
-
-from ... import limits
 from ...phases.graph import Phased, PhaseGraph
 
 QUICK = 0.3
@@ -43,8 +40,3 @@ def exact_seconds(phased: Phased) -> float:
         variety = len(rates) if len(rates) <= 5 else len(block)
         seconds += (variety * (symbols + 1) / 36) ** 3 + (len(block) / 150) ** 3
     return seconds
-
-
-def modest_work(terms: int) -> AbstractContextManager[None]:
-    """In this block, a product of polynomials that has more terms raises a LimitError."""
-    return limits.lowered(length=terms)

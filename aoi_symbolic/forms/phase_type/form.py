@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ...algebra.polynomials import Ring
+from ...algebra.polynomials import Ring, short_work
 from ...algebra.ratio import Ratio
 from ...errors import LimitError
 from ...parameters.domain import Domain, Substitution
@@ -27,7 +27,7 @@ from ...runtime.arrays import sets_of_rates
 from ...runtime.doubles import InDoubles
 from ..form import Form, SecondDensity
 from ..rational.form import RationalForm
-from .effort import LARGE, MEAN_IN_REACH, PRODUCTS_A_SECOND, QUICK, QUICK_SOLVE, modest_work
+from .effort import LARGE, MEAN_IN_REACH, PRODUCTS_A_SECOND, QUICK, QUICK_SOLVE
 from .program import at_fixed_rates
 from .source import PhaseSource
 from .values import PhaseValues, TooManySteps
@@ -68,7 +68,7 @@ class PhaseTypeForm(Form):
         if self._seconds > LARGE:
             return True
         try:  # With many symbols, a small model has long polynomials too.
-            with modest_work(30_000):
+            with short_work(30_000):
                 self.in_full()
         except LimitError:
             return True
@@ -140,7 +140,7 @@ class PhaseTypeForm(Form):
 
     def short_mean(self) -> Ratio | None:
         if self._seconds < MEAN_IN_REACH:
-            with suppress(LimitError), modest_work(2000):
+            with suppress(LimitError), short_work(2000):
                 return self._moment(1)
         return None
 
