@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from .reports.report import report
     from .reports.tables import table
     from .shortening.formulas import shorten
-    from .studies.dimensioning import solve
     from .studies.simulation import simulate
+    from .studies.solving.verb import solve
     from .studies.verification import verify
 
 __all__ = [
@@ -76,7 +76,7 @@ _HOMES = {
     "report": "reports.report",
     "shorten": "shortening.formulas",
     "simulate": "studies.simulation",
-    "solve": "studies.dimensioning",
+    "solve": "studies.solving.verb",
     "table": "reports.tables",
     "verify": "studies.verification",
     **dict.fromkeys(["lam", "mu", "s", "x"], "algebra.symbols"),

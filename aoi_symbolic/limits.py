@@ -15,6 +15,8 @@ DEFAULTS = {
     "palm": 60,
     "states": 5_000,
     "transitions": 50_000,
+    "loops": 500_000,
+    "assignments": 2_000_000,
     "phases": 130_000,
     "product": 50_000_000,
     "cells": 100_000,

@@ -71,7 +71,7 @@ def test_spellings(tmp_path, text, rates):
         (edited('to = "idle"', 'to = "idel"'), "no transition leaves the state 'idel'"),
         (with_transitions(("a", "b"), ("b", "a")), "2 closed classes"),
         (BLOCKING + 'name = "late"', "belongs above"),
-        ("format = 2\n" + BLOCKING, "Upgrade"),
+        ("format = 3\n" + BLOCKING, "Upgrade"),
         (edited('"busy"', "busy"), "not valid TOML"),
         ("", "'ages' is missing"),
     ],

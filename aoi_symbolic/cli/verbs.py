@@ -21,9 +21,19 @@ Words = tuple[str, ...]
 
 _QUANTITIES = (
     "A list from lst, mgf, pdf, cdf, ccdf, mean, variance, std, median, atom, moment:N, pdf:X, "
-    "cdf:X, ccdf:X, lst:S, mgf:T, icdf:P, iccdf:P, expect:FORMULA."
+    "cdf:X, ccdf:X, lst:S, mgf:T, icdf:P, iccdf:P, expect:FORMULA, covariance(A,B), "
+    "correlation(A,B)."
 )
-_MAY_NAME_A_PARAMETER = ("form", "versus", "across", "caption", "label", "notation", "font_size")
+_MAY_NAME_A_PARAMETER = (
+    "form",
+    "versus",
+    "across",
+    "caption",
+    "label",
+    "notation",
+    "font_size",
+    "observe",
+)
 _BY_SUFFIX = "Default: what the suffix of --out suggests, or text."
 _FORMULA_FORMATS = {
     ".tex": "latex",
@@ -83,6 +93,7 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
             "LAW",
             "age (default), delivery_age, peak_age or interdelivery; in table and plot, a list.",
         ),
+        _option("--observe", "AGES", 'Another age, or "min(a, b)", "max(a, b)" or "2*a + b".'),
     ]
 
     def decorate(function: F) -> click.Command:
@@ -95,7 +106,7 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that were typed. The others keep the defaults of the Python function."""
-    from ..reports.options import Option
+    from ..studies.keywords import Option
 
     typed = {name: value for name, value in options.items() if value is not None}
     return typed | {name: Option(typed[name]) for name in typed if name in _MAY_NAME_A_PARAMETER}
@@ -262,20 +273,24 @@ def plot(words: Words, lst: str | None, jobs: int, **options: Any) -> None:
 
 
 @_verb(
-    _option("--for", "KEY", "The rate or size to find.", "vary", required=True),
-    _option("--where", "BOUND", 'Find the least value that meets it: "iccdf:1e-3 <= 6".'),
-    _option("--minimize", "QUANTITY", "Find where it is least.", "--minimise"),
+    _option("--for", "KEYS", "The rate or size to find, or a list of them.", "vary", required=True),
+    _option("--where", "BOUNDS", 'What has to hold: "iccdf:1e-3 <= 6 and lam <= 2*mu".'),
+    _option("--minimize", "FORMULA", 'What is to be least: mean, or "mean + 2*lam".', "--minimise"),
     _option("--digits", "N", "The significant digits of the answer. Default: 10."),
     _out,
 )
 def solve(words: Words, lst: str | None, out: str | None, **options: Any) -> None:
-    """Find a rate or a size that meets a goal.
+    """Find the rates or sizes that meet a goal.
 
-    A range for that key (lam=0.1..10) confines the search. The status is 1 if there is no answer.
+    With --where alone it finds the least value that meets the bounds. A range for a key
+    (lam=0.1..10) confines the search. The status is 1 if there is no answer.
     """
     subject, values = subject_of(words, lst)
     check_output(out, subject)
-    deliver(f"{api.solve(subject, values, **_given(options))}\n", out)
+    found = api.solve(subject, values, **_given(options))
+    deliver(f"{found}\n", out)
+    if found.note not in repr(found):
+        say(f"aoi: {found.note}")
 
 
 @_verb(_messages, _seed, _out)

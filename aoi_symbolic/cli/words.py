@@ -39,11 +39,11 @@ def check_output(
 ) -> None:
     """Refuse an `--out` that would replace an input, or that names a folder."""
     if out is not None and out != "-":
-        from ..models.sources import files_of
+        from ..models.subjects import files_of
         from ..rendering import overrides_in
         from ..studies.comparison import read_rivals
 
-        models = [subject, *(model for model, _ in read_rivals(versus))]
+        models = [subject, *(rival.model for rival in read_rivals(versus))]
         check_file(
             out, [*(path for each in models for path in files_of(each)), *overrides_in(templates)]
         )

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -16,6 +16,9 @@ from ..parameters.origin import Origin, assignments
 from ..pickles import from_tagged, reduction, tagged
 from ..printing.layout import Layout
 from ..printing.numbers import decimal_text
+
+if TYPE_CHECKING:
+    from .model import ModelCore
 
 _BELOW_ZERO = {"pdf": 0, "cdf": 0, "ccdf": 1}
 _AT_INFINITY = {"pdf": 0, "cdf": 1, "ccdf": 0}
@@ -29,6 +32,8 @@ class LawCore:
     form: Form
     name: str = ""
     """Which law of its model it is; empty for a user's own transform."""
+    model: "ModelCore | None" = None
+    """For the quantities of two ages. It is not stored, and values that go in drop it."""
 
     @property
     def description(self) -> str:

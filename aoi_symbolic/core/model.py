@@ -37,7 +37,7 @@ class ModelCore:
         if name not in self.derived:
             with stage(name.replace("_", " ")):
                 self.derived[name] = self.route.form(name)
-        return LawCore(self.origin, self.domain, self.derived[name], name)
+        return LawCore(self.origin, self.domain, self.derived[name], name, self)
 
     def laws_within_limits(self, names: Sequence[str]) -> tuple[dict[str, LawCore], list[str]]:
         """The first law, those others that are within the limits, and a sentence on the rest."""

@@ -10,7 +10,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from ..algebra.graphs import closed_classes
 from ..algebra.ratio import Ratio, total
 from .chain import Ages, Chain, Jump, explore, summed
 from .phase_type import PhaseType
@@ -83,11 +82,6 @@ class BackwardWalk:
     def phases(self) -> dict[Phase, Sequence[tuple[Ratio, Phase]]]:
         """Those of the age, each with its moves."""
         return explore(self.starts, self._undo)
-
-    def is_refreshed(self) -> bool:
-        """Whether the walk surely stops, which makes the observed age finite."""
-        graph = {phase: [to for _, to in moves] for phase, moves in self.phases.items()}
-        return not any(members[0].ages for members in closed_classes(graph))
 
     @cached_property
     def never_jumps_up(self) -> bool:

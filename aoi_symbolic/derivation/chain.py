@@ -45,6 +45,8 @@ class Chain:
     ages: tuple[str, ...]
     observed: int
     jumps: tuple[Jump, ...]
+    variables: tuple[str, ...] = ()
+    """The names of the numbers in each state, if it has state variables."""
 
     def with_rates(self, ring: Ring, image: Callable[[Ratio], Ratio]) -> "Chain":
         images = {rate: image(rate) for rate in dict.fromkeys(jump.rate for jump in self.jumps)}

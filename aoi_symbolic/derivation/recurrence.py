@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..algebra.graphs import closed_classes
 from ..errors import AoiError, nearest, quoted
-from ..reading.states import state_name
+from ..reading.states import state_text
 from .chain import Chain
 
 
@@ -14,7 +14,8 @@ class DeadEnd(AoiError):
 
 def recurrent_part(chain: Chain) -> Chain:
     """The chain without its jumps of rate 0, on its one closed class."""
-    names, jumps = [*map(state_name, chain.states)], [jump for jump in chain.jumps if jump.rate]
+    names = [state_text(state, chain.variables) for state in chain.states]
+    jumps = [jump for jump in chain.jumps if jump.rate]
     if not jumps:
         raise DeadEnd("a model needs at least one transition.")
     graph: dict[int, list[int]] = {}

@@ -9,6 +9,7 @@ from ..phases.graph import Link, Phased, PhaseGraph, PhaseRow, RateList
 from ..phases.runs import with_runs
 from .backward import BackwardWalk, Position, before, continued
 from .chain import Chain, Jump, explore
+from .joint import JointPhase, JointWalk
 from .marked import MarkedChain
 
 _STOPPED = "stopped"
@@ -27,6 +28,7 @@ class _Builder:
     def __init__(self, chain: Chain) -> None:
         self.chain, self.listed = chain, RateList()
         self.rate_of = {jump: self.listed.number(jump.rate) for jump in chain.jumps}
+        self._paced: dict[tuple[int, Ratio], int] = {}
 
     def merged(self, links: Sequence[Link]) -> list[Link]:
         """A link that stands twice becomes one at twice the rate."""
@@ -47,6 +49,19 @@ class _Builder:
                 ways.moves.append((self.rate_of[jump], number[earlier]))
         return _Ways(*map(self.merged, ways))
 
+    def paced(self, row: PhaseRow, pace: Ratio) -> PhaseRow:
+        """With each of its rates times `pace`."""
+
+        def number(rate: int) -> int:
+            if (rate, pace) not in self._paced:
+                product = (self.listed.rates[rate] * pace).reduced()
+                self._paced[rate, pace] = self.listed.number(product)
+            return self._paced[rate, pace]
+
+        ways = (row.moves, row.exits, row.losses)
+        links = ([(number(rate), place) for rate, place in way] for way in ways)
+        return PhaseRow(row.state, number(row.total), *links)
+
     def total(self, state: int, idle: Sequence[Jump]) -> int:
         """The rate of the jumps that change something."""
         rate = self.chain.total_rates[state]
@@ -60,8 +75,12 @@ def _graph(
     starts: Sequence[tuple[Jump, Earlier]],
     state_of: Callable[[Earlier], int],
     back: Callable[[Earlier, Jump], Earlier],
+    pace_of: Callable[[Earlier], Ratio] | None = None,
 ) -> Phased:
-    """Each start is a jump, whose rate is its weight, and the position just before that jump."""
+    """Each start is a jump, whose rate is its weight, and the position just before that jump.
+
+    `pace_of` gives a factor for all rates of a position.
+    """
 
     def steps_from(position: Earlier) -> list[tuple[Jump, Earlier]]:
         if position is None or position is _STOPPED:
@@ -79,11 +98,18 @@ def _graph(
         idle = [jump for jump, earlier in found[position] if earlier == position]
         steps = (step for step in found[position] if step[1] != position)
         state = state_of(position)
-        rows.append(PhaseRow(state, builder.total(state, idle), *builder.ways(steps, number)))
+        row = PhaseRow(state, builder.total(state, idle), *builder.ways(steps, number))
+        rows.append(builder.paced(row, pace_of(position)) if pace_of else row)
     first = builder.ways(starts, number)
     jumps = [(j.source, j.target, builder.rate_of[j]) for j in chain.jumps if j.source != j.target]
     graph = with_runs(PhaseGraph(rows, first.moves, first.exits, jumps))
     return Phased(graph, builder.listed.rates)
+
+
+def _from_any_time(chain: Chain, positions: Sequence[Earlier]) -> list[tuple[Jump, Earlier]]:
+    """The starts of a walk from an arbitrary time, which has one position for each state."""
+    one = Ratio.constant(chain.ring, 1)
+    return [(Jump(position.state, position.state, one, {}), position) for position in positions]
 
 
 def walk_graph(walk: BackwardWalk, law: str) -> Phased:
@@ -94,10 +120,8 @@ def walk_graph(walk: BackwardWalk, law: str) -> Phased:
             position = continued(position)
         return position if position is None or position.ages else _STOPPED
 
-    starts: list[tuple[Jump, Earlier]]
     if law == "age":
-        one = Ratio.constant(walk.chain.ring, 1)
-        starts = [(Jump(phase.state, phase.state, one, {}), phase) for phase in walk.starts]
+        starts = _from_any_time(walk.chain, walk.starts)
     else:
         starts = [(jump, reached(walk.race_of(jump))) for jump in walk.chain.jumps]
     return _graph(
@@ -106,6 +130,17 @@ def walk_graph(walk: BackwardWalk, law: str) -> Phased:
         lambda position: position.state,
         lambda position, jump: reached(before(position, jump)),
     )
+
+
+def joint_graph(walk: JointWalk) -> Phased:
+    """A quantity made of several ages."""
+
+    def back(phase: JointPhase, jump: Jump) -> Earlier:
+        earlier = phase.before(jump)
+        return earlier if earlier.is_running else _STOPPED
+
+    starts = _from_any_time(walk.chain, walk.starts)
+    return _graph(walk.chain, starts, lambda phase: phase.state, back, walk.pace)
 
 
 def gaps_between_marks(marked: MarkedChain) -> Phased:

@@ -1,16 +1,21 @@
 """`aoi.Model`: four laws, each derived when it is first asked for."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import sympy as sp
 
+from ..core import joint
 from ..core.model import ModelCore
 from ..core.reach import model_display
+from ..errors import AoiError, quoted
 from ..pickles import reduction
 from ..reading.arguments import read_rates
+from ..reading.points import read_point
+from ..shortening.formulas import short_form
 from .law import Law
 
 
@@ -60,6 +65,30 @@ class Model(FourLaws):
     def subs(self, /, **values: object) -> Self:
         """The model at these values of its parameters."""
         return type(self)(self._core.substituted(read_rates(values, self.parameters)))
+
+    def observing(self, quantity: str) -> Self:
+        """The model whose `age` is another age, "min(a, b)", "max(a, b)" or a sum, as "2*a + w*b".
+
+        A new name in a weight is a new parameter.
+        """
+        return type(self)(joint.observing(self._core, quantity))
+
+    def covariance(self, first: str, second: str) -> sp.Expr:
+        """That of two ages at an arbitrary time, factored."""
+        return joint.covariance(self._core, first, second)
+
+    def correlation(self, first: str, second: str) -> sp.Expr:
+        """Pearson's coefficient of two ages at an arbitrary time, in its short form."""
+        exact = joint.correlation(self._core, first, second)
+        return short_form(exact, self._core.domain).expr
+
+    def joint_lst(self, points: Mapping[str, object]) -> sp.Expr:
+        """E[exp(-s1*a - s2*b)] for `{"a": s1, "b": s2}`, and likewise for more ages."""
+        if not isinstance(points, Mapping):
+            raise AoiError(f'joint_lst takes {{"age": point, ...}}, and not {quoted(points)}.')
+        parameters = self._core.domain.ring.parameters
+        read = {age: read_point(point, parameters) for age, point in points.items()}
+        return joint.joint_transform(self._core, read)
 
     def _derive(self, name: str) -> Law:
         return Law(self._core.law(name))

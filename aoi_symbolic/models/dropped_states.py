@@ -1,5 +1,7 @@
 """States that a user's chain leaves for ever. Often that is a slip in a state's name."""
 
+from collections.abc import Iterable
+
 from ..derivation.chain import Chain
 from ..errors import AoiError, nearest, quoted
 from ..reading.states import state_name
@@ -11,12 +13,15 @@ def _loosely(name: str) -> str:
     return "".join(name.casefold().split())
 
 
-def doubts_about(written: Chain, kept: Chain) -> list[str]:
-    """A sentence on each state that was dropped. A slip in case or spaces alone is an error."""
+def doubts_about(written: Chain, kept: Chain, numbers: Iterable[int]) -> list[str]:
+    """A sentence on each state that was dropped. A slip in case or spaces alone is an error.
+
+    `numbers` has that of the transition behind each jump.
+    """
     names = dict.fromkeys(map(state_name, kept.states))
     alike = {_loosely(name): name for name in names}
     dropped = {}
-    for number, jump in enumerate(written.jumps, 1):
+    for number, jump in zip(numbers, written.jumps, strict=True):
         if (name := state_name(written.states[jump.source])) in names or name in dropped:
             continue
         if twin := alike.get(_loosely(name)):

@@ -4,20 +4,37 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import limits
-from ..core.model import ModelCore
 from ..errors import AoiError, choose, quoted, warn_of
+from ..faces.access import core_of
 from ..faces.model import Model
 from ..files import read_text
 from ..reading.arguments import located
 from .definition import Transition, define
+from .language.blueprint import read_blueprint
+from .language.source import SizedFile
+from .sources import Built, Source
 
-FORMAT = 1
+FORMAT = 2
 _NO_BREAK_SPACE = "\u00a0"
-_KEYS = ("name", "parameters", "ages", "observe", "transition", "format")
-_TRANSITION_KEYS = ("from", "to", "rate", "set")
+
+
+class _Keys(NamedTuple):
+    known: tuple[str, ...]
+    needed: tuple[str, ...]
+
+
+_IN_EVERY_FILE = ("name", "parameters", "ages", "observe", "transition", "format")
+_FILE_KEYS = {
+    1: _Keys(_IN_EVERY_FILE, ("ages", "transition")),
+    2: _Keys((*_IN_EVERY_FILE, "sizes", "state"), ("ages", "transition")),
+}
+_TRANSITION_KEYS = {
+    1: _Keys(("from", "to", "rate", "set"), ("from", "to", "rate")),
+    2: _Keys(("for", "when", "rate", "next", "set", "from", "to"), ("rate",)),
+}
 
 
 class _Decimal(str):
@@ -28,34 +45,39 @@ class _Decimal(str):
 
 
 def load(path: str | os.PathLike[str], /, **values: object) -> Model:
-    """The model in a file. `values` fix its parameters; those left out stay symbols."""
+    """The model in a file. `values` fix its sizes and its parameters.
+
+    A size that is left out has its default, and a parameter stays a symbol.
+    """
     if not isinstance(path, str | os.PathLike):
         raise AoiError(f"load needs the path of a model file, not {quoted(path)}.")
-    core = read_model(path)
-    with located(os.fspath(path)):
-        model = Model(core).subs(**values) if values else Model(core)
-    warn_of(core.doubts)
+    source = read_file(path)
+    if isinstance(source, Built):
+        with located(os.fspath(path)):
+            model = Model(source.core).subs(**values) if values else Model(source.core)
+    else:
+        model = Model(source.model(source.read(values)))
+    warn_of(core_of(model).doubts)
     return model
 
 
-def read_model(path: str | os.PathLike[str]) -> ModelCore:
-    text = read_text(Path(path))
-    with located(os.fspath(path)):
+def read_file(path: str | os.PathLike[str]) -> Source:
+    text, name = read_text(Path(path)), os.fspath(path)
+    with located(name):
         document = _parse(text)
-        _check_keys(document, _KEYS, ("ages", "transition"))
-        if document.get("format", FORMAT) != FORMAT:
+        format = document.get("format", 1)
+        if format not in (1, FORMAT):
             raise AoiError(
-                f"the file has format {quoted(document['format'])}, and this release reads format "
+                f"the file has format {quoted(format)}, and this release reads the formats 1 and "
                 f"{FORMAT}. Upgrade aoi-symbolic."
             )
-        return define(
-            document.get("name", Path(path).stem),
-            [os.fspath(path)],
-            document.get("parameters", []),
-            document["ages"],
-            document.get("observe"),
-            _transitions(document["transition"]),
-        )
+        _check_keys(document, _FILE_KEYS, format)
+        title, tables = document.get("name", Path(path).stem), _transitions(document, format)
+        if format == FORMAT:
+            return SizedFile(read_blueprint(name, title, document, tables))
+        listed = [Transition(t["from"], t["to"], t["rate"], t.get("set", {})) for t in tables]
+        parameters, observe = document.get("parameters", []), document.get("observe")
+        return Built(define(title, [name], parameters, document["ages"], observe, listed))
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -67,29 +89,33 @@ def _parse(text: str) -> dict[str, Any]:
         if _NO_BREAK_SPACE in text:  # Text from a web page or a PDF often has these for spaces.
             return _parse(text.replace(_NO_BREAK_SPACE, " "))
         raise AoiError(
-            f"this is not valid TOML: {error}. Text, and keys that are not plain ASCII, need "
+            f"this is not valid TOML: {error}. Text, and keys with brackets or outside ASCII, need "
             'straight "quotes"; each transition starts with [[transition]].'
         ) from None
     except ValueError:
         raise AoiError("a whole number is too long for TOML; put it in quotes.") from None
 
 
-def _check_keys(table: Mapping[str, Any], known: tuple[str, ...], needed: tuple[str, ...]) -> None:
+def _check_keys(table: Mapping[str, Any], keys: Mapping[int, _Keys], format: int) -> None:
+    known, needed = keys[format]
     for key in table:
-        if key in _KEYS and key not in known:
+        if key in _FILE_KEYS[FORMAT].known and key not in keys[FORMAT].known:
             raise AoiError(
                 f"the key {key!r} belongs above the first [[transition]]; move it there."
             )
+        if key in keys[FORMAT].known and key not in known:
+            raise AoiError(f"the key {key!r} needs format = {FORMAT}; add that as the first line.")
         choose("key", key, known)
     for key in needed:
         if key not in table:
             raise AoiError(f"the key {key!r} is missing; add it.")
 
 
-def _transitions(tables: object) -> list[Transition]:
+def _transitions(document: Mapping[str, Any], format: int) -> list[dict[str, Any]]:
+    tables = document["transition"]
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise AoiError("each transition must start with [[transition]], in double brackets.")
     for number, table in enumerate(tables, 1):
         with located(f"transition {number}"):
-            _check_keys(table, _TRANSITION_KEYS, _TRANSITION_KEYS[:3])
-    return [Transition(t["from"], t["to"], t["rate"], t.get("set", {})) for t in tables]
+            _check_keys(table, _TRANSITION_KEYS, format)
+    return tables

@@ -4,8 +4,9 @@ from itertools import pairwise
 
 from ..algebra.ratio import Ratio
 from ..parameters.kinds import Choice, NumberedRates, Size
+from ..reading.age_changes import NEW
 from ..routes.gossip import GossipRoute
-from .assembly import NEW, Edge, assemble
+from .assembly import Edge, assemble
 from .declaration import Design
 from .registry import LAM, MU, catalogued
 

@@ -14,9 +14,10 @@ from ..algebra.ratio import Ratio
 from ..derivation.chain import explore
 from ..derivation.phase_type import PhaseType
 from ..queues.queue import Queue
+from ..reading.age_changes import NEW
 from ..reading.states import State
 from ..routes.chain import ChainRoute
-from .assembly import NEW, Edge, assemble, check_size
+from .assembly import Edge, assemble, check_size
 
 Clocks = tuple[int | None, ...]
 """The phase of each. None is a clock that starts now."""

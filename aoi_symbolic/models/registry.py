@@ -13,6 +13,7 @@ LAM, MU = Rate("lam"), Rate("mu")
 
 DECLARATIONS: dict[str, Declaration] = {}
 """Filled once, as the modules of the catalogue are imported."""
+_FUNCTIONS: dict[str, Callable[..., Model]] = {}
 
 
 class Entry(NamedTuple):
@@ -36,6 +37,10 @@ def catalogue() -> list[Entry]:
     ]
 
 
+def name_in_the_catalogue(function: object) -> str | None:
+    return next((name for name, public in _FUNCTIONS.items() if public is function), None)
+
+
 def catalogued(*parameters: Parameter) -> Callable[[Callable[..., Design]], Callable[..., Model]]:
     """List a builder, and put the public function in its place.
 
@@ -56,6 +61,7 @@ def catalogued(*parameters: Parameter) -> Callable[[Callable[..., Design]], Call
             return Model(declaration.model(values))
 
         vars(public)["__signature__"] = _signature(parameters)
+        _FUNCTIONS[declaration.name] = public
         return public
 
     return publish

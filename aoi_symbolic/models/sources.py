@@ -1,28 +1,20 @@
-"""The edge of every verb: its first argument becomes a `Source`, which reads the user's values."""
+"""`Source`: a model that waits for the user's values, and reads them."""
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TypeAlias
 
 from ..algebra.symbols import canonical, name_of
+from ..core.joint import observing
 from ..core.model import ModelCore
 from ..core.values import with_values
-from ..errors import AoiError, quoted, unknown, warn_of
-from ..faces.access import core_of
-from ..faces.law import Law
-from ..faces.model import Model
+from ..errors import AoiError, quoted
 from ..parameters.kinds import Parameter, Rate, Value, as_rate
-from ..reading.arguments import find_key, split_list, unknown_parameter
+from ..reading.arguments import find_key, names_in, split_list, unknown_parameter
 from ..reading.expressions import Formula
 from ..reading.times import WrittenTime
-from .file import read_model
 from .registry import DECLARATIONS
-
-Subject: TypeAlias = "str | os.PathLike[str] | Model | Law | Source"
-"""The name of a model of the catalogue, the path of a model file, a model or a law."""
 
 Values: TypeAlias = Mapping[str, Value]
 """Values that have been read, under the user's own keys."""
@@ -58,6 +50,14 @@ class Source(ABC):
     def parameter(self, key: str) -> Parameter:
         """Any other key is a rate that a value brings in, as `lam=rho*mu` does with rho."""
         return self.declared(key) or Rate(canonical(key))
+
+    def is_continuous(self, key: str) -> bool:
+        """Whether a search or a curve may give it any number, and not only whole ones."""
+        return self.parameter(key).is_rate
+
+    def observing(self, quantity: str) -> "Source":
+        """The same with another age, or a quantity made of several, for its observed age."""
+        return _Observing(self, quantity)
 
     def read(self, given: Mapping[str, object]) -> dict[str, Value]:
         """One value for each key."""
@@ -96,7 +96,7 @@ def brought_in(values: Values) -> set[str]:
 
 
 @dataclass(frozen=True)
-class _Listed(Source):
+class Listed(Source):
     """A model of the catalogue. A worker process finds it by its name."""
 
     name: str
@@ -155,7 +155,7 @@ class _Listed(Source):
 
 
 @dataclass(frozen=True)
-class _Built(Source):
+class Built(Source):
     """A model that has its states already, so that all its parameters are rates."""
 
     core: ModelCore
@@ -181,36 +181,41 @@ class _Built(Source):
     def law_name(self, asked: str) -> str:
         return self.core.law_name(asked)
 
-
-def source_of(subject: Subject) -> Source:
-    if isinstance(subject, Source):
-        return subject
-    if isinstance(subject, Model):
-        return _Built(core_of(subject))
-    if isinstance(subject, Law):
-        return _Built(ModelCore.of_law(core_of(subject)))
-    if not isinstance(subject, str | os.PathLike):
-        raise AoiError(f"{quoted(subject)} is not a model: give a name, a path, a Model or a Law.")
-    name = os.fspath(subject)
-    if name in DECLARATIONS:
-        return _Listed(name)
-    if os.path.exists(name) or Path(name).suffix or os.sep in name:
-        return _Built(read_model(name))
-    raise AoiError(f"{unknown('model', name, DECLARATIONS)} Or give the path of a model file.")
+    def observing(self, quantity: str) -> Source:
+        """At once, so that no value is refused for what it does to the age observed before."""
+        return Built(observing(self.core, quantity))
 
 
-def files_of(subject: Subject) -> list[Path]:
-    """The model file behind it, if there is one. No output may replace that."""
-    words: Sequence[object] = [subject]
-    if isinstance(subject, Model | Law):
-        words = core_of(subject).origin.source[:1]
-    paths = (word for word in words if isinstance(word, str | os.PathLike))
-    return [Path(path) for path in paths if os.fspath(path) not in DECLARATIONS]
+@dataclass(frozen=True)
+class _Observing(Source):
+    """It observes once the values are in. Those of the new names in its weights come after."""
 
+    inner: Source
+    quantity: str
 
-def open_model(subject: Subject, given: Mapping[str, object]) -> ModelCore:
-    """The model at one value for each key."""
-    source = source_of(subject)
-    model = source.model(source.read(given))
-    warn_of(model.doubts)
-    return model
+    @property
+    def title(self) -> str:
+        return self.inner.title
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.inner.names
+
+    def declared(self, key: str) -> Parameter | None:
+        return self.inner.declared(key)
+
+    def parameter(self, key: str) -> Parameter:
+        return self.inner.parameter(key)
+
+    def is_continuous(self, key: str) -> bool:
+        return self.inner.is_continuous(key)
+
+    def unknown_key(self, key: str) -> AoiError:
+        return self.inner.unknown_key(key)
+
+    def model(self, values: Values) -> ModelCore:
+        new = set(names_in([self.quantity])) - brought_in(values)
+        later = [key for key in values if canonical(key) in new and not self.declared(key)]
+        first = {key: value for key, value in values.items() if key not in later}
+        model = observing(self.inner.model(first), self.quantity)
+        return with_values(model, {key: as_rate(values[key]) for key in later}, first)

@@ -7,9 +7,10 @@ from typing import Literal
 from ..algebra.ratio import Ratio
 from ..parameters.kinds import Rate, Size
 from ..queues.queue import Queue
+from ..reading.age_changes import NEW
 from ..routes.window import WindowRoute
 from ..times.time import Time
-from .assembly import NEW, Edge, assemble, check_size
+from .assembly import Edge, assemble, check_size
 from .declaration import Design
 from .queue_design import design, time_or_stages
 from .registry import LAM, MU, catalogued

@@ -127,6 +127,13 @@ class Domain:
             domain = domain._still_requiring(replace(condition, value=value), change.place)
         return replace(change, domain=domain, reaches_zero=not all([*images, *values]))
 
+    def widening(self, parameters: Sequence[sp.Symbol]) -> "Substitution":
+        """Add these parameters after its own."""
+        ring = Ring([*self.ring.parameters, *parameters])
+        conditions = tuple(replace(c, value=c.value.lifted(ring)) for c in self.conditions)
+        images = [Ratio(ring, generator) for generator in ring.generators[: len(self.ring.symbols)]]
+        return Substitution(Domain(ring, conditions), (), images)
+
     def limit(self, names: Sequence[str]) -> "Limit":
         """Let these parameters grow without bound. The conditions have to hold on the way."""
         symbols = self.symbols

@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import ClassVar, TypeAlias
+from fractions import Fraction
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 from ..algebra.symbols import canonical
-from ..errors import choose
+from ..errors import AoiError, choose
 from ..printing.latex_boxes import name_box
 from ..reading.arguments import (
     find_key,
@@ -16,10 +18,17 @@ from ..reading.arguments import (
     read_rate,
     read_switch,
 )
-from ..reading.expressions import Formula
+from ..reading.expressions import Formula, read_formula
 from ..reading.times import WrittenTime
 
-Value: TypeAlias = Formula | WrittenTime | int | bool | str | None
+
+class Passed(NamedTuple):
+    """What a user's function gets for an argument, if that is no whole number and no text."""
+
+    given: object
+
+
+Value: TypeAlias = Formula | WrittenTime | Passed | int | bool | str | None
 """What a parameter has read. None is a rate that stays a symbol."""
 
 
@@ -132,6 +141,7 @@ class Size(Shape):
     latex: str = ""
     searched_up_to: int = 10
     """How far `solve` looks if it is given no range."""
+    searched_from: int = 1
     may_be_unbounded: bool = False
 
     def read(self, given: object) -> int | str:
@@ -165,8 +175,34 @@ class Choice(Shape):
         return True
 
 
+class _Bracketed(Fraction):
+    """So that f"mu/{rate}" is right for a rate of 1/2."""
+
+    def __str__(self) -> str:
+        return f"({self.numerator}/{self.denominator})"
+
+
+@dataclass(frozen=True)
+class Argument(Size):
+    """That of a user's function. Text that is a number becomes one; all else stays as it is."""
+
+    searched_up_to: int = 20
+
+    def read(self, given: object) -> Any:
+        if isinstance(given, str):
+            with suppress(AoiError):
+                number = read_formula(given).number
+                given = given if number is None else number
+        if isinstance(given, Fraction):
+            return int(given) if given.denominator == 1 else Passed(_Bracketed(given))
+        return given if given is None or isinstance(given, int | str) else Passed(given)
+
+
 def as_rate(value: Value) -> Formula | None:
     """A size is a number too, so that `imax=3 lam=1/imax` means what it says."""
+    if isinstance(value, Passed):
+        with suppress(AoiError):
+            return read_rate("", value.given)
     if isinstance(value, int):
         return Formula.of_number(value)
     return value if isinstance(value, Formula) else None

@@ -36,15 +36,20 @@ class Origin:
     settings: Settings = ()
     doubts: tuple[str, ...] = ()
     """What may be a slip in the user's input. Each verb warns of it."""
+    observed: str = ""
+    """What the user chose to observe, in the place of the model's own choice."""
 
     @property
     def words(self) -> list[str]:
         """The model and its values on the command line; nothing for one built in Python."""
-        return [*self.source, *assignments(self.settings)] if self.source else []
+        option = ["--observe", self.observed] if self.observed else []
+        return [*self.source, *assignments(self.settings), *option] if self.source else []
 
     @property
     def description(self) -> str:
-        return ", ".join([self.title, *(f"{name} = {as_text(v)}" for name, v in self.settings)])
+        values = [f"{name} = {as_text(value)}" for name, value in self.settings]
+        observing = [f"observing {self.observed}"] if self.observed else []
+        return ", ".join([self.title, *values, *observing])
 
     def with_settings(self, settings: Settings) -> "Origin":
         return replace(self, settings=self.settings + settings)
@@ -55,8 +60,10 @@ class Origin:
             "source": self.source,
             "settings": self.settings,
             "doubts": self.doubts,
+            "observed": self.observed,
         }
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Origin":
-        return cls(data["title"], data["source"], data["settings"], data.get("doubts", ()))
+        added = data.get("doubts", ()), data.get("observed", "")
+        return cls(data["title"], data["source"], data["settings"], *added)

@@ -10,7 +10,7 @@ from .latex_text import escape
 _MOST_STATES, _MOST_LABELS, _MOST_LOOPS = 64, 40, 6
 _ROOM, _SPACING = 12.0, 3.0
 _LONGEST_NAME = 10
-_GRID = 8
+_GRID, _GRID_OF_VARIABLES = 8, 10
 """The most columns, and the most rows, of states in a grid."""
 
 
@@ -56,10 +56,24 @@ def _grid(states: Sequence[State]) -> list[tuple[int, int]] | None:
     return [(column, rows.index(rest)) for column, rest in zip(columns, rests, strict=True)]
 
 
-def _positions(states: Sequence[State]) -> tuple[list[tuple[float, float]], bool]:
+def _grid_of_variables(states: Sequence[State]) -> list[tuple[int, int]] | None:
+    """The variable with the most values runs from left to right, and the others downward."""
+    values = [sorted(set(column)) for column in zip(*states, strict=True)]
+    across = max(range(len(values)), key=lambda place: len(values[place]))
+    rests = [(*state[:across], *state[across + 1 :]) for state in states]
+    rows = sorted(set(rests))
+    if max(len(rows), len(values[across])) > _GRID_OF_VARIABLES:
+        return None
+    pairs = zip(states, rests, strict=True)
+    return [(values[across].index(state[across]), rows.index(rest)) for state, rest in pairs]
+
+
+def _positions(
+    states: Sequence[State], has_variables: bool
+) -> tuple[list[tuple[float, float]], bool]:
     """The places of the states, and whether they lie on a circle."""
-    count = len(states)
-    if grid := _grid(states) or (count <= 2 and [(place, 0) for place in range(count)]):
+    count, on_a_grid = len(states), _grid_of_variables if has_variables else _grid
+    if grid := on_a_grid(states) or (count <= 2 and [(place, 0) for place in range(count)]):
         step = min(_SPACING + 0.6 if count == 2 else _SPACING, _ROOM / (max(map(max, grid)) or 1))
         return [(step * column, -step * row) for column, row in grid], False
     radius = min(_SPACING / 2 / math.sin(math.pi / count) * 1.2, _ROOM / 2 - 1)
@@ -67,11 +81,13 @@ def _positions(states: Sequence[State]) -> tuple[list[tuple[float, float]], bool
     return [(radius * math.cos(turn), radius * math.sin(turn)) for turn in turns], True
 
 
-def diagram(states: Sequence[State], jumps: Iterable[tuple[int, int, str]]) -> Diagram | None:
+def diagram(
+    states: Sequence[State], jumps: Iterable[tuple[int, int, str]], has_variables: bool = False
+) -> Diagram | None:
     """`jumps` holds (source, target, label). None if there are too many states to draw."""
     if len(states) > _MOST_STATES:
         return None
-    places, is_round = _positions(states)
+    places, is_round = _positions(states, has_variables)
     labels: dict[tuple[int, int], list[str]] = {}
     for source, target, label in jumps:
         labels.setdefault((source, target), []).append(label)

@@ -1,5 +1,6 @@
 """The names of laws and of quantities, in words and in LaTeX math."""
 
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -8,7 +9,7 @@ import sympy as sp
 from ..algebra.symbols import x_or_zero
 from ..integers import integer_text
 from ..reading.quantities import Quantity
-from .latex_boxes import Typesetter, measured, plain, script
+from .latex_boxes import Typesetter, measured, name_box, plain, script
 from .latex_output import inline
 from .notation import USUAL, Notation
 from .numbers import as_float
@@ -43,6 +44,9 @@ def quantity_label(
 ) -> str:
     """A function carries its law as a subscript `among_others`, or if the user has named that."""
     v, point = random_variable(law, notation), _point(quantity, law, notation)
+    if quantity.ages:
+        pair = ", ".join(name_box(re.sub(r"\[(\w+)\]", r"_\1", age)).tex for age in quantity.ages)
+        return rf"\mathrm{{{'Cov' if quantity.kind == 'covariance' else 'Corr'}}}[{pair}]"
     of = f"_{{{v}}}" if among_others or law in notation.boxes else ""
     return {
         "lst": rf"\tilde f{of}({point})",

@@ -13,7 +13,7 @@ from ..errors import AoiError, quoted
 from .sizes import check_size, exact_decimal, growth
 
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\*\*|\S")
-_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/"})
+LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/"})
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile("[¼-¾⅐-⅞]")
 _MATLAB_DOT = re.compile(r"(?<!\.)\.(?=[*/^])")
@@ -81,7 +81,7 @@ class Parser:
         limits.check("file_bytes", len(text), "the length of the formula")
         self.source, self.values = text, values
         text = _FRACTION.sub(r"(\g<0>)", _SUPERSCRIPT.sub(r"**(\g<0>)", text))
-        self.text = _MATLAB_DOT.sub("", unicodedata.normalize("NFKC", text).translate(_LOOKALIKES))
+        self.text = _MATLAB_DOT.sub("", unicodedata.normalize("NFKC", text).translate(LOOKALIKES))
         self.spans = list(_with_letters_apart(self.text, list(_spans(self.text))))
         self.tokens = [*(self.text[start:end] for start, end in self.spans), ""]
         self.place = self.depth = 0

@@ -22,7 +22,7 @@ _FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
 }
 
 
-class _FunctionParser(Parser):
+class FunctionParser(Parser):
     """It also reads any exponent, and the usual functions in any case."""
 
     advice = f"Use numbers, names, + - * / **, brackets, and {', '.join(_FUNCTIONS)}."
@@ -66,7 +66,7 @@ def read_function(value: object, parameters: Iterable[sp.Symbol]) -> sp.Expr:
     if isinstance(value, sp.Expr):
         expr = rationalised(value)
     elif isinstance(value, str):
-        expr = _FunctionParser(value, {"x": x_or_zero}).formula()
+        expr = FunctionParser(value, {"x": x_or_zero}).formula()
         check_size(expr)
     else:
         expr = read_formula(value).expr

@@ -1,5 +1,6 @@
 """The names of the laws, and what `--show` can ask of one."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,7 +9,7 @@ import sympy as sp
 
 from ..algebra.symbols import name_of
 from ..errors import AoiError, choose, quoted
-from .arguments import located, read_count, split_names
+from .arguments import located, read_count, split_list, split_names
 from .expressions import read_number
 from .points import read_function, read_point
 
@@ -16,9 +17,11 @@ LAWS = ("age", "delivery_age", "peak_age", "interdelivery")
 CURVES = ("pdf", "cdf", "ccdf")
 TRANSFORMS = ("lst", "mgf")
 QUANTILES = ("icdf", "iccdf")
+OF_TWO_AGES = ("covariance", "correlation")
 _WITHOUT_ARGUMENT = ("mean", "variance", "std", "median", "atom")
 _EXAMPLES = {"moment": "2", "icdf": "0.01", "iccdf": "0.01", "expect": "x**2"}
 """The kinds that need an argument."""
+KINDS = (*CURVES, *TRANSFORMS, *_WITHOUT_ARGUMENT, *_EXAMPLES, *OF_TWO_AGES)
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Quantity:
     argument: Fraction | None = None
     formula: sp.Expr | None = None
     """An argument that holds symbols: a point, or the function of `expect`."""
+    ages: tuple[str, ...] = ()
+    """The two of a covariance or a correlation."""
 
     @property
     def is_function(self) -> bool:
@@ -75,8 +80,10 @@ def read_law_names(names: str | Iterable[str]) -> list[str]:
 
 def read_quantity(text: object) -> Quantity:
     name = str(text).strip()
+    if name.startswith(OF_TWO_AGES):
+        return _of_two_ages(name)
     kind, colon, written = (part.strip() for part in name.partition(":"))
-    choose("quantity", kind, (*CURVES, *TRANSFORMS, *_WITHOUT_ARGUMENT, *_EXAMPLES))
+    choose("quantity", kind, KINDS)
     if not colon:
         if kind in _EXAMPLES:
             raise AoiError(f"{kind} needs an argument, such as {kind}:{_EXAMPLES[kind]}.")
@@ -95,6 +102,15 @@ def read_quantity(text: object) -> Quantity:
     if not 0 <= probability <= 1:
         raise AoiError(f"{kind} takes a probability from 0 to 1, not {quoted(written)}.")
     return Quantity(name, kind, probability)
+
+
+def _of_two_ages(name: str) -> Quantity:
+    kind = next(kind for kind in OF_TWO_AGES if name.startswith(kind))
+    inside = re.fullmatch(r"\s*\((.*)\)", name.removeprefix(kind), re.DOTALL)
+    ages = split_list(inside[1]) if inside else []
+    if len(ages) != 2:
+        raise AoiError(f'{kind} takes two ages in brackets, as in "{kind}(a, b)".')
+    return Quantity(name, kind, ages=tuple(ages))
 
 
 def at_point(quantity: Quantity, point: sp.Expr) -> Quantity:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from numbers import Integral
 
 from ..errors import AoiError, quoted
@@ -25,6 +26,12 @@ def read_state(value: object) -> State:
     """All spellings of one name are one state: `0` and `"0"`, or `(1, 2)` and `"1,2"`."""
     parts = read_name(value).split(",")
     return tuple(int(p) if re.fullmatch("0|[1-9][0-9]{0,17}", p) else p for p in parts)
+
+
+def state_text(state: State, variables: Sequence[str]) -> str:
+    """With the names of its variables, if it has any."""
+    pairs = zip(variables, state, strict=False)
+    return ", ".join(f"{name} = {value}" for name, value in pairs)[:200] or state_name(state)
 
 
 def state_name(state: State) -> str:

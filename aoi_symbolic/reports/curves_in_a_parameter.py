@@ -35,7 +35,11 @@ def _horizontal(contenders: Sequence[Contender]) -> str:
     for each in contenders:
         for key, choices in split_choices(each.values)[1].items():
             parameter = each.source.parameter(key)
-            rank = (True, parameter.is_rate) if isinstance(choices, Span) else (False, len(choices))
+            rank = (
+                (False, len(choices))
+                if isinstance(choices, list)
+                else (True, each.source.is_continuous(key))
+            )
             if parameter.replaces:  # A time is no number.
                 continue
             ranks.setdefault(parameter.name, rank)
@@ -73,7 +77,7 @@ def _grid_along(contender: Contender, across: str, is_log: bool) -> Grid:
     source, (single, swept) = contender.source, split_choices(contender.values)
 
     def expand(key: str, span: Span) -> Sequence[object]:
-        if source.parameter(key).name != across or not source.parameter(key).is_rate:
+        if source.parameter(key).name != across or not source.is_continuous(key):
             return span.values()
         values = span.values() if span.points else _smooth_values(key, span, is_log)
         return [v for v in values if v or _exists_at_zero(contender, swept, key)]
@@ -123,6 +127,7 @@ def _along(request: Request, series: Series, axis: Axis, results: Sequence[Any])
     sampled = [*others.axes, replace(axis, ticks=[axis.ticks[i] for i in marks])]
     at_marks = series._replace(grid=Grid(others.fixed, sampled))
     estimates, curves = request.simulated(at_marks, request.quantities), []
+    is_discrete = len(xs) < 12 or not series.contender.source.is_continuous(axis.key)
     for (row, point), (place, quantity) in product(
         enumerate(others.points()), enumerate(request.quantities)
     ):
@@ -130,7 +135,6 @@ def _along(request: Request, series: Series, axis: Axis, results: Sequence[Any])
         ys = [math.nan if isinstance(cell, Failure) else cell[place] for cell in cells]
         pairs = zip(marks, estimates[row * len(marks) :], strict=False)
         samples = [(xs[i], estimate[place]) for i, estimate in pairs if estimate]
-        is_discrete = not axis.parameter.is_rate or len(xs) < 12
         curves.append(Curve(request.legend(series, point, quantity), xs, ys, is_discrete, samples))
     return curves
 

@@ -10,7 +10,7 @@ import sympy as sp
 from ..algebra.symbols import s
 from ..core.law import LawCore
 from ..errors import choose, warn_of
-from ..models.sources import Subject, open_model
+from ..models.subjects import Subject, open_model
 from ..printing.exports import export
 from ..printing.labels import quantity_label
 from ..printing.latex_output import (
@@ -32,9 +32,10 @@ from ..reading.arguments import read_count
 from ..reading.quantities import CURVES, Quantity, read_law_name, read_quantities, read_quantity
 from ..shortening.conditions import of_collisions
 from ..studies.comparison import read_contenders
+from ..studies.keywords import yielding
 from ..studies.measures import atoms_of, is_number, value_of
 from ..version import __version__
-from .options import notation_for, read_form, require_latex, yielding
+from .options import notation_for, read_form, require_latex
 from .precision import cancels_in_doubles, checked_formula, exact_number
 
 FORMATS = ("text", "latex", "sympy", "json", "mathematica", "matlab")
@@ -64,7 +65,7 @@ class _Result(NamedTuple):
         return [self.formula, Layout(self.number)]
 
 
-@yielding("form", "label", "notation", "font_size")
+@yielding("form", "label", "notation", "font_size", "observe")
 def derive(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -79,6 +80,7 @@ def derive(
     label: str | None = None,
     notation: Mapping[str, str] | None = None,
     font_size: int = 10,
+    observe: str | None = None,
     **named: object,
 ) -> str:
     """The text that `aoi derive` prints: `derive("window", imax=3, show="mean,ccdf")`.
@@ -91,7 +93,7 @@ def derive(
     room = room_at(read_width(width), read_font_size(font_size))
     digits = None if digits is None else read_count("digits", digits, "precision")
     law = read_law_name(law)
-    (subject,) = read_contenders(model, {**(values or {}), **named}, None)
+    (subject,) = read_contenders(model, {**(values or {}), **named}, None, observe)
     own = notation_for(notation, [subject], quantities)
     exact = open_model(subject.source, subject.values).law(law)
     is_one = len(quantities) == 1
@@ -196,6 +198,8 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         "collisions": _merging(law),
         "results": {result.quantity.name: entry(result) for result in results},
     }
+    if law.origin.observed:
+        document["observe"] = law.origin.observed
     if atoms := {at: mass for at, mass in law.form.atoms().items() if at != 0}:
         document["atoms"] = {
             as_text(at): export(Layout(mass), "sympy") for at, mass in atoms.items()

@@ -7,12 +7,14 @@ from pathlib import Path
 from ..codegen.specification import specify
 from ..codegen.targets import target_for, target_named
 from ..files import check_file, write_files
-from ..models.sources import Subject, files_of, open_model
+from ..models.subjects import Subject, files_of, open_model
 from ..progress import stage
 from ..reading.quantities import read_law_name
 from ..rendering import Folder, check_overrides, overrides_in
+from ..studies.keywords import yielding
 
 
+@yielding("observe")
 def emit(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -22,6 +24,7 @@ def emit(
     target: str | None = None,
     out: str | os.PathLike[str] | None = None,
     templates: Folder = None,
+    observe: str | None = None,
     **named: object,
 ) -> str:
     """The evaluator's source, which also goes to `out`. For C, the header goes beside it.
@@ -35,7 +38,7 @@ def emit(
     if out is not None:
         chosen.check_path(path)
     law = read_law_name(law)
-    exact = open_model(model, {**(values or {}), **named}).law(law)
+    exact = open_model(model, {**(values or {}), **named}, observe).law(law)
     with stage("writing code"):
         files = chosen.render(specify(exact, chosen.needs_with(templates)), path.stem, templates)
     if out is None:

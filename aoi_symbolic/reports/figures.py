@@ -9,17 +9,18 @@ from matplotlib.figure import Figure
 
 from ..errors import AoiError, quoted
 from ..files import check_file, write_files
-from ..models.sources import Subject
+from ..models.subjects import Subject
 from ..printing.latex_output import read_font_size, read_label, read_width
 from ..progress import stage
 from ..reading.quantities import CURVES, Quantity, read_law_names, read_quantities
 from ..studies.comparison import Rivals, read_contenders
+from ..studies.keywords import yielding
 from ..studies.simulation import MESSAGES, read_run, require_simulated
 from .curves_in_a_parameter import against_parameter
 from .curves_in_x import against_x
 from .drawing import FORMATS, content, draw, draw_into
 from .floats import Float
-from .options import notation_for, require_latex, yielding
+from .options import notation_for, require_latex
 from .pgfplots import pgfplots_picture
 from .picture import Picture
 from .plot_request import Request
@@ -40,7 +41,7 @@ def _read_shown(show: str | Iterable[str], simulate: bool) -> list[Quantity]:
     return quantities
 
 
-@yielding("versus", "caption", "label", "notation", "font_size", "ax")
+@yielding("versus", "caption", "label", "notation", "font_size", "ax", "observe")
 def plot(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -62,6 +63,7 @@ def plot(
     notation: Mapping[str, str] | None = None,
     font_size: int = 10,
     ax: Axes | None = None,
+    observe: str | None = None,
     **named: object,
 ) -> Figure:
     """The figure that `aoi plot` draws, which also goes to `out`: PDF, SVG, PNG, or pgfplots' .tex.
@@ -75,7 +77,7 @@ def plot(
     if not (ax is None or isinstance(ax, Axes)):
         raise AoiError(f"ax must be one Axes of Matplotlib, not {quoted(ax)}.")
     x = given.pop("x", None) if quantities[0].is_function else None
-    contenders = read_contenders(model, given, versus)
+    contenders = read_contenders(model, given, versus, observe)
     path = None if out is None else check_file(out, (f for each in contenders for f in each.files))
     suffix = "pdf" if path is None else path.suffix.lower().removeprefix(".")
     if suffix not in (*FORMATS, "tex"):

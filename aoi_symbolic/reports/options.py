@@ -1,62 +1,17 @@
-"""The options that the verbs share, and how they give way to a parameter of the same name."""
+"""The options that the verbs share."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import wraps
-from typing import Any, NamedTuple, TypeVar, cast
 
 from ..errors import AoiError, choose
-from ..models.sources import Source, source_of
+from ..models.sources import Source
 from ..printing.notation import Notation, notation_pairs, read_notation
-from ..reading.arguments import names_in, read_rate
+from ..reading.arguments import names_in
 from ..reading.quantities import LAWS, Quantity
-from ..reading.ranges import read_choices
 from ..shortening.formulas import FORMS
 from ..studies.comparison import Contender
 
-Verb = TypeVar("Verb", bound=Callable[..., Any])
-
 _FOR_PEOPLE = ("text", "latex", "markdown")
-
-
-class Option(NamedTuple):
-    """A value that is surely meant for an option, as one from the command line is."""
-
-    value: object
-
-
-def yielding(*options: str) -> Callable[[Verb], Verb]:
-    """These keywords of a verb give a value to the model if it has a parameter of that name."""
-
-    def decorate(verb: Verb) -> Verb:
-        @wraps(verb)
-        def call(model: Any, values: Mapping[str, object] | None = None, /, **named: Any) -> Any:
-            given = dict(values or {})
-            for key in [key for key in named if key in options]:
-                if isinstance(named[key], Option):
-                    named[key] = named[key].value
-                elif key not in given and _is_value(key, {**given, **named}, model):
-                    given[key] = named.pop(key)
-            return verb(model, given, **named)
-
-        return cast(Verb, call)
-
-    return decorate
-
-
-def _is_value(key: str, named: Mapping[str, object], model: Any) -> bool:
-    value = named[key]
-    if isinstance(value, str) and key == "form" and value in FORMS:
-        return False
-    with suppress(AoiError):
-        # Reading an iterator would use it up.
-        if not isinstance(value, Iterator) and read_choices(key, value) is None:
-            read_rate(key, value)
-        source = source_of(model)
-        others = [each for other, each in named.items() if source.declared(other)]
-        return source.declared(key) is not None or key in names_in(others)
-    return False
 
 
 def read_form(form: object, format: str) -> str:

@@ -15,7 +15,7 @@ from ..printing.notation import Notation
 from ..reading.quantities import Quantity
 from ..studies.comparison import Contender
 from ..studies.grid import Failure, Grid, Point
-from ..studies.measures import in_terms_of
+from ..studies.measures import in_terms_of, needs_the_model
 from ..studies.simulation import Estimate, estimate_of, run_model
 from ..studies.sweep import report_failures, sweep, sweep_law
 
@@ -79,9 +79,9 @@ class Request:
 
     def swept(self, listed: Sequence[Series], work: Any) -> list[list[Any]]:
         """For each series, the result of `work` on its law at each point."""
-        found = []
+        found, keeps_model = [], needs_the_model(self.quantities)
         for contender, law, grid in listed:
-            found.append(sweep_law(contender.source, grid, law, work, self.executor))
+            found.append(sweep_law(contender.source, grid, law, work, self.executor, keeps_model))
             contender.require_some(found[-1], is_alone=len(self.contenders) == 1)
         places = [place for series in listed for place in self.places(series)]
         report_failures(places, [result for results in found for result in results])

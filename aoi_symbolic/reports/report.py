@@ -3,6 +3,7 @@
 import os
 import shlex
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from ..core.reach import law_within_reach
 from ..core.values import with_values
 from ..errors import warn_of
 from ..files import check_file, check_folder, write_files
-from ..models.sources import Subject, open_model
+from ..models.subjects import Subject, open_model
 from ..parameters.examples import example_values
 from ..parameters.origin import Origin
 from ..printing.labels import quantity_label, random_variable
@@ -28,13 +29,14 @@ from ..rendering import Folder, check_overrides, render
 from ..shortening.conditions import of_domain
 from ..shortening.formulas import short_forms
 from ..studies.comparison import read_contenders
+from ..studies.keywords import yielding
 from ..studies.measures import value_of
 from ..studies.simulation import MESSAGES, Simulation
 from ..studies.verification import check_laws
 from ..version import __version__
 from .curves_in_x import curves_of_laws
 from .drawing import content, draw
-from .options import notation_for, read_form, yielding
+from .options import notation_for, read_form
 from .picture import Picture
 from .results import in_a_line, law_results, placed, special_cases
 from .typesetting import MissingTeX, typeset
@@ -135,10 +137,10 @@ def _document(
     figures = _figures(at_example, drawn_run, notation)
     symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x")}
     symbols |= {name: random_variable(name, notation) for name in LAWS}
-    assumptions = of_domain(domain)
+    assumptions, title = of_domain(domain), replace(origin, settings=()).description
     context = {
         **formulas,
-        "title": origin.title[:1].upper() + origin.title[1:],
+        "title": title[:1].upper() + title[1:],
         "version": __version__,
         "width": WIDTH,
         "font_size": font_size,
@@ -164,7 +166,7 @@ def _document(
     return {"report.tex": source, **figures, **long_formulas}
 
 
-@yielding("form", "notation", "font_size")
+@yielding("form", "notation", "font_size", "observe")
 def report(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -177,6 +179,7 @@ def report(
     form: str | None = None,
     notation: Mapping[str, str] | None = None,
     font_size: int = 10,
+    observe: str | None = None,
     **named: object,
 ) -> list[Path]:
     """Write `report.tex`, its figures and `report.pdf` into the folder `out`; return their paths.
@@ -189,7 +192,7 @@ def report(
     folder = Path(out)
     check_folder(folder)
     is_short, size = read_form(form, "latex") == "short", read_font_size(font_size)
-    (subject,) = read_contenders(model, {**(values or {}), **named}, None)
+    (subject,) = read_contenders(model, {**(values or {}), **named}, None, observe)
     own = notation_for(notation, [subject])
     opened = open_model(subject.source, subject.values)
     sheet = Sheet(own, partial(short_forms, domain=opened.domain) if is_short else list, size)

@@ -53,6 +53,7 @@ def collect_rows(
     width: int,
     notation: Notation,
     executor: Executor | None,
+    keeps_model: bool,
 ) -> Rows:
     """`work` gives the rows at one point, each with `width` cells."""
     found, places, results = Rows({}, []), [], []
@@ -69,7 +70,7 @@ def collect_rows(
             common = {MODEL: Heading(contender.text, contender.label(notation))}
             common[LAW] = Heading(law, law_label(law, notation))
             lead = [common[key].text for key in (MODEL, LAW) if key in found.keys]
-            swept = sweep_law(contender.source, grid, law, work, executor)
+            swept = sweep_law(contender.source, grid, law, work, executor, keeps_model)
             contender.require_some(swept, is_alone=len(contenders) == 1)
             for point, result in zip(grid.points(), swept, strict=True):
                 pairs = zip(grid.axes, point, strict=True)

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from functools import partial
 
 from ..errors import AoiError, choose
-from ..models.sources import Subject
+from ..models.subjects import Subject
 from ..printing.labels import quantity_label
 from ..printing.latex_output import LatexWriter, read_font_size, read_label, read_width, room_at
 from ..printing.notation import Notation
@@ -13,9 +13,11 @@ from ..reading.arguments import read_count, split_names
 from ..reading.quantities import read_law_names, read_quantity
 from ..rendering import Folder, check_overrides, render
 from ..studies.comparison import Rivals, read_contenders
+from ..studies.keywords import yielding
+from ..studies.measures import needs_the_model
 from .cells import Cell, quantity_rows, term_rows
 from .floats import Float
-from .options import notation_for, read_form, require_latex, yielding
+from .options import notation_for, read_form, require_latex
 from .table_layout import LatexColumns, Table, plain_table, spread, with_exactness
 from .table_rows import Heading, Row, collect_rows
 
@@ -23,7 +25,7 @@ FORMATS = ("text", "latex", "csv", "markdown")
 _TERMS = ("terms", "poles")
 
 
-@yielding("form", "versus", "across", "caption", "label", "notation", "font_size")
+@yielding("form", "versus", "across", "caption", "label", "notation", "font_size", "observe")
 def table(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -44,6 +46,7 @@ def table(
     label: str | None = None,
     notation: Mapping[str, str] | None = None,
     font_size: int = 10,
+    observe: str | None = None,
     **named: object,
 ) -> str:
     """The text that `aoi table` prints: `table("window", imax="1..5", lam=[1, 2], mu=1)`.
@@ -62,7 +65,7 @@ def table(
     is_terms = bool(set(names) & set(_TERMS))
     if is_terms and (len(names) > 1 or across is not None):
         raise AoiError("the terms are a table of their own; show nothing else with or across them.")
-    contenders = read_contenders(model, {**(values or {}), **named}, versus)
+    contenders = read_contenders(model, {**(values or {}), **named}, versus, observe)
     quantities = [] if is_terms else [read_quantity(name) for name in names]
     own = notation_for(notation, contenders, quantities)
     whole = Float.read("table", caption, read_label(label), points)
@@ -73,7 +76,8 @@ def table(
         name = contenders[0].source.law_name(laws[0]) if len(laws) == 1 else ""
         heads = [Heading(q.name, f"${quantity_label(q, name, own)}$") for q in quantities]
         work = partial(quantity_rows, quantities, digits, exact, form)
-    collected = collect_rows(contenders, laws, work, len(heads), own, executor)
+    keeps_model = needs_the_model(quantities)
+    collected = collect_rows(contenders, laws, work, len(heads), own, executor, keeps_model)
     keys, rows = with_exactness(collected, format, form, digits, exact)
     if is_terms and not any(_is_root(row.cells[0]) for row in rows):
         heads, rows = heads[:-1], [Row(row.keys, row.cells[:-1]) for row in rows]

@@ -11,7 +11,7 @@ from .. import limits
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
 from ..derivation.backward import BackwardWalk, Position
-from ..derivation.chain import Chain, Jump
+from ..derivation.chain import Ages, Chain, Jump
 from ..derivation.forward import forward_walks
 from ..derivation.interdelivery import (
     deliveries_marked,
@@ -19,9 +19,10 @@ from ..derivation.interdelivery import (
     interdelivery_by_walk,
 )
 from ..derivation.recurrence import DeadEnd, recurrent_part
+from ..derivation.refreshing import is_refreshed
 from ..derivation.solvers import normalised, transform, transforms_by_phase, transforms_from_start
 from ..derivation.walk_graphs import gaps_between_marks, walk_graph
-from ..errors import LimitError
+from ..errors import AoiError, LimitError, quoted
 from ..forms.phase_type.form import PhaseTypeForm
 from ..forms.phase_type.source import PhaseSource
 from ..forms.rational.form import RationalForm
@@ -29,7 +30,7 @@ from ..parameters.domain import Substitution
 from ..phases.graph import Phased
 from ..printing.sheet import Sheet
 from ..reading.arguments import located
-from ..simulators.events import Rule, run_chain
+from ..simulators.chains import Rule, run_chain
 from ..simulators.log import Log
 from .chain_steps import chain_steps
 from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
@@ -95,14 +96,21 @@ class ChainRoute(Route, PhaseSource):
         return ChainRoute(self.chain.with_rates(change.domain.ring, change), inherited)
 
     def at_zero_rates(self, place: str) -> "ChainRoute":
-        try:
-            with located(f"at {place}"):
-                route = ChainRoute(recurrent_part(self.chain))
-        except DeadEnd:
-            raise never_refreshed(place) from None
-        if not route.walk.is_refreshed():
+        chain = without_zero_rates(self.chain, place)
+        if not is_refreshed(chain, frozenset([chain.observed])):
             raise never_refreshed(place)
-        return route
+        return ChainRoute(chain)
+
+    @property
+    def ages(self) -> Sequence[str]:
+        return self.chain.ages
+
+    @property
+    def observed_age(self) -> str:
+        return self.chain.ages[self.chain.observed]
+
+    def with_its_chain(self, build: Callable[[Chain], Route]) -> Route:
+        return build(self.chain)
 
     @property
     def is_small(self) -> bool:
@@ -124,30 +132,61 @@ class ChainRoute(Route, PhaseSource):
         return found
 
     def simulate(self, messages: int, rng: random.Random) -> Log:
-        def rule(jump: Jump) -> Rule:
-            copies = {age: sorted(sources) for age, sources in jump.assigns.items()}
-            return Rule(jump.target, simulated_rate(jump.rate), copies)
-
-        rules = [[rule(jump) for jump in jumps] for jumps in self.chain.leaving]
+        rules = simulated_rules(self.chain)
         return run_chain(rules, len(self.chain.ages), self.chain.observed, messages, rng)
 
     def steps(self, sheet: Sheet) -> Steps:
         return chain_steps(self.walk, sheet)
 
     def to_data(self) -> Any:
-        chain = self.chain
-        jumps = [(j.source, j.target, j.rate.to_data(), dict(j.assigns)) for j in chain.jumps]
-        return {
-            "states": chain.states,
-            "ages": chain.ages,
-            "observed": chain.observed,
-            "jumps": jumps,
-        }
+        return chain_to_data(self.chain)
 
     @classmethod
     def from_data(cls, ring: Ring, data: Any) -> "ChainRoute":
-        jumps = tuple(
-            Jump(source, target, Ratio.from_data(ring, *rate), assigns)
-            for source, target, rate, assigns in data["jumps"]
-        )
-        return cls(Chain(ring, data["states"], data["ages"], data["observed"], jumps))
+        return cls(chain_from_data(ring, data))
+
+
+def unrefreshed(chain: Chain, ages: Ages) -> AoiError:
+    """For the least of these ages."""
+    names = ", ".join(quoted(chain.ages[age]) for age in sorted(ages)[:5])
+    return AoiError(
+        f"the observed age {names if len(ages) == 1 else f'min({names})'} is never refreshed, so "
+        "it grows without bound. Some transition that keeps recurring must set it to 0, or to an "
+        "age that is refreshed."
+    )
+
+
+def without_zero_rates(chain: Chain, place: str) -> Chain:
+    """What is left of it after a substitution. `place` has the values."""
+    try:
+        with located(f"at {place}"):
+            return recurrent_part(chain)
+    except DeadEnd:
+        raise never_refreshed(place) from None
+
+
+def simulated_rules(chain: Chain) -> list[list[Rule]]:
+    def rule(jump: Jump) -> Rule:
+        copies = {age: sorted(sources) for age, sources in jump.assigns.items()}
+        return Rule(jump.target, simulated_rate(jump.rate), copies)
+
+    return [[rule(jump) for jump in jumps] for jumps in chain.leaving]
+
+
+def chain_to_data(chain: Chain) -> dict[str, Any]:
+    return {
+        "states": chain.states,
+        "ages": chain.ages,
+        "observed": chain.observed,
+        "jumps": [(j.source, j.target, j.rate.to_data(), dict(j.assigns)) for j in chain.jumps],
+        "variables": chain.variables,
+    }
+
+
+def chain_from_data(ring: Ring, data: Any) -> Chain:
+    jumps = tuple(
+        Jump(source, target, Ratio.from_data(ring, *rate), assigns)
+        for source, target, rate, assigns in data["jumps"]
+    )
+    variables = data.get("variables", ())
+    return Chain(ring, data["states"], data["ages"], data["observed"], jumps, variables)

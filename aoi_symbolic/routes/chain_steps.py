@@ -2,13 +2,15 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..algebra.polynomials import short_work
 from ..derivation.backward import BackwardWalk
 from ..derivation.chain import Chain, Jump
+from ..derivation.joint import JointWalk
 from ..errors import LimitError
 from ..printing.diagram import Diagram, diagram, short_names
+from ..printing.latex_boxes import name_box
 from ..printing.latex_output import inline
 from ..printing.latex_text import escape
 from ..printing.plain import printable
@@ -32,15 +34,30 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ChainSteps(Steps):
+class ChainDescription(Steps):
     states: int
+    variables: list[str]
+    """In LaTeX math."""
     symbols: list[tuple[str, str]]
     """Where the diagram has symbols for the states: each with its name."""
     ages: list[str]
-    observed: str
     transitions: list[Row]
     transition_count: int
     diagram: Diagram | None
+
+
+@dataclass(frozen=True)
+class JointSteps(ChainDescription):
+    terms: list[tuple[str, list[str]]]
+    """Each as its weight in LaTeX math, and the ages whose least it is."""
+    term_count: int
+    is_greatest: bool
+    phases: int
+
+
+@dataclass(frozen=True)
+class ChainSteps(ChainDescription):
+    observed: str
     never_jumps_up: bool
     phases: int
     stationary: Formulas
@@ -76,13 +93,43 @@ def _transitions(chain: Chain, sheet: Sheet) -> tuple[list[Row], list[tuple[int,
     return rows, arrows
 
 
+def _description(chain: Chain, sheet: Sheet) -> dict[str, Any]:
+    """The fields of a `ChainDescription`, without its kind."""
+    short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
+    rows, arrows = _transitions(chain, sheet)
+    return {
+        "states": len(names),
+        "variables": [name_box(name).tex for name in chain.variables],
+        "symbols": list(zip(short, names, strict=True))[:_MOST_LINES] if short != names else [],
+        "ages": [escape(age) for age in chain.ages],
+        "transitions": rows,
+        "transition_count": len(chain.jumps),
+        "diagram": diagram(chain.states, arrows, has_variables=bool(chain.variables)),
+    }
+
+
+def joint_steps(walk: JointWalk, sheet: Sheet) -> JointSteps:
+    chain, terms = walk.chain, []
+    for ages, weight in list(walk.observed.weights.items())[:_MOST_LINES]:
+        factor = inline(weight.expr(), flat=True, notation=sheet.notation)
+        tex = factor.tex if factor.width < _RATE_WIDTH else r"\dots"
+        terms.append((tex, [escape(chain.ages[age]) for age in sorted(ages)]))
+    return JointSteps(
+        kind="joint",
+        **_description(chain, sheet),
+        terms=terms,
+        term_count=len(walk.observed.weights),
+        is_greatest=walk.observed.is_greatest,
+        phases=len(walk.phases),
+    )
+
+
 def chain_steps(walk: BackwardWalk, sheet: Sheet) -> ChainSteps:
     chain = walk.chain
     short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
-    rows, arrows = _transitions(chain, sheet)
-    has_symbols = short != names
+    description, has_symbols = _description(chain, sheet), short != names
     subscripts = [name.strip("$") if has_symbols else rf"\text{{{name}}}" for name in short]
-    equations, drawn = WalkEquations(walk, sheet, subscripts), diagram(chain.states, arrows)
+    equations = WalkEquations(walk, sheet, subscripts)
     balance = stationary = Formulas("stationary", left_out=1)
     if len(names) > 1:
         balance = equations.balance()
@@ -100,13 +147,8 @@ def chain_steps(walk: BackwardWalk, sheet: Sheet) -> ChainSteps:
         sheet.note("the states", lines)
     return ChainSteps(
         kind="chain",
-        states=len(names),
-        symbols=list(zip(short, names, strict=True))[:_MOST_LINES] if has_symbols else [],
-        ages=[escape(age) for age in chain.ages],
+        **description,
         observed=escape(chain.ages[chain.observed]),
-        transitions=rows,
-        transition_count=len(chain.jumps),
-        diagram=drawn,
         never_jumps_up=walk.never_jumps_up,
         phases=age.size,
         stationary=stationary,

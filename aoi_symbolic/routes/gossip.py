@@ -1,7 +1,7 @@
 """Gossip on a ring or a complete graph, where the age needs only the size of each set."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -88,6 +88,13 @@ class GossipRoute(Route):
     @property
     def is_small(self) -> bool:
         return self._by_size.is_small
+
+    @property
+    def ages(self) -> Sequence[str]:
+        return [f"node{node}" for node in range(1, self.nodes + 1)]
+
+    def with_its_chain(self, build: Callable[[Chain], Route]) -> Route:
+        return self._walked.with_its_chain(build)
 
     def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
         return self._walked.second_derivation(laws)

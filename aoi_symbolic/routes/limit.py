@@ -1,7 +1,7 @@
 """A model with infinite rates. Each of its laws is the limit of the law at finite ones."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..algebra.polynomials import Ring
 from ..algebra.symbols import name_of
+from ..derivation.chain import Chain
 from ..forms.form import Form
 from ..parameters.domain import Limit, Substitution
 from ..pickles import from_tagged, tagged
@@ -56,6 +57,17 @@ class LimitRoute(Route):
     @property
     def is_small(self) -> bool:
         return self.finite.is_small
+
+    @property
+    def ages(self) -> Sequence[str]:
+        return self.finite.ages
+
+    @property
+    def observed_age(self) -> str | None:
+        return self.finite.observed_age
+
+    def with_its_chain(self, build: Callable[[Chain], Route]) -> "LimitRoute":
+        return replace(self, finite=self.finite.with_its_chain(build))
 
     def law_names(self, first: str) -> list[str]:
         return self.finite.law_names(first)

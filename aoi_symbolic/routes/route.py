@@ -2,13 +2,14 @@
 
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
+from ..derivation.chain import Chain
 from ..errors import AoiError, NotALaw
 from ..forms.form import Form
 from ..parameters.domain import Domain, Substitution
@@ -80,6 +81,23 @@ class Route(ABC):
             "positive one."
         )
 
+    @property
+    def ages(self) -> Sequence[str]:
+        """The names of those that can be observed."""
+        return ("monitor",)
+
+    @property
+    def observed_age(self) -> str | None:
+        """None if it observes a quantity made of several."""
+        return self.ages[0]
+
+    def with_its_chain(self, build: Callable[[Chain], "Route"]) -> "Route":
+        """The route that `build` makes of the chain which carries all its `ages`."""
+        raise AoiError(
+            f"a model of the kind {self.kind} observes its one age, and nothing else. For other "
+            "ages, or for a weight, write it as a model file."
+        )
+
     def law_names(self, first: str) -> list[str]:
         """The laws that it has, led by the one that a user gets by asking for `first`."""
         return [first, *(name for name in LAWS if name != first)]
@@ -100,6 +118,13 @@ def never_refreshed(place: str) -> NotALaw:
     return NotALaw(
         f"at {place} the age is never refreshed, so it grows without bound. A rate on the way "
         "of the updates must be positive."
+    )
+
+
+def only_the_age(asked: str) -> AoiError:
+    return AoiError(
+        f"{asked} needs the deliveries to one age, so a least, a greatest or a weighted sum of "
+        "ages has none. Leave the law out, or observe one age."
     )
 
 

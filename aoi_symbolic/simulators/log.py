@@ -7,10 +7,12 @@ for long, so floats hold only differences of times.
 import math
 import random
 from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 _TICKS = 2.0**420
 """A unit of time has so many ticks, which keeps every digit of a wait at a rate of 1e100."""
+_MOST_AGES = 3
 
 
 def ticks(duration: float) -> int:
@@ -28,6 +30,19 @@ def wait(rng: random.Random, rate: float) -> int:
 
 def _column() -> "array[float]":
     return array("d")
+
+
+class SeveralAges:
+    """The first few ages in an observed quantity, just after each change that a log holds."""
+
+    def __init__(self, names: Sequence[str], speed: float) -> None:
+        self.columns = {name: _column() for name in names[:_MOST_AGES]}
+        self.speed = speed
+        """The log's times, and these ages, are longer than the model's by this factor."""
+
+    def note(self, now: int, births: Sequence[int]) -> None:
+        for column, birth in zip(self.columns.values(), births, strict=False):
+            column.append(duration(now - birth))
 
 
 @dataclass
@@ -48,6 +63,8 @@ class Log:
     """For a chain: how often its rarest transition happened."""
     slowest_rate: float = math.inf
     """For a chain: the least rate of a transition."""
+    several: SeveralAges | None = None
+    """For a quantity made of ages, which changes when any of them does."""
     _now: int = 0
     _birth: int = 0
 

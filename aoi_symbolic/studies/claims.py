@@ -2,21 +2,18 @@
 
 from itertools import islice
 
-import sympy as sp
-
-from ..algebra.symbols import name_of
 from ..core.law import LawCore
 from ..core.model import ModelCore
-from ..core.values import with_values
+from ..core.values import final_values, with_values
 from ..errors import AoiError, LimitError, quoted
 from ..faces.law import Law
-from ..models.sources import Source, brought_in, source_of
+from ..models.sources import Source, brought_in
+from ..models.subjects import source_of
 from ..models.typed_transform import TypedTransform
 from ..parameters.domain import Rates
 from ..parameters.examples import random_values
 from ..parameters.kinds import Rate, Value
 from ..reading.arguments import find_key, read_rate
-from ..reading.expressions import Formula
 
 _RANDOM_POINTS = 3
 
@@ -28,7 +25,7 @@ def read_claim(claim: object, model: ModelCore) -> LawCore:
     else:
         source = source_of(claim if isinstance(claim, Law) else Law.from_lst(claim))
     values: dict[str, Value] = {}
-    for name, value in _final_values(model).items():
+    for name, value in final_values(model).items():
         parameter = source.declared(name)
         if parameter or (value.is_infinite and name in brought_in(values)):
             values[name] = (parameter or Rate(name)).read(value.expr)
@@ -41,22 +38,6 @@ def read_claim(claim: object, model: ModelCore) -> LawCore:
                 "the model's names."
             )
     return law.substituted({name: read_rate(name, own) for name, own in renamed.items()})
-
-
-def _final_values(model: ModelCore) -> dict[str, Formula]:
-    """The first value of each name, with the later values of its symbols put into it."""
-    values: dict[str, sp.Expr] = {}
-    for name, expr in model.origin.settings:
-        # After `lam=2*mu mu=a` the symbol mu is still free, so a did not go into 2*mu.
-        went_in = name in values or name not in model.domain.names
-        if went_in and not expr.is_infinite:
-            values = {key: _with(old, name, expr) for key, old in values.items()}
-        values.setdefault(name, expr)
-    return {name: read_rate(name, expr) for name, expr in values.items()}
-
-
-def _with(expr: sp.Expr, name: str, value: sp.Expr) -> sp.Expr:
-    return expr.xreplace({v: value for v in expr.free_symbols if name_of(v) == name})
 
 
 def claim_at(claim: LawCore, rates: Rates) -> LawCore:

@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ..algebra.symbols import canonical
 from ..errors import AoiError, quoted
-from ..models.sources import Source, Subject, files_of, source_of
+from ..models.sources import Source
+from ..models.subjects import Subject, files_of, source_of
 from ..printing.latex_text import escape
 from ..printing.notation import Notation
 from ..printing.plain import printable
@@ -52,10 +54,25 @@ class Contender:
                 raise errors[0]
 
 
-def read_contenders(model: Subject, values: Given, versus: Rivals) -> list[Contender]:
-    """The first model's values go to each other one that has that parameter and does not set it."""
-    first = _contender(model, values)
-    rivals = [_contender(*each) for each in read_rivals(versus)]
+class Entrant(NamedTuple):
+    model: Subject
+    values: Given
+    observe: str | None = None
+
+
+def read_contenders(
+    model: Subject, values: Given, versus: Rivals, observe: str | None
+) -> list[Contender]:
+    """The first model's values go to each other one that has that parameter and does not set it.
+
+    All observe the same, unless one says otherwise. Then each is called by what it observes.
+    """
+    others = read_rivals(versus)
+    is_named = any(each.observe not in (None, observe) for each in others)
+    first, *rivals = (
+        _contender(each._replace(observe=each.observe or observe), values, is_named)
+        for each in (Entrant(model, values), *others)
+    )
     if not rivals:
         return [first]
     overridden = {rival.source.parameter(key).name for rival in rivals for key in rival.values}
@@ -68,7 +85,7 @@ def read_contenders(model: Subject, values: Given, versus: Rivals) -> list[Conte
     return _numbered(contenders)
 
 
-def read_rivals(versus: Rivals) -> list[tuple[Subject, Given]]:
+def read_rivals(versus: Rivals) -> list[Entrant]:
     if versus is None:
         return []
     is_list = isinstance(versus, Iterable) and not (isinstance(versus, str) or _is_pair(versus))
@@ -79,24 +96,29 @@ def _is_pair(item: object) -> bool:
     return isinstance(item, tuple) and len(item) == 2 and isinstance(item[1], Mapping)
 
 
-def _rival(item: object) -> tuple[Subject, Given]:
+def _rival(item: object) -> Entrant:
     if isinstance(item, tuple) and _is_pair(item):
-        return item[0], item[1]
+        return Entrant(item[0], item[1])
     if not isinstance(item, str) or os.path.isfile(item):
-        return item, {}  # type: ignore[return-value]
+        return Entrant(item, {})  # type: ignore[arg-type]
     try:
         model, *words = shlex.split(item.replace("\\", "\\\\"))
     except ValueError:
         raise AoiError(
             f'cannot read the model to compare with, {quoted(item)}. Write "fcfs capacity=3".'
         ) from None
-    return model, read_assignments(words)
+    observe = None
+    if "--observe" in words[:-1]:
+        place = words.index("--observe")
+        observe, words = words[place + 1], [*words[:place], *words[place + 2 :]]
+    return Entrant(model, read_assignments(words), observe)
 
 
-def _contender(model: Subject, values: Given) -> Contender:
-    source, files = source_of(model), files_of(model)
-    is_path = files and isinstance(model, str | os.PathLike)
-    return Contender(source, values, files[0].stem if is_path else source.title, files)
+def _contender(entrant: Entrant, offered: Given, is_named: bool) -> Contender:
+    model, values, observe = entrant
+    source, files = source_of(model, {**offered, **values}, observe), files_of(model)
+    name = files[0].stem if files and isinstance(model, str | os.PathLike) else source.title
+    return Contender(source, values, f"{name}: {observe}" if is_named and observe else name, files)
 
 
 def _with_inherited(rival: Contender, offered: Given) -> Given:

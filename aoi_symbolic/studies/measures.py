@@ -1,5 +1,6 @@
 """A quantity of a law: its exact formula, and its value."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +10,7 @@ import sympy as sp
 from ..algebra.evaluation import settled_value
 from ..algebra.precision import SYMPY_NUMERICS
 from ..algebra.symbols import name_of, s, x
+from ..core.joint import correlation, covariance
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..errors import AoiError, quoted
@@ -114,7 +116,7 @@ def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fractio
 def _summary(quantity: Quantity, law: LawCore, digits: int) -> Decimal | None:
     """Its digits, where the form has a quicker way to them than the exact value."""
     argument = Fraction(1) if quantity.argument is None else quantity.argument
-    if quantity.kind == "expect" or quantity.formula is not None:
+    if quantity.kind == "expect" or quantity.formula is not None or quantity.ages:
         return None
     if quantity.kind == "atom" and quantity.argument:
         return None
@@ -154,6 +156,8 @@ def _point_of_a_curve(quantity: Quantity) -> sp.Expr:
 
 
 def _from_transform(quantity: Quantity, law: LawCore) -> tuple[sp.Expr, sp.Basic]:
+    if quantity.ages:
+        return _of_two_ages(quantity, law), sp.true
     if quantity.kind in TRANSFORMS:
         return _transform(quantity, law)
     if quantity.kind == "expect":
@@ -162,6 +166,19 @@ def _from_transform(quantity: Quantity, law: LawCore) -> tuple[sp.Expr, sp.Basic
         is_conditional = isinstance(value, sp.Piecewise) and len(value.args) == 1
         return (value.args[0].expr, value.args[0].cond) if is_conditional else (value, sp.true)
     return _moment(quantity, law), sp.true
+
+
+def _of_two_ages(quantity: Quantity, law: LawCore) -> sp.Expr:
+    assert law.model is not None
+    if law.name not in ("age", ""):
+        raise AoiError(f"a {quantity.kind} is taken at an arbitrary time; leave {law.name} out.")
+    measure = covariance if quantity.kind == "covariance" else correlation
+    return measure(law.model, *quantity.ages)
+
+
+def needs_the_model(quantities: Iterable[Quantity]) -> bool:
+    """Whether one law of it is not enough."""
+    return any(quantity.ages for quantity in quantities)
 
 
 def _transform(quantity: Quantity, law: LawCore) -> tuple[sp.Expr, sp.Basic]:

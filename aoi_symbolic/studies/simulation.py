@@ -10,11 +10,13 @@ import numpy as np
 
 from ..core.model import ModelCore
 from ..errors import AoiError, quoted
-from ..models.sources import Subject, open_model
+from ..models.subjects import Subject, open_model
 from ..reading.arguments import read_count
 from ..reading.quantities import Quantity, read_law_name, read_quantity
+from ..routes.route import only_the_age
 from ..runtime.panels import Floats
 from ..simulators.log import Log
+from .keywords import yielding
 
 MESSAGES = 100_000
 BATCHES = 30
@@ -101,7 +103,7 @@ def _batches(count: int, batches: int = BATCHES) -> list[slice]:
     return [slice(k * count // batches, (k + 1) * count // batches) for k in range(batches)]
 
 
-def _estimate(statistic: Callable[[slice], float], count: int) -> Estimate:
+def batch_estimate(statistic: Callable[[slice], float], count: int) -> Estimate:
     parts = [statistic(rows) for rows in _batches(count)]
     return Estimate(statistic(slice(0, count)), float(np.std(parts, ddof=1) / np.sqrt(BATCHES)))
 
@@ -165,7 +167,7 @@ class Simulation:
         if mu is None or gaps is None:
             raise AoiError('the Palm estimator is for a window; use estimate("mean").')
         areas, occupied = ages * gaps + gaps**2 / 2, self._column(self._log.occupancy)[1:]
-        return _estimate(
+        return batch_estimate(
             lambda rows: float(mu * occupied[rows].sum() / gaps[rows].sum() * areas[rows].mean()),
             len(gaps),
         )
@@ -177,14 +179,38 @@ class Simulation:
 def require_simulated(quantity: Quantity) -> None:
     if quantity.kind == "expect":
         raise AoiError("expect cannot be simulated. Ask for a moment, a tail or a transform.")
+    if quantity.ages:
+        raise AoiError(
+            f"a {quantity.kind} is simulated only by verify, which checks it if it observes the "
+            "sum of the two ages."
+        )
 
 
 def estimate_of(run: Simulation, quantity: Quantity, law: str) -> Estimate:
     require_simulated(quantity)
     quantity.require_point()
+    if run._log.several and law != "age":
+        raise only_the_age(law)
     sample = run._samples[law]
     width = np.sqrt(max(sample.moment(2) - sample.moment(1) ** 2, 0)) / 8 or 1.0
-    return _estimate(lambda rows: sample.part(rows).statistic(quantity, width), len(sample.starts))
+    return batch_estimate(
+        lambda rows: sample.part(rows).statistic(quantity, width), len(sample.starts)
+    )
+
+
+class Stretches(NamedTuple):
+    """The times between changes, and each age at their starts."""
+
+    lengths: Floats
+    starts: Mapping[str, Floats]
+
+
+def stretches_of(run: Simulation) -> Stretches | None:
+    """None unless it observed a quantity made of ages."""
+    if (several := run._log.several) is None:
+        return None
+    starts = {age: run._column(row)[:-1] / several.speed for age, row in several.columns.items()}
+    return Stretches(run._column(run._log.gaps)[1:] / several.speed, starts)
 
 
 def exceeded_in_run(run: Simulation, law: str, probability: float) -> float:
@@ -212,6 +238,7 @@ class ShortRun(AoiError):
     """A run with too few deliveries to estimate anything."""
 
 
+@yielding("observe")
 def simulate(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -219,11 +246,12 @@ def simulate(
     *,
     messages: int = MESSAGES,
     seed: int = 0,
+    observe: str | None = None,
     **named: object,
 ) -> Simulation:
     """Simulate a model until so many updates were made. The same seed gives the same run."""
     messages, seed = read_run(messages, seed)
-    return run_model(open_model(model, {**(values or {}), **named}), messages, seed)
+    return run_model(open_model(model, {**(values or {}), **named}, observe), messages, seed)
 
 
 def run_model(model: ModelCore, messages: int, seed: int) -> Simulation:

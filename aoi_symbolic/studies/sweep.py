@@ -94,10 +94,15 @@ def _on_law(work: Callable[[LawCore], T], law: str, model: ModelCore) -> T:
 
 
 def sweep_law(
-    source: Source, grid: Grid, law: str, work: Callable[[LawCore], T], executor: Executor | None
+    source: Source,
+    grid: Grid,
+    law: str,
+    work: Callable[[LawCore], T],
+    executor: Executor | None,
+    keeps_model: bool,
 ) -> list[T | Failure]:
-    """`work` on one law at each of the grid's points."""
-    return sweep(source, grid, partial(_on_law, work, law), executor, law)
+    """`work` on one law at each of the grid's points. The law may have to keep its whole model."""
+    return sweep(source, grid, partial(_on_law, work, law), executor, None if keeps_model else law)
 
 
 def sweep(

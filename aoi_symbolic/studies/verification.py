@@ -15,7 +15,7 @@ from ..core.model import ModelCore
 from ..core.values import with_values
 from ..errors import AoiError, LimitError, warn_of
 from ..faces.law import Law
-from ..models.sources import Subject, open_model
+from ..models.subjects import Subject, open_model
 from ..parameters.examples import example_values
 from ..printing.columns import text_table
 from ..printing.numbers import decimal_of, decimal_text
@@ -24,6 +24,8 @@ from ..progress import stage, track
 from ..reading.quantities import Quantity, read_law_name
 from ..routes.route import NoSimulator
 from .claims import claim_at, compare_formulas, read_claim
+from .joint_checks import joint_checks
+from .keywords import yielding
 from .measures import value_of
 from .simulation import (
     MESSAGES,
@@ -130,14 +132,18 @@ def _sign(name: str, law: LawCore) -> Iterator[Check]:
 
 
 def _compared(
-    name: str, quantity: Quantity, method: str, law: LawCore, found: Estimate, run: Simulation
+    name: str,
+    quantity: str,
+    method: str,
+    exact: Decimal | Fraction,
+    found: Estimate,
+    run: Simulation,
 ) -> Check:
-    exact = value_of(quantity, law, 16)
     agrees = abs(float(exact) - found.value) <= MOST_ERRORS * found.error + 1e-12 * abs(found.value)
     text = f"{found.value:.5g} +- {found.error:.2g}"
     is_judged = run.is_long_enough and (agrees or not has_rare_transitions(run))
     verdict = agrees if is_judged else None
-    return Check(name, quantity.name, method, decimal_text(exact, 8), text, verdict)
+    return Check(name, quantity, method, decimal_text(exact, 8), text, verdict)
 
 
 def _simulated(laws: Mapping[str, LawCore], run: Simulation) -> Iterator[Check]:
@@ -146,10 +152,25 @@ def _simulated(laws: Mapping[str, LawCore], run: Simulation) -> Iterator[Check]:
         points = dict.fromkeys(f"{exceeded_in_run(run, name, p):.2g}" for p in _TAILS)
         tails = [Quantity(f"ccdf:{x}", "ccdf", Fraction(x)) for x in points if float(x) > 1e-200]
         for quantity in (_MEAN, *tails):
-            found = estimate_of(run, quantity, name)
-            yield _compared(name, quantity, "simulation", law, found, run)
+            exact, found = value_of(quantity, law, 16), estimate_of(run, quantity, name)
+            yield _compared(name, quantity.name, "simulation", exact, found, run)
         if name == "age" and has_palm_estimator(run):
-            yield _compared(name, _MEAN, "Palm estimator", law, run.palm_mean(), run)
+            yield _compared(
+                name, "mean", "Palm estimator", value_of(_MEAN, law, 16), run.palm_mean(), run
+            )
+
+
+def _simulated_together(model: ModelCore, run: Simulation) -> tuple[list[Check], list[str]]:
+    """The checks of several ages, and a note on the first that has no exact value."""
+    checks, notes = [], []
+    for name, derive, found in joint_checks(model, run):
+        try:
+            exact = decimal_of(settled_value(value, 20)) if (value := derive()) != 0 else Decimal()
+        except AoiError as error:
+            notes.append(f"The check of {name} is left out: {error}")
+        else:
+            checks.append(_compared("age", printable(name), "simulation", exact, found, run))
+    return checks, notes[:1]
 
 
 def _warned(note: str) -> str:
@@ -180,7 +201,9 @@ def check_laws(
     except ShortRun as error:
         notes.append(_warned(f"The simulation was not used: {error}"))
     else:
-        checks += _simulated(laws, run)
+        together, lacking = _simulated_together(model, run)
+        checks += [*_simulated(laws, run), *together]
+        notes += lacking
         notes.append(
             f"The simulation ran {messages:,} messages with seed {seed}. It shows one standard "
             f"error, and agrees within {MOST_ERRORS}."
@@ -217,6 +240,7 @@ def _check_claim(
     return replace(found, checks=checks, notes=(note, *found.notes) if note else found.notes)
 
 
+@yielding("observe")
 def verify(
     model: Subject,
     values: Mapping[str, object] | None = None,
@@ -226,6 +250,7 @@ def verify(
     claim: Law | str | None = None,
     messages: int = MESSAGES,
     seed: int = 0,
+    observe: str | None = None,
     **named: object,
 ) -> Verification:
     """Check one law, or all four. Parameters that are left free get plain example values.
@@ -234,7 +259,7 @@ def verify(
     compared with it as a formula.
     """
     messages, seed = read_run(messages, seed)
-    symbolic = open_model(model, {**(values or {}), **named})
+    symbolic = open_model(model, {**(values or {}), **named}, observe)
     first = read_law_name(law or "age")
     if claim is not None:
         return _check_claim(read_claim(claim, symbolic), symbolic, first, messages, seed)

@@ -1,13 +1,13 @@
 """Searches along one positive rate, for a function that need not be monotone."""
 
 from collections.abc import Callable, Iterator, Sequence, Set
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..progress import track
-from ..reading.ranges import Span, geometric
+from ...progress import track
+from ...reading.ranges import Span, geometric
 
 _GOLDEN = Fraction(381966, 10**6)
 _STEPS_IN_A_DECADE, _FEWEST_STEPS = 5, 24
@@ -42,12 +42,24 @@ def _beside(end: Fraction, digits: int) -> list[Fraction]:
     return [end - step, end + step]
 
 
+def rounded_toward(value: Fraction, digits: int, is_up: bool) -> Fraction:
+    context = Context(digits, ROUND_CEILING if is_up else ROUND_FLOOR, MIN_EMIN, MAX_EMAX)
+    return Fraction(context.divide(value.numerator, value.denominator))
+
+
 class Plan(NamedTuple):
     """Where a rate is sought."""
 
     grid: Sequence[Fraction]
     ends: Set[Fraction]
     """Those of the user's range and of the model's domain. The answer may be one of them."""
+
+    def with_ends(self, more: Sequence[Fraction], digits: int) -> "Plan":
+        """These come in rising order. The stretch between any two is scanned too."""
+        between = (at for low, high in pairwise(more) for at in _even_grid(low, high))
+        near = (at for end in more for at in (end, *_beside(end, digits)))
+        inside = {at for at in (*between, *near) if self.grid[0] <= at <= self.grid[-1]}
+        return Plan(sorted({*self.grid, *inside}), {*self.ends, *more})
 
 
 def plan_for(span: Span | None, scale: Fraction, borders: Set[Fraction], digits: int) -> Plan:
@@ -90,6 +102,15 @@ class Search:
             if right in self.seen:
                 yield right
 
+    def scan_into_dips(self, grid: Sequence[Fraction]) -> Iterator[tuple[Fraction, Fraction]]:
+        """Each usable point and each bottom of a dip, after the point before it, or itself."""
+        points: list[Fraction] = []
+        for at in self.scan(grid):
+            points.append(at)
+            if len(points) > 2 and self.is_dip(*points[-3:]):
+                yield points[-3], self.lowest(*points[-3:])
+            yield points[max(len(points) - 2, 0)], at
+
     def _toward_border(self, left: Fraction, right: Fraction) -> Iterator[Fraction]:
         inside, outside = (left, right) if left in self.seen else (right, left)
         for _ in range(_BORDER_STEPS):
@@ -121,7 +142,7 @@ class Search:
     def first(
         self, fails: Fraction, holds: Fraction, meets: Callable[[Fraction], bool]
     ) -> Fraction:
-        """The least decimal that meets a bound, by bisection. So it is rounded up, never down.
+        """The decimal nearest to `fails` that meets a bound, by bisection toward `holds`.
 
         It has more digits than were asked for only if no shorter one meets the bound.
         """
@@ -131,9 +152,11 @@ class Search:
             return cost is not None and meets(cost)
 
         for digits in range(self._digits, self._digits + _MOST_EXTRA_DIGITS):
-            while fails < (middle := geometric(fails, holds, Fraction(1, 2), digits)) < holds:
+            while True:
+                middle = geometric(fails, holds, Fraction(1, 2), digits)
+                if not min(fails, holds) < middle < max(fails, holds):
+                    break
                 fails, holds = (fails, middle) if holds_at(middle) else (middle, holds)
-            up = Context(digits, ROUND_CEILING, MIN_EMIN, MAX_EMAX)
-            if holds_at(decimal := Fraction(up.divide(holds.numerator, holds.denominator))):
+            if holds_at(decimal := rounded_toward(holds, digits, is_up=holds > fails)):
                 return decimal
         return holds

@@ -1,0 +1,65 @@
+"""The covariances, correlations and joint transform of several ages: exact, and from a run."""
+
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from ..core.joint import correlation, covariance, joint_transform
+from ..core.model import ModelCore
+from ..runtime.panels import Floats
+from .simulation import Estimate, Simulation, Stretches, batch_estimate, stretches_of
+
+
+class JointCheck(NamedTuple):
+    name: str
+    exact: Callable[[], sp.Expr]
+    """It raises an AoiError if an age of a `min` is never refreshed by itself."""
+    found: Estimate
+
+
+def _mean(starts: Floats, lengths: Floats) -> float:
+    return float((lengths * (starts + lengths / 2)).sum() / lengths.sum())
+
+
+def _covariance(run: Stretches, first: str, second: str, rows: slice) -> float:
+    """Along a stretch, both ages grow at rate 1."""
+    lengths = run.lengths[rows]
+    a, b = (
+        run.starts[age][rows] - _mean(run.starts[age][rows], lengths) for age in (first, second)
+    )
+    return float((lengths * (a * b + (a + b) * lengths / 2 + lengths**2 / 3)).sum() / lengths.sum())
+
+
+def _correlation(run: Stretches, first: str, second: str, rows: slice) -> float:
+    variances = [_covariance(run, age, age, rows) for age in (first, second)]
+    return _covariance(run, first, second, rows) / float(np.sqrt(variances).prod())
+
+
+def _transform(run: Stretches, points: Mapping[str, float], rows: slice) -> float:
+    lengths, speed = run.lengths[rows], sum(points.values())
+    at_start = np.exp(-sum(point * run.starts[age][rows] for age, point in points.items()))
+    return float((at_start * -np.expm1(-speed * lengths)).sum() / speed / lengths.sum())
+
+
+def joint_checks(model: ModelCore, simulation: Simulation) -> Iterator[JointCheck]:
+    """For the first few ages in the observed quantity; nothing if it has only one."""
+    run = stretches_of(simulation)
+    if run is None or len(run.starts) < 2:
+        return
+    count = len(run.lengths)
+    for a, b in combinations(run.starts, 2):
+        for exact, simulated in ((covariance, _covariance), (correlation, _correlation)):
+            found = batch_estimate(partial(simulated, run, a, b), count)
+            yield JointCheck(f"{exact.__name__}({a}, {b})", partial(exact, model, a, b), found)
+    typed = {age: f"{0.5 / _mean(starts, run.lengths):.1g}" for age, starts in run.starts.items()}
+    points = {age: sp.Rational(Fraction(text)) for age, text in typed.items()}
+    found = batch_estimate(
+        partial(_transform, run, {a: float(p) for a, p in points.items()}), count
+    )
+    name = f"joint_lst({', '.join(typed.values())})"
+    yield JointCheck(name, partial(joint_transform, model, points), found)

@@ -1,0 +1,1 @@
+"""`aoi solve`: its goals, its searches, and what is known of their answers."""

@@ -1,0 +1,105 @@
+"""The words of `solve`: its answer, or why there is none."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ...algebra.symbols import canonical
+from ...errors import NoSolution
+from ...printing.numbers import decimal_text, to_digits
+from ...printing.plain import printable
+from ...reading.objectives import Measure
+from .goals import Goal
+from .problem import TINY, Finding, Point, Problem
+
+_MOST_EXTRA_DIGITS = 20
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`parameter` = `value`, at which `quantity` is `reached`.
+
+    For several parameters, `parameter` has commas between their names, and `value` is a tuple.
+    """
+
+    parameter: str
+    value: int | float | tuple[int | float, ...]
+    quantity: str
+    reached: float
+    values: Mapping[str, int | float]
+    """For each parameter that was sought."""
+    is_global: bool
+    """Whether it is a minimum that is known to be global, within any ranges that were given."""
+    note: str
+    """A sentence on that. It is empty unless a minimum was sought."""
+    _lines: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines)
+
+    def __hash__(self) -> int:
+        return hash(self._lines)
+
+
+def span_text(key: str, values: Collection[Fraction]) -> str:
+    return f"{printable(key)} from {decimal_text(min(values), 4)} to {decimal_text(max(values), 4)}"
+
+
+def unmet(problem: Problem, searched: str) -> str:
+    return f"no {searched} gives {problem.goal.where}"
+
+
+def falling(problem: Problem, searched: str) -> str:
+    assert problem.goal.objective is not None
+    objective = printable(problem.goal.objective.text)
+    return f"{objective} has no minimum for {searched}: it is still falling at an end"
+
+
+def _shown(problem: Problem, goal: Goal) -> list[Measure]:
+    """What the goal names, and then each quantity inside its formulas. Nothing stands twice."""
+    inside = [Measure.of(quantity) for quantity in goal.quantities]
+    sought = {canonical(key) for key in problem.keys}
+    first, *others = (m for m in (*goal.measures, *inside) if m.expr.free_symbols)
+    telling = (measure for measure in others if canonical(measure.text) not in sought)
+    return list({measure.text: measure for measure in (first, *telling)}.values())
+
+
+def _reading(problem: Problem, measure: Measure, point: Point) -> str:
+    value = problem.value(measure, point)
+    relation = {TINY: "<", 1 / TINY: ">"}.get(value, "=")
+    return f"{printable(measure.text)} {relation} {decimal_text(value, problem.digits)}"
+
+
+def no_solution(problem: Problem, best: Finding, advice: str) -> NoSolution:
+    readings = [_reading(problem, m, best.point) for m in _shown(problem, problem.goal)]
+    values = (
+        f"{printable(k)} = {decimal_text(best.point[k], problem.digits)}" for k in problem.keys
+    )
+    return NoSolution(
+        f"{best.lack}. The best is {', '.join(readings)}, at {', '.join(values)}.{advice}"
+    )
+
+
+def solution(problem: Problem, asked: Goal, found: Finding, whole: Collection[str]) -> Solution:
+    """`asked` is the user's own goal. The `whole` keys have whole numbers for their values."""
+    point, lines, values = found.point, [], dict[str, int | float]()
+    for key in problem.keys:
+        at, digits = point[key], problem.digits
+        if asked.bounds:  # Rounding must not take the answer to where a bound fails.
+            more = range(digits, digits + _MOST_EXTRA_DIGITS)
+            digits = next((n for n in more if to_digits(at, n) == at), digits)
+        lines.append(f"{printable(key)} = {decimal_text(at, digits)}")
+        values[printable(key)] = int(at) if key in whole and at.denominator == 1 else float(at)
+    shown, note = _shown(problem, asked), ""
+    lines += [_reading(problem, measure, point) for measure in shown]
+    if asked.objective:
+        verdict = "global" if found.is_global else "not known to be global"
+        note = f"The minimum is {verdict}: {printable(found.reason)}."
+        # Programs read the answer for one quantity and one key as exactly two lines.
+        if len(lines) > 2 or not asked.objective.quantity:
+            lines.append(note)
+    value = tuple(values.values()) if len(values) > 1 else next(iter(values.values()))
+    reached = problem.value(shown[0], point)
+    size = float(reached) if abs(reached) < 10**308 else float(to_digits(reached, 17))
+    fields = ",".join(values), value, shown[0].text, size, values, found.is_global, note
+    return Solution(*fields, tuple(lines))

@@ -1,0 +1,198 @@
+"""A goal on a model, as numbers at each point. Lower costs are better."""
+
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+import sympy as sp
+
+from ...algebra.precision import SYMPY_NUMERICS
+from ...algebra.symbols import canonical, name_of
+from ...core.model import ModelCore
+from ...core.values import final_values
+from ...errors import AoiError, LimitError, unknown, warn_of
+from ...models.sources import Source, Values
+from ...parameters.kinds import as_rate
+from ...printing.numbers import decimal_of
+from ...reading.arguments import find_key
+from ...reading.expressions import Formula
+from ...reading.objectives import Measure
+from ...reading.quantities import KINDS, Quantity
+from ..measures import Divergent, OutOfReach, Underflow, needs_the_model, value_of
+from ..sweep import Family
+from .goals import Bound, Goal
+
+T = TypeVar("T")
+Point = Mapping[str, Fraction]
+"""A value for each key that is sought."""
+
+TINY = Fraction(1, 10**4000)
+"""Stands for any value below it, which as a fraction would have millions of digits; likewise
+1/TINY for any above."""
+
+
+class Finding(NamedTuple):
+    """The best point of a search."""
+
+    point: Point
+    is_allowed: bool
+    """Whether the bounds hold there."""
+    cost: Fraction
+    """The objective; or, where the bounds fail, by how much."""
+    lack: str = ""
+    """Why it is no answer, if it is none."""
+    is_global: bool = False
+    reason: str = ""
+    """Why it is known to be a global minimum, or else what it is the least of."""
+
+
+class Outside(AoiError):
+    """The model does not exist at a point."""
+
+
+class Problem:
+    def __init__(
+        self,
+        source: Source,
+        fixed: Values,
+        constants: Values,
+        keys: Sequence[str],
+        law: str,
+        goal: Goal,
+        digits: int,
+    ) -> None:
+        """The `constants` are values that only the goal uses."""
+        self.source, self.fixed, self.constants, self.keys = source, fixed, constants, keys
+        self.law, self.goal, self.digits = law, goal, digits
+        self.rates = [key for key in keys if source.parameter(key).is_rate]
+        self.refusals: list[Exception] = []
+        self._family: tuple[Values, Family] | None = None
+        self._model: tuple[Point, ModelCore] | None = None
+        self._values: dict[Quantity, Fraction] = {}
+
+    def family(self, point: Point) -> Family:
+        """The model at the point's sizes, with the rates that are sought as symbols."""
+        read = self.source.parameter
+        shape = {key: read(key).read(point[key]) for key in self.keys if key not in self.rates}
+        if self._family is None or self._family[0] != shape:
+            law = None if needs_the_model(self.goal.quantities) else self.law
+            self._family = shape, Family.open(self.source, {**self.fixed, **shape}, self.rates, law)
+        return self._family[1]
+
+    def generic(self, point: Point) -> ModelCore | None:
+        """Its family's model; None if the point lacks a value that is needed to build it."""
+        is_known = all(key in point or key in self.rates for key in self.keys)
+        return self.family(point).generic if is_known else None
+
+    def model(self, point: Point) -> ModelCore:
+        if self._model is None or self._model[0] != point:
+            try:
+                model = self.family(point).at({k: Formula.of_number(point[k]) for k in self.rates})
+                model.law(self.law)
+            except LimitError:
+                raise
+            except (ArithmeticError, ValueError) as error:  # A user's function may raise any.
+                raise Outside(str(error)) from error
+            self._model, self._values = (dict(point), model), {}
+        return self._model[1]
+
+    def parameter_values(self, given: Values, model: ModelCore) -> dict[str, sp.Expr]:
+        """For each parameter in the goal: its value, which may be one that `model` got."""
+        rates = {canonical(k): as_rate(v) for k, v in {**self.fixed, **self.constants}.items()}
+        known = {name: rate for name, rate in rates.items() if rate and not rate.symbols}
+        known |= {name: Formula.of_symbol(v) for name, v in model.domain.symbols.items()}
+        known = final_values(model) | known
+        known |= {canonical(key): rate for key in given if (rate := as_rate(given[key]))}
+        values = {}
+        for name in self.goal.names:
+            if (own := find_key(name, known)) is None:
+                raise unknown("quantity or parameter", name, [*known, *KINDS])
+            if known[own].is_infinite:
+                raise AoiError(f"{name} is infinite, so it cannot stand in the goal; leave it out.")
+            values[name] = known[own].expr
+        return values
+
+    def _quantity(self, quantity: Quantity, model: ModelCore) -> Fraction:
+        if quantity not in self._values:
+            try:
+                value = value_of(quantity, model.law(self.law), 2 * self.digits + 8)
+            except Underflow:
+                value = TINY
+            if not isinstance(value, Fraction) and not value.is_finite():
+                raise AoiError(f"{quantity.name} is infinite; choose a probability inside.")
+            self._values[quantity] = _within_reach(value)
+        return self._values[quantity]
+
+    def value(self, measure: Measure, point: Point) -> Fraction:
+        model = self.model(point)
+        numbers = {v: sp.Rational(self._quantity(q, model)) for v, q in measure.quantities.items()}
+        if measure.names:
+            model.domain.require_numbers("a goal")
+            given = {key: Formula.of_number(value) for key, value in point.items()}
+            values = self.parameter_values(given, model)
+            numbers |= {v: values[name_of(v)] for v in measure.expr.free_symbols - numbers.keys()}
+        return _number(measure, numbers, 2 * self.digits + 12)
+
+    def cost(self, point: Point) -> Fraction:
+        assert self.goal.objective is not None
+        return self.value(self.goal.objective, point)
+
+    def excess(self, bound: Bound, point: Point) -> Fraction:
+        """The bound holds if and only if this is at most 0."""
+        gap = self.value(bound.low, point) - self.value(bound.high, point)
+        return TINY if bound.is_strict and not gap else gap
+
+    def worst_excess(self, point: Point) -> Fraction:
+        return max((self.excess(bound, point) for bound in self.goal.bounds), default=Fraction())
+
+    def finding(self, point: Point) -> Finding:
+        excess = self.worst_excess(point)
+        if excess > 0 or self.goal.objective is None:
+            return Finding(point, excess <= 0, excess)
+        return Finding(point, True, self.cost(point))
+
+    def tried(self, work: Callable[[Point], T], point: Point, is_bounded: bool) -> T | None:
+        """None where the model or the quantity does not exist, as for lam >= mu in M/M/1.
+
+        Within a range that the user gave, a value that cannot be computed is an error.
+        """
+        try:
+            return work(point)
+        except (Outside, Divergent) as error:
+            self.refusals.append(error)
+        except OutOfReach as error:
+            if is_bounded:
+                raise
+            warn_of([f"the search leaves out some values of {', '.join(self.keys)}, where {error}"])
+            self.refusals.append(error)
+        return None
+
+
+def _within_reach(value: Decimal | Fraction) -> Fraction:
+    if isinstance(value, Fraction) or not value or abs(value.adjusted()) <= 4000:
+        return Fraction(value)
+    size = TINY if value.adjusted() < 0 else 1 / TINY
+    return size if value > 0 else -size
+
+
+def _number(measure: Measure, numbers: Mapping[sp.Symbol, sp.Expr], digits: int) -> Fraction:
+    """Its value. A power with a symbol in its exponent stays unworked, since it may be huge."""
+
+    def put_in(expr: sp.Expr) -> sp.Expr:
+        if not expr.args:
+            return numbers.get(expr, expr)
+        is_power = expr.is_Pow and not expr.exp.is_Integer
+        return expr.func(*map(put_in, expr.args), evaluate=not is_power)
+
+    try:
+        with SYMPY_NUMERICS:
+            exact = put_in(measure.expr)
+            value = exact if exact.is_Rational else exact.evalf(digits, strict=True, maxn=2000)
+    except (ArithmeticError, ValueError):
+        value = sp.nan
+    if value.is_Rational:
+        return Fraction(value.p, value.q)
+    if not value.is_Float:
+        raise Divergent(f"{measure.text} is no finite real number there; confine the search.")
+    return _within_reach(decimal_of(value))
