@@ -85,6 +85,7 @@ def mpmath_function(context: Context, call: sp.Expr) -> Callable[..., Any]:
     own: dict[str, Callable[..., Any]] = {
         "Heaviside": lambda gap, at_zero: context.mpf(gap > 0) if gap else at_zero,
         "Max": max,
+        "Min": min,
         "lowergamma": lambda shape, end: context.gammainc(shape, 0, end),
     }
     return own.get(name) or getattr(context, _IN_MPMATH.get(name, name))

@@ -35,7 +35,8 @@ def between_roots(irreducible: Iterable[Poly], marks: Iterable[Fraction]) -> lis
         if poly.degree() == 1:
             rational.add(-poly.TC() / poly.LC())
         else:
-            roots += [_Root(*ends, poly) for ends in poly.intervals(inf=0, sqf=True, fast=True)]
+            intervals = poly.intervals(inf=0, sqf=True, fast=True)
+            roots += [_Root(low, high, poly) for low, high in intervals]
     roots += [_Root(root, root) for root in rational if root >= 0]
     while True:
         roots.sort(key=lambda root: root[:2])

@@ -10,7 +10,8 @@ from ...printing.numbers import decimal_text, to_digits
 from ...printing.plain import printable
 from ...reading.objectives import Measure
 from .goals import Goal
-from .problem import TINY, Finding, Point, Problem
+from .problem import Finding, Point, Problem
+from .values import TINY
 
 _MOST_EXTRA_DIGITS = 20
 
@@ -55,12 +56,15 @@ def falling(problem: Problem, searched: str) -> str:
     return f"{objective} has no minimum for {searched}: it is still falling at an end"
 
 
+def _is_sought(problem: Problem, measure: Measure) -> bool:
+    return canonical(measure.text) in map(canonical, problem.keys)
+
+
 def _shown(problem: Problem, goal: Goal) -> list[Measure]:
     """What the goal names, and then each quantity inside its formulas. Nothing stands twice."""
     inside = [Measure.of(quantity) for quantity in goal.quantities]
-    sought = {canonical(key) for key in problem.keys}
     first, *others = (m for m in (*goal.measures, *inside) if m.expr.free_symbols)
-    telling = (measure for measure in others if canonical(measure.text) not in sought)
+    telling = (measure for measure in others if not _is_sought(problem, measure))
     return list({measure.text: measure for measure in (first, *telling)}.values())
 
 
@@ -91,7 +95,7 @@ def solution(problem: Problem, asked: Goal, found: Finding, whole: Collection[st
         lines.append(f"{printable(key)} = {decimal_text(at, digits)}")
         values[printable(key)] = int(at) if key in whole and at.denominator == 1 else float(at)
     shown, note = _shown(problem, asked), ""
-    lines += [_reading(problem, measure, point) for measure in shown]
+    lines += [_reading(problem, m, point) for m in shown if not _is_sought(problem, m)]
     if asked.objective:
         verdict = "global" if found.is_global else "not known to be global"
         note = f"The minimum is {verdict}: {printable(found.reason)}."

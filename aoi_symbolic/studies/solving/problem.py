@@ -1,20 +1,17 @@
 """A goal on a model, as numbers at each point. Lower costs are better."""
 
 from collections.abc import Callable, Mapping, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 import sympy as sp
 
-from ...algebra.precision import SYMPY_NUMERICS
 from ...algebra.symbols import canonical, name_of
 from ...core.model import ModelCore
 from ...core.values import final_values
 from ...errors import AoiError, LimitError, unknown, warn_of
 from ...models.sources import Source, Values
 from ...parameters.kinds import as_rate
-from ...printing.numbers import decimal_of
 from ...reading.arguments import find_key
 from ...reading.expressions import Formula
 from ...reading.objectives import Measure
@@ -22,14 +19,11 @@ from ...reading.quantities import KINDS, Quantity
 from ..measures import Divergent, OutOfReach, Underflow, needs_the_model, value_of
 from ..sweep import Family
 from .goals import Bound, Goal
+from .values import TINY, measure_at, within_reach
 
 T = TypeVar("T")
 Point = Mapping[str, Fraction]
 """A value for each key that is sought."""
-
-TINY = Fraction(1, 10**4000)
-"""Stands for any value below it, which as a fraction would have millions of digits; likewise
-1/TINY for any above."""
 
 
 class Finding(NamedTuple):
@@ -121,7 +115,7 @@ class Problem:
                 value = TINY
             if not isinstance(value, Fraction) and not value.is_finite():
                 raise AoiError(f"{quantity.name} is infinite; choose a probability inside.")
-            self._values[quantity] = _within_reach(value)
+            self._values[quantity] = within_reach(value)
         return self._values[quantity]
 
     def value(self, measure: Measure, point: Point) -> Fraction:
@@ -132,7 +126,7 @@ class Problem:
             given = {key: Formula.of_number(value) for key, value in point.items()}
             values = self.parameter_values(given, model)
             numbers |= {v: values[name_of(v)] for v in measure.expr.free_symbols - numbers.keys()}
-        return _number(measure, numbers, 2 * self.digits + 12)
+        return measure_at(measure, numbers, 2 * self.digits + 12)
 
     def cost(self, point: Point) -> Fraction:
         assert self.goal.objective is not None
@@ -167,32 +161,3 @@ class Problem:
             warn_of([f"the search leaves out some values of {', '.join(self.keys)}, where {error}"])
             self.refusals.append(error)
         return None
-
-
-def _within_reach(value: Decimal | Fraction) -> Fraction:
-    if isinstance(value, Fraction) or not value or abs(value.adjusted()) <= 4000:
-        return Fraction(value)
-    size = TINY if value.adjusted() < 0 else 1 / TINY
-    return size if value > 0 else -size
-
-
-def _number(measure: Measure, numbers: Mapping[sp.Symbol, sp.Expr], digits: int) -> Fraction:
-    """Its value. A power with a symbol in its exponent stays unworked, since it may be huge."""
-
-    def put_in(expr: sp.Expr) -> sp.Expr:
-        if not expr.args:
-            return numbers.get(expr, expr)
-        is_power = expr.is_Pow and not expr.exp.is_Integer
-        return expr.func(*map(put_in, expr.args), evaluate=not is_power)
-
-    try:
-        with SYMPY_NUMERICS:
-            exact = put_in(measure.expr)
-            value = exact if exact.is_Rational else exact.evalf(digits, strict=True, maxn=2000)
-    except (ArithmeticError, ValueError):
-        value = sp.nan
-    if value.is_Rational:
-        return Fraction(value.p, value.q)
-    if not value.is_Float:
-        raise Divergent(f"{measure.text} is no finite real number there; confine the search.")
-    return _within_reach(decimal_of(value))

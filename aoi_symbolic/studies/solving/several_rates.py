@@ -1,7 +1,6 @@
 """The minimum in several rates: SciPy's optimisers from several starts, then Newton's method."""
 
 import math
-import warnings
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache
@@ -72,12 +71,8 @@ class Region:
         for condition in self._conditions:
             numbers = (Ratio.constant(condition.ring, values[name]) for name in self._names)
             try:
-                margins.append(
-                    -(
-                        condition.compose([Ratio.variable(condition.ring), *numbers]).number()
-                        or Fraction()
-                    )
-                )
+                value = condition.compose([Ratio.variable(condition.ring), *numbers]).number()
+                margins.append(-(value or Fraction()))
             except ZeroDivisionError:
                 margins.append(Fraction(1))
         return margins
@@ -185,7 +180,7 @@ def _one_run(region: Region, start: tuple[Fraction, ...], method: str) -> tuple[
 
     bounds = {"type": "ineq", "fun": lambda logs: -values(logs)[1:]}
     options = {"SLSQP": {"ftol": 1e-11, "maxiter": 60}, "COBYQA": {"maxfev": 150 * len(start)}}
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+    with np.errstate(all="ignore"):
         scipy.optimize.minimize(
             lambda logs: values(logs)[0],
             [float(to_digits(x, 17).ln()) for x in start],

@@ -230,6 +230,8 @@ def _best(problem: Problem, unknowns: _Unknowns) -> tuple[Finding, str]:
         return best, advice
     if set(at_the_end) & set(unknowns.open_ended):
         return best._replace(lack=falling(problem, searched)), advice
+    if unknowns.open_ended == problem.keys == [problem.goal.objective.text]:
+        return best._replace(reason=f"the bounds allow no smaller one, for {searched}"), ""
     if unknowns.open_ended:
         reason = f"it is the least for {searched}, and larger sizes were not tried"
         return best._replace(is_global=False, reason=reason), ""
