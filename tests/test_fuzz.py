@@ -100,3 +100,60 @@ def test_model_files(path, line, value, noise, place):
 def test_the_parser_does_exact_arithmetic(number, power):
     text = f"-(-{number.numerator} / {number.denominator}) ^ 1 * 2**{power} * 10e-1"
     assert aoi.Law.from_lst("a/(s + a)").subs(a=text).mean() == 1 / (number * Fraction(2) ** power)
+
+
+WORDS = ["n", "i", "I", "m", "monitor", "lam", "mu", "0", "1", "9" * 17, "min(", "max(", " and "]
+WORDS += ["not ", "..", "//", "==", "m[", "lam[", *"[]()+-*/%<>, ²≤"]
+CODE = st.lists(st.sampled_from(WORDS), max_size=7).map("".join)
+SIZED = [
+    "".join(line.partition("#")[0] + "\n" for line in (EXAMPLES / name).read_text().splitlines())
+    for name in ("window.toml", "sources.toml")
+]
+
+
+def assert_a_law_or_an_error(path, text):
+    aoi.set_limits(states=30, loops=1000)
+    path.write_text(text, "utf-8")
+    with suppress(aoi.AoiError):
+        assert aoi.load(path).age.lst(0) == 1
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(SIZED), st.integers(0, 99), CODE, st.integers(0, 12), st.integers(0, 3))
+def test_formulas_in_files_of_format_2(path, text, which, code, start, length):
+    parts = text.split('"')
+    place = 1 + 2 * (which % (len(parts) // 2))
+    parts[place] = parts[place][:start] + code + parts[place][start + length :]
+    assert_a_law_or_an_error(path, '"'.join(parts))
+
+
+@settings(max_examples=250)
+@given(st.integers(0, 99), VALUES | st.dictionaries(CODE | TEXT, CODE | VALUES, max_size=2))
+def test_values_in_files_of_format_2(path, which, value):
+    lines = SIZED[0].splitlines()
+    places = [place for place, line in enumerate(lines) if "=" in line]
+    place = places[which % len(places)]
+    lines[place] = f"{lines[place].partition('=')[0]} = {toml(value)}"
+    assert_a_law_or_an_error(path, "\n".join(lines))
+
+
+OF_AGES = ["m1", "m2", "m[1..N]", "w", "2", "0", "min(", "max(", "sum(", *"+-*/(), ["]
+
+
+@settings(max_examples=200)
+@given(st.lists(st.sampled_from(OF_AGES), max_size=7).map("".join))
+def test_observed_quantities(text):
+    with suppress(aoi.AoiError):
+        model = aoi.load(EXAMPLES / "sources.toml", lam=1, mu=2)
+        assert model.observing(text).age.lst(0) == 1
+
+
+OF_GOALS = ["mean", "ccdf:", "lam", "2", "1e-3", "exp(", "covariance(", " and ", *"+-*/()<=> "]
+
+
+@settings(max_examples=200)
+@given(st.lists(st.sampled_from(OF_GOALS), max_size=7).map("".join))
+def test_goals(text):
+    with suppress(aoi.AoiError):
+        key = "where" if set(text) & set("<>") else "minimize"
+        assert aoi.solve("preemptive", lam=[1, 2], mu=1, vary="lam", **{key: text}).value in (1, 2)

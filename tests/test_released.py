@@ -55,6 +55,12 @@ CORRECTIONS = {
         "aoi: warning: the chain never returns to the state 'start' of transition 3, so that state "
         "is dropped. Check its spelling, or remove it.\n-3/(",
     ),
+    # It says whether a minimum is global, beside the two lines that programs read.
+    "solve window imax=3 mu=1 --for lam --minimize mean": (
+        "lam = 40.6",
+        "aoi: The minimum is global: by the exact formula, no other lam has a lower value.\n"
+        "lam = 40.6",
+    ),
     # The message lists all parameters, and the window has more of them.
     "derive window imx=2": ("imax, lam, mu.", "imax, lam, mu, arrival, service."),
 }

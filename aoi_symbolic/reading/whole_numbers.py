@@ -150,10 +150,13 @@ class _Parser:
         )
 
     def expect(self, token: str) -> None:
-        """The empty token is the end."""
         if self.token != token:
-            raise self.fail(f"an operator or {token!r}" if token else "an operator")
+            raise self.fail(f"an operator or {token!r}")
         self.advance()
+
+    def finish(self) -> None:
+        if self.token:
+            raise self.fail("an operator")
 
     def number(self, part: _Part) -> Whole:
         if part.is_condition:
@@ -258,7 +261,7 @@ def read_whole(value: object, names: Collection[str]) -> Whole:
     """A whole number, or the text of a formula in these names."""
     parser = _Parser(value, names)
     part = parser.either()
-    parser.expect("")
+    parser.finish()
     return parser.number(part)
 
 
@@ -267,7 +270,7 @@ def read_condition(value: object, names: Collection[str]) -> Whole:
         return ALWAYS if value in (True, "true") else _NEVER
     parser = _Parser(value, names)
     part = parser.either()
-    parser.expect("")
+    parser.finish()
     return parser.condition(part)
 
 
@@ -278,7 +281,7 @@ def read_ranges(value: object, names: Collection[str]) -> Sequence[Range]:
     while parser.token == ",":
         parser.advance()
         ranges.append(parser.range())
-    parser.expect("")
+    parser.finish()
     return ranges
 
 

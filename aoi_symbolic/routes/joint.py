@@ -92,6 +92,17 @@ class JointRoute(Route, PhaseSource):
     def phased(self, law: str) -> Phased:
         return self._phased
 
+    @property
+    def has_mean_by_terms(self) -> bool:
+        """Each term more doubles the phases."""
+        return len(self.observed.weights) > 2 and not self.observed.is_greatest
+
+    def scaled_moment(self, law: str, order: int) -> Ratio:
+        if order > 1 or not self.has_mean_by_terms:
+            return super().scaled_moment(law, order)
+        terms = (JointRoute(self.chain, Observed(dict([w]))) for w in self.observed.weights.items())
+        return total(self.chain.ring, (term.scaled_moment(law, 1) for term in terms)).reduced()
+
     def substituted(self, change: Substitution) -> "JointRoute":
         chain = self.chain.with_rates(change.domain.ring, change)
         observed = self.observed.with_weights(change)

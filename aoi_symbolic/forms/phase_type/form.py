@@ -128,8 +128,11 @@ class PhaseTypeForm(Form):
     def _moments(self) -> dict[int, Ratio]:
         return {}
 
+    def _is_by_terms(self, order: int | Fraction) -> bool:
+        return order == 1 and self._exact is None and self._source.has_mean_by_terms
+
     def moment(self, order: int) -> sp.Expr:
-        if self._is_from_transform:
+        if not self._is_by_terms(order) and self._is_from_transform:
             return self.in_full().moment(order)
         return self._moment(order).expr() if order else sp.S.One
 
@@ -139,12 +142,14 @@ class PhaseTypeForm(Form):
         return (self._moment(2) - self._moment(1) ** 2).expr()
 
     def short_mean(self) -> Ratio | None:
-        if self._seconds < MEAN_IN_REACH:
+        if self._is_by_terms(1) or self._seconds < MEAN_IN_REACH:
             with suppress(LimitError), short_work(2000):
                 return self._moment(1)
         return None
 
     def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
+        if kind == "moment" and self._is_by_terms(argument):
+            return None
         if self._is_from_transform or (kind in ("lst", "moment") and argument <= 0):
             return None
         assert self._phased is not None

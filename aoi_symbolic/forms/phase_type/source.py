@@ -34,6 +34,11 @@ class PhaseSource(ABC):
         """Roughly, what the exact way takes for the law with these phases."""
         return exact_seconds(phased)
 
+    @property
+    def has_mean_by_terms(self) -> bool:
+        """Whether `scaled_moment` finds the mean without the phases, which would be too many."""
+        return False
+
     def scaled_moment(self, law: str, order: int) -> Ratio:
         """E[X**order] / order!, exactly, for a law that has its phases and an order from 1 up."""
         return self.exact_solution(law).scaled_moment(order)

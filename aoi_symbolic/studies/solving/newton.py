@@ -16,7 +16,7 @@ from ...algebra.precision import Context, working_digits
 from ...printing.numbers import to_digits
 
 Vector = Sequence[Fraction]
-Evaluate = Callable[[Vector], Vector | None]
+ValuesAt = Callable[[Vector], Vector | None]
 """The cost, and then excesses that may not be above 0. None where the model does not exist."""
 
 _MOST_STEPS, _LONGEST_STEP = 25, 0.5
@@ -36,7 +36,7 @@ class Parabola(NamedTuple):
 class Surroundings(NamedTuple):
     """Lengths are in the `units` of each coordinate. The model exists all around `inside`."""
 
-    evaluate: Evaluate
+    values_at: ValuesAt
     units: Vector
     inside: Vector
     digits: int
@@ -63,7 +63,7 @@ class Surroundings(NamedTuple):
             for sign in (1, -1) if group else (1,):
                 moves = (offset[i] + (sign * step if i in group else 0) for i in range(size))
                 rows = zip(point, moves, self.units, strict=True)
-                samples[group, sign] = self.evaluate([x + move * unit for x, move, unit in rows])
+                samples[group, sign] = self.values_at([x + move * unit for x, move, unit in rows])
                 if samples[group, sign] is None:
                     return None
         centre, found = samples[(), 1] or (), []

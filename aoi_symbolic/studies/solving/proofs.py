@@ -1,6 +1,6 @@
 """When a minimum is known to be global. That takes the goal as exact rational functions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from ...algebra.gaps import between_roots
 from ...algebra.polynomials import Ring, engine, short_work
 from ...algebra.ratio import Ratio
 from ...algebra.symbols import canonical, name_of, symbol
+from ...core.model import ModelCore
 from ...errors import AoiError
 from ...parameters.domain import Domain
 from ...reading.expressions import Formula, read_formula
@@ -33,10 +34,18 @@ def _is_rational(quantity: Quantity) -> bool:
     return quantity.kind in _RATIONAL or is_transform
 
 
+def _has_quick_formulas(model: ModelCore, problem: Problem) -> bool:
+    quantities = problem.goal.quantities
+    if model.route.is_small:
+        return all(map(_is_rational, quantities))
+    are_means = all(quantity.kind == "mean" for quantity in quantities)
+    return are_means and model.law(problem.law).form.short_mean() is not None
+
+
 def exact_goal(problem: Problem, others: Point, keys: Sequence[str]) -> ExactGoal | None:
     """In these keys, with the `others` at their values. None unless it is rational and short."""
     goal, generic = problem.goal, problem.generic(others)
-    if not (generic and generic.route.is_small and all(map(_is_rational, goal.quantities))):
+    if not (generic and _has_quick_formulas(generic, problem)):
         return None
     assert goal.objective is not None
     given = {key: Formula.of_number(value) for key, value in others.items()}
@@ -79,15 +88,16 @@ def lower_points(
     lower = []
     for point in between_roots([factor.poly for factor in factors], marks):
         if point > low and (high is None or point < high) and abs(point - at) > slack:
-            gain, *excesses = (_value(function, point) for function in functions)
+            gain, *excesses = (number_at(function, [point]) for function in functions)
             if gain < 0 and all(excess <= 0 for excess in excesses):
                 lower.append(point)
     return lower
 
 
-def _value(function: Ratio, point: Fraction) -> Fraction:
-    ring = function.ring
-    number = function.compose([Ratio.variable(ring), Ratio.constant(ring, point)]).number()
+def number_at(function: Ratio, values: Iterable[Fraction]) -> Fraction:
+    """The values are in the order of its parameters. At a pole it raises ZeroDivisionError."""
+    numbers = (Ratio.constant(function.ring, value) for value in values)
+    number = function.compose([Ratio.variable(function.ring), *numbers]).number()
     assert number is not None
     return number
 

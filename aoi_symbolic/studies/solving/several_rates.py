@@ -10,7 +10,6 @@ import numpy as np
 import scipy.optimize
 import scipy.stats
 
-from ...algebra.ratio import Ratio
 from ...algebra.symbols import canonical
 from ...printing.numbers import to_digits
 from ...printing.plain import printable
@@ -19,7 +18,7 @@ from ...reading.ranges import Span
 from ...runtime.panels import Floats
 from .newton import Surroundings, Vector, distances, settled
 from .problem import Finding, Point, Problem
-from .proofs import exact_goal, is_geometric
+from .proofs import exact_goal, is_geometric, number_at
 from .search import rounded_toward
 
 _STARTS, _SAMPLES_FOR_A_RATE, _MOST_ROUNDS = 5, 16, 4
@@ -43,7 +42,8 @@ class Region:
         self._names = generic.domain.names if generic else ()
         self._conditions = [each.value for each in generic.domain.conditions] if generic else []
         self.lows = [max(span.low, Fraction()) if span else Fraction() for span in spans.values()]
-        self.evaluate = cache(self._evaluate)
+        self.exact = exact_goal(problem, others, list(spans))
+        self.values_at = cache(self._values_at)
 
     def point(self, vector: Vector) -> Point:
         return {**self.others, **dict(zip(self.spans, vector, strict=True))}
@@ -69,22 +69,33 @@ class Region:
             return []
         margins = []
         for condition in self._conditions:
-            numbers = (Ratio.constant(condition.ring, values[name]) for name in self._names)
             try:
-                value = condition.compose([Ratio.variable(condition.ring), *numbers]).number()
-                margins.append(-(value or Fraction()))
+                margins.append(-number_at(condition, (values[name] for name in self._names)))
             except ZeroDivisionError:
                 margins.append(Fraction(1))
         return margins
 
-    def _evaluate(self, vector: tuple[Fraction, ...]) -> list[Fraction] | None:
+    def _by_formulas(self, vector: Vector) -> list[Fraction] | None:
+        """The cost and the bounds' excesses. That is far quicker, but may not hold at an edge."""
+        if self.exact is None or min(vector) <= 0:
+            return None
+        try:
+            found = [number_at(f, vector) for f in (self.exact.objective, *self.exact.excesses)]
+        except ZeroDivisionError:
+            return None
+        count = 1 + len(self.problem.goal.bounds)
+        is_inside = all(found[1:count]) and all(margin < 0 for margin in found[count:])
+        return found[:count] if is_inside else None
+
+    def _values_at(self, vector: tuple[Fraction, ...]) -> list[Fraction] | None:
         """The cost; and the excesses of the bounds, the conditions, the low and the high ends."""
         problem = self.problem
 
         def of_the_goal(point: Point) -> list[Fraction]:
             return [problem.cost(point), *(problem.excess(b, point) for b in problem.goal.bounds)]
 
-        found = problem.tried(of_the_goal, self.point(vector), is_bounded=False)
+        found = self._by_formulas(vector)
+        found = found or problem.tried(of_the_goal, self.point(vector), is_bounded=False)
         if found is None:
             return None
         below = [low - x for low, x in zip(self.lows, vector, strict=True)]
@@ -103,7 +114,7 @@ class Region:
 
     def rank(self, vector: tuple[Fraction, ...]) -> tuple[Fraction, Fraction]:
         """By how much it misses the bounds, and then its cost. The model exists there."""
-        cost, *excesses = self.evaluate(vector) or [Fraction()]
+        cost, *excesses = self.values_at(vector) or [Fraction()]
         if all(excess <= 0 for excess in excesses):
             return Fraction(), cost
         shares = (excess / size for excess, size in zip(excesses, self.sizes(vector), strict=False))
@@ -129,8 +140,7 @@ def minimum_in_several(region: Region) -> Finding:
                 "or has a kink there. Give ranges, or seek fewer rates"
             )
         return problem.finding(region.point(best))._replace(lack=lack)
-    exact = exact_goal(problem, region.others, list(region.spans))
-    if exact and is_geometric(exact):
+    if region.exact and is_geometric(region.exact):
         reason = f"the problem is convex in the logarithms of {names}"
         return found._replace(is_global=True, reason=reason)
     return found._replace(reason=f"it is the best local one from {len(starts)} starts")
@@ -144,7 +154,7 @@ def _starts(region: Region) -> list[tuple[Fraction, ...]]:
     region.problem.refusals.clear()
     usable = []
     for shares in halton[1:]:
-        if region.evaluate(vector := region.vector(low + shares * (high - low))):
+        if region.values_at(vector := region.vector(low + shares * (high - low))):
             usable.append(vector)
         if len(usable) == _SAMPLES_FOR_A_RATE * size:
             break
@@ -165,14 +175,14 @@ def _descended(region: Region, start: tuple[Fraction, ...], method: str) -> tupl
 
 def _one_run(region: Region, start: tuple[Fraction, ...], method: str) -> tuple[Fraction, ...]:
     """In the logarithms of the rates, with values that a double holds however they spread."""
-    cost = (region.evaluate(start) or [Fraction()])[0]
+    cost = (region.values_at(start) or [Fraction()])[0]
     sizes, visited = [abs(cost) / 1000 or Fraction(1), *region.sizes(start)], [start]
     margin_sizes = [abs(margin) or Fraction(1) for margin in region.margins(start)]
 
     def values(logs: Floats) -> Floats:
         vector = region.vector(np.nan_to_num(logs))
         own = [_OUTSIDE] * len(sizes)
-        if found := region.evaluate(vector):
+        if found := region.values_at(vector):
             visited.append(vector)
             own = [_asinh(value / size) for value, size in zip(found, sizes, strict=False)]
         margins = zip(region.margins(vector), margin_sizes, strict=True)
@@ -205,7 +215,7 @@ def _confirmed(
     inside = [sum(column, Fraction()) / len(starts) for column in zip(*starts, strict=True)]
 
     def around(units: Vector) -> Surroundings:
-        return Surroundings(lambda v: region.evaluate(tuple(v)), units, inside, problem.digits)
+        return Surroundings(lambda v: region.values_at(tuple(v)), units, inside, problem.digits)
 
     gaps = distances(around(rough), rough)
     if gaps is None:
@@ -235,7 +245,7 @@ def _confirmed(
 
 def _rounded(region: Region, exact: Vector) -> Finding | None:
     for vector in _roundings(exact, region.problem.digits):
-        found = region.evaluate(vector)
+        found = region.values_at(vector)
         if found and all(excess <= 0 for excess in found[1:]):
             return Finding(region.point(vector), True, found[0])
     return None
