@@ -25,6 +25,10 @@ class Indexed(NamedTuple):
     def is_range(self) -> bool:
         return any(index.high is not None for index in self.indices)
 
+    def size(self, scope: Scope) -> int:
+        """The number of its names."""
+        return prod(length(index.at(scope)) for index in self.indices)
+
     def at(self, scope: Scope, limit: str = "states") -> list[str]:
         """Its names, whose number the named limit bounds. An empty range gives none."""
         if not self.indices:

@@ -1,6 +1,7 @@
 """The model of a blueprint at given sizes, with each of its parameters a symbol."""
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -74,19 +75,31 @@ def _declared(key: str, listed: Iterable[Indexed], sizes: Scope, limit: str) -> 
 
 def _steps(unfolding: Unfolding, book: RateBook, ages: Collection[str]) -> list[_Step]:
     """Those that have the rate 0 are left out, and so are not checked."""
-    steps, count, most = [], 0, limits.limit("assignments")
-    for firing in unfolding.firings():
+    steps, firings = [], unfolding.firings()
+    _check_work(unfolding, firings)
+    for firing in firings:
         rule, scope, source, target = firing
         try:
             if not (rate := book.ratio(unfolding.rate(rule, scope))):
                 continue
             assigns = assigned(rule.assignments, scope, ages)
-            if (count := count + len(assigns)) > most:
-                raise limits.exceeded("assignments", "the number of assignments to ages")
         except AoiError as error:
             raise unfolding.placed(error, rule, scope) from None
         steps.append(_Step(firing, Edge(source, target, rate, assigns)))
     return steps
+
+
+def _check_work(unfolding: Unfolding, firings: Iterable[Firing]) -> None:
+    """To count the assignments is far quicker than to make them, which shows their mistakes."""
+    count, most, longest = 0, limits.limit("assignments"), limits.limit("states")
+    for rule, scope, _, _ in firings:
+        for each in rule.assignments:
+            with suppress(AoiError):
+                least_of = (s.size(scope) for s in each.sources if not each.is_one_by_one)
+                count += min(each.ages.size(scope), longest) * min(sum(least_of) or 1, longest)
+        if count > most:
+            error = limits.exceeded("assignments", "the number of assignments to ages")
+            raise unfolding.placed(error, rule, scope)
 
 
 def _at_sizes(unfolding: Unfolding) -> str:
