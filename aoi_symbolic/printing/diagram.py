@@ -1,7 +1,7 @@
 """Where the states and the arrows of a state diagram go. Lengths are in centimetres."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from ..reading.states import State, state_name
@@ -12,6 +12,9 @@ _ROOM, _SPACING = 12.0, 3.0
 _LONGEST_NAME = 10
 _GRID, _GRID_OF_VARIABLES = 8, 10
 """The most columns, and the most rows, of states in a grid."""
+
+_Pair = tuple[int, int]
+"""A source and a target."""
 
 
 class Node(NamedTuple):
@@ -81,6 +84,29 @@ def _positions(
     return [(radius * math.cos(turn), radius * math.sin(turn)) for turn in turns], True
 
 
+def _loop(y: float, places: Sequence[tuple[float, float]]) -> int:
+    """On a grid it points away from the other rows, or else between its neighbours."""
+    heights = [height for _, height in places]
+    return 90 if y == max(heights) else 270 if y == min(heights) else 135
+
+
+def _bend(
+    source: int, target: int, places: Sequence[tuple[float, float]], joined: Collection[_Pair]
+) -> int:
+    """On a grid an arrow is straight, unless it has to avoid a state, a loop or its own reverse."""
+    start, end = places[source], places[target]
+    length = math.dist(start, end)
+    passed = [
+        state
+        for state, place in enumerate(places)
+        if state not in (source, target)
+        and math.dist(start, place) + math.dist(place, end) < length + 0.1
+    ]
+    if any((state, state) in joined for state in passed):
+        return 75
+    return min(10 + round(4.5 * length), 55) if passed or (target, source) in joined else 0
+
+
 def diagram(
     states: Sequence[State], jumps: Iterable[tuple[int, int, str]], has_variables: bool = False
 ) -> Diagram | None:
@@ -88,24 +114,24 @@ def diagram(
     if len(states) > _MOST_STATES:
         return None
     places, is_round = _positions(states, has_variables)
-    labels: dict[tuple[int, int], list[str]] = {}
+    labels: dict[_Pair, list[str]] = {}
     for source, target, label in jumps:
         labels.setdefault((source, target), []).append(label)
     arrows = []
     for (source, target), texts in labels.items():
-        (x, y), (to_x, to_y) = places[source], places[target]
+        x, y = places[source]
         if len(states) == 1 and len(texts) <= _MOST_LOOPS:
             turn = 360 // len(texts)
             arrows += [Arrow(0, 0, text, 90 - turn * k) for k, text in enumerate(texts)]
             continue
         text = ", ".join(texts) if len(texts) <= 2 else f"{len(texts)} transitions"
         if source == target:
-            angle = round(math.degrees(math.atan2(y, x))) if is_round else 90
+            angle = round(math.degrees(math.atan2(y, x))) if is_round else _loop(y, places)
         elif is_round:  # An arrow that skips a state bends inward, away from that state.
             skips = 1 < (target - source) % len(states) < len(states) / 2
             angle = -10 if skips else 20 if len(states) > 4 else 14
         else:
-            angle = min(10 + round(4.5 * math.hypot(to_x - x, to_y - y)), 55)
+            angle = _bend(source, target, places, labels)
         arrows.append(Arrow(source, target, text if len(labels) <= _MOST_LABELS else "", angle))
     named = zip(short_names(states), places, strict=True)
     return Diagram([Node(name, round(x, 2), round(y, 2)) for name, (x, y) in named], arrows)
