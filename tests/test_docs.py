@@ -7,7 +7,7 @@ import subprocess
 import sysconfig
 
 import pytest
-from support import ROOT, needs_cc, needs_tex
+from support import EXAMPLES, ROOT, needs_cc, needs_tex
 
 import aoi_symbolic as aoi
 from aoi_symbolic.limits import DEFAULTS
@@ -34,6 +34,7 @@ def shell(command):
 )
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(EXAMPLES)
     session = ""
     for language, text in blocks(page):
         if named := re.match(r"(?:#|/\*) (\w+\.(?:toml|c))\b", text):

@@ -94,6 +94,7 @@ def test_the_stored_file_opens():
         ('"n < I"', '"not (n = I or n > I)"'),
         ('"m[1..I]"', '"m[ 1 .. I ]"'),
         ('"lam"', '"λ"'),
+        ("format = 2", 'format = "2"', "I = 3", 'I = "3"'),
         ('"0..I"', '"0…I"'),
         ('rate = "lam"', 'rate = "min(I - n, 1) * lam"', 'when = "n < I"', ""),
         ('rate = "mu"', 'rate = "(2*i // i) * mu / 2"'),

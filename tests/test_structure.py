@@ -3,6 +3,7 @@
 import ast
 import inspect
 import re
+from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -73,6 +74,7 @@ def is_hidden(name):
     return name.startswith("_") and not name.endswith("__")
 
 
+@cache
 def defined_in(name):
     """The hidden members that the classes of one folder have."""
     found = set()

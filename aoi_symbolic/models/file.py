@@ -66,6 +66,7 @@ def read_file(path: str | os.PathLike[str]) -> Source:
     with located(name):
         document = _parse(text)
         format = document.get("format", 1)
+        format = int(format) if format in ("1", "2") else format
         if format not in (1, FORMAT):
             raise AoiError(
                 f"the file has format {quoted(format)}, and this release reads the formats 1 and "
