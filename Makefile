@@ -12,7 +12,7 @@ EXACT_TESTS := $(addprefix tests/test_, engine.py formats.py law.py model_files.
 QUICK_TESTS := $(addprefix tests/test_, algebra_engines.py edge_values.py law.py plots.py tables.py \
 	released.py::test_command_lines cli.py::test_bad_input_names_its_cause \
 	cli.py::test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly \
-	faults.py::test_options_that_are_given_twice)
+	faults.py::test_options_that_are_given_twice solve_formulas.py)
 
 .PHONY: demo paper test test-quick test-sympy lint benchmark notebooks
 

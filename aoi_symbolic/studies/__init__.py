@@ -1,1 +1,1 @@
-"""Sweeps, dimensioning, simulation and verification."""
+"""Sweeps, searches, simulation and verification."""
