@@ -15,7 +15,7 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from . import models
-    from .algebra.symbols import lam, mu, s, x
+    from .algebra.symbols import lam, mu, s, x, z
     from .faces.law import Law
     from .faces.model import Model
     from .faces.palm import palm
@@ -60,6 +60,7 @@ __all__ = [
     "table",
     "verify",
     "x",
+    "z",
 ]
 
 _HOMES = {
@@ -79,7 +80,7 @@ _HOMES = {
     "solve": "studies.solving.verb",
     "table": "reports.tables",
     "verify": "studies.verification",
-    **dict.fromkeys(["lam", "mu", "s", "x"], "algebra.symbols"),
+    **dict.fromkeys(["lam", "mu", "s", "x", "z"], "algebra.symbols"),
 }
 
 _LOADING = _RLock()

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import aoi_symbolic as aoi
-from aoi_symbolic.codegen.specification import FUNCTIONS, MOMENTS
+from aoi_symbolic.codegen.specification import COUNT_FUNCTIONS, FUNCTIONS, MOMENTS
 
 ERRORS = {"aoi:accuracy": ArithmeticError, "aoi:rates": ValueError}
 _numbers, _lock = itertools.count(), threading.Lock()
@@ -63,5 +63,8 @@ def in_octave(law):
     aoi.emit(law, out=_octave()[1] / f"{name}.m")
     _run(f"rehash; {name}_law = {name}();")
     return SimpleNamespace(
-        **{f: partial(_call, name, f, law.parameters) for f in (*FUNCTIONS, *MOMENTS)}
+        **{
+            f: partial(_call, name, f, law.parameters)
+            for f in {*FUNCTIONS, *COUNT_FUNCTIONS, *MOMENTS}
+        }
     )

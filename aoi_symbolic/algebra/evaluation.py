@@ -81,9 +81,12 @@ def _holds(context: Context, condition: sp.Basic, values: Mapping[sp.Symbol, Any
 
 
 def mpmath_function(context: Context, call: sp.Expr) -> Callable[..., Any]:
+    """A quotient that is a whole number may be rounded to either side of it, as 3 * (1/3) is."""
     name = call.func.__name__
     own: dict[str, Callable[..., Any]] = {
         "Heaviside": lambda gap, at_zero: context.mpf(gap > 0) if gap else at_zero,
+        "ceiling": lambda value: context.ceil(value - 64 * context.eps * abs(value)),
+        "floor": lambda value: context.floor(value + 64 * context.eps * abs(value)),
         "Max": max,
         "Min": min,
         "lowergamma": lambda shape, end: context.gammainc(shape, 0, end),

@@ -1,7 +1,7 @@
 """A sum over roots whose `evalf` keeps its digits however much its terms cancel."""
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Iterator, Mapping
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -16,6 +16,21 @@ class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         return root_sum, (self.expr, self.fun)
 
+    @classmethod
+    def _rational_case(cls, poly: sp.Poly, func: sp.Lambda) -> sp.Expr:
+        """SymPy calls this once a whole x is put into a pmf. Its own way takes hours from degree 6.
+
+        The sum of f over the roots of q is that of the residues of f*q'/q.
+        """
+        (z,), powers = func.variables, func.expr.atoms(sp.Pow)
+        is_long = poly.degree() > 4 and func.free_symbols | poly.free_symbols
+        if is_long or func.has(sp.Float) or any(abs(p.exp) > 1000 for p in powers):
+            return cls._new(poly, func, False)
+        above, below = (sp.Poly(part, z) for part in sp.fraction(sp.together(func.expr)))
+        q = sp.Poly(poly.as_expr(z), z, field=True)
+        rest = (above * below.invert(q) * q.diff()).rem(q)
+        return rest.nth(q.degree() - 1) / q.LC()
+
     def sized_value(self, context: Context, values: Mapping[sp.Symbol, Any]) -> tuple[Any, Any]:
         (z,), roots = self.fun.variables, self.roots(context, values)
         terms = [value_and_size(context, self.fun.expr, {**values, z: root}) for root in roots]
@@ -25,6 +40,35 @@ class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
     def roots(self, context: Context, values: Mapping[sp.Symbol, Any]) -> Any:
         coefficients = tuple(value_at(context, c, values) for c in self.poly.all_coeffs())
         return _roots(context, context.prec, coefficients)
+
+    def _upper_roots(self, context: Context) -> Iterator[tuple[Any, bool]]:
+        """The real roots and one of each complex pair, each with whether it is real."""
+        for root in self.roots(context, {}):
+            is_real = abs(root.imag) < abs(root) * context.mpf(10) ** (-context.dps // 2)
+            if is_real or root.imag > 0:
+                yield root, is_real
+
+    def as_powers(self, context: Context) -> Iterator[sp.Expr]:
+        """For a summand that is a polynomial times z**n: its real terms, in Floats."""
+        (z,), real = self.fun.variables, partial(sp.Float, dps=context.dps)
+        n = next(p.exp for p in self.fun.expr.atoms(sp.Pow) if p.base == z and p.exp.free_symbols)
+        n = n.as_coeff_Add()[1]
+        weight = self.fun.expr.xreplace(
+            {p: z ** (p.exp - n) for p in self.fun.expr.atoms(sp.Pow) if p.exp.free_symbols}
+        )
+        polynomial = sp.Poly(weight, *n.atoms(sp.ceiling) or n.free_symbols)
+        for root, is_real in self._upper_roots(context):
+            values = [
+                (value_at(context, c, {z: root}), polynomial.gen**power)
+                for (power,), c in polynomial.terms()
+            ]
+            even = sp.Add(*(real(c.real) * power for c, power in values))
+            if is_real:
+                yield even * real(root.real) ** n
+            else:
+                odd = sp.Add(*(real(c.imag) * power for c, power in values))
+                angle = real(context.arg(root)) * n
+                yield (2 * even * sp.cos(angle) - 2 * odd * sp.sin(angle)) * real(abs(root)) ** n
 
     def unrolled(
         self, context: Context, x: sp.Symbol, scale: sp.Expr
@@ -39,10 +83,7 @@ class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
         def real(value: Any) -> sp.Float:
             return sp.Float(value, digits)
 
-        for root in self.roots(context, {}):
-            is_real = abs(root.imag) < abs(root) * context.mpf(10) ** (-digits // 2)
-            if root.imag < 0 and not is_real:
-                continue
+        for root, is_real in self._upper_roots(context):
             weight = 1 if is_real else 2  # The upper root stands for its conjugate too.
             values = [
                 (value_at(context, c * scale, {z: root}) * weight, power) for c, power in pieces

@@ -10,6 +10,8 @@ s = sp.Symbol("s", positive=True)
 x = sp.Symbol("x", positive=True)
 x_or_zero = sp.Symbol("x", nonnegative=True)
 """The variable of a function whose value at an atom counts."""
+z = sp.Symbol("z")
+"""That of a generating function. A parameter may have the same name, and is another symbol."""
 # SymPy prints "lamda" as λ, and unlike "lambda" it reads back with sympify.
 lam = sp.Symbol("lamda", positive=True)
 mu = sp.Symbol("mu", positive=True)

@@ -22,7 +22,7 @@ Words = tuple[str, ...]
 _QUANTITIES = (
     "A list from lst, mgf, pdf, cdf, ccdf, mean, variance, std, median, atom, moment:N, pdf:X, "
     "cdf:X, ccdf:X, lst:S, mgf:T, icdf:P, iccdf:P, expect:FORMULA, covariance(A,B), "
-    "correlation(A,B)."
+    "correlation(A,B). A law of whole numbers has pmf and pgf for pdf and lst."
 )
 _MAY_NAME_A_PARAMETER = (
     "form",
@@ -91,7 +91,8 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
         _option(
             "--law",
             "LAW",
-            "age (default), delivery_age, peak_age or interdelivery; in table and plot, a list.",
+            "age (default), delivery_age, peak_age or interdelivery; in table and plot, a list. Or "
+            "version_age, for versions at version_rate=R that are independent of the network.",
         ),
         _option("--observe", "AGES", 'Another age, or "min(a, b)", "max(a, b)" or "2*a + b".'),
     ]
@@ -167,7 +168,7 @@ _versus: Any = _option(
 
 
 @_verb(
-    _show(_QUANTITIES + " Default: pdf."),
+    _show(_QUANTITIES + " Default: pdf, or pmf."),
     _option("--format", "FORMAT", "text, latex, sympy, json, mathematica or matlab. " + _BY_SUFFIX),
     _form,
     _width,
@@ -245,7 +246,7 @@ def table(words: Words, lst: str | None, jobs: int, out: str | None, **options: 
 
 
 @_verb(
-    _show("pdf (default), cdf or ccdf; or numbers such as mean,iccdf:1e-3."),
+    _show("pdf or pmf (default), cdf or ccdf; or numbers such as mean,iccdf:1e-3."),
     _option("--out", "FILE", "A .pdf, .svg or .png file, or .tex for pgfplots.", required=True),
     _versus,
     _flag("--logx", "Use a logarithmic x-axis."),

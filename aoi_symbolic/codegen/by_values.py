@@ -6,6 +6,7 @@ Single points are worked out one by one. Once many were asked for at one set of 
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -13,6 +14,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from numpy.typing import ArrayLike
 
 from ..algebra.evaluation import settled_value
@@ -21,16 +23,15 @@ from ..errors import AoiError
 from ..forms.form import Form, TooSmall
 from ..forms.general.tables import odds_tables
 from ..reading.expressions import read_formula
-from ..runtime.arrays import apply, as_floats, as_rates, has_value, sets_of_rates
+from ..runtime.arrays import Floats, apply, as_floats, as_rates, has_value, sets_of_rates
 from ..runtime.decimals import working
 from ..runtime.log_odds import LogOdds
-from ..runtime.panels import Floats
 from .python import module_around
 from .specification import Specification
 
 _DIGITS = 15
 _VALUES_FOR_A_TABLE, _VALUES_IN_A_QUANTILE = 500, 10
-_AT_INFINITY = {"pdf": 0, "cdf": 1, "ccdf": 0}
+_AT_INFINITY = {"pdf": 0, "pmf": 0, "cdf": 1, "ccdf": 0}
 
 
 class _AtRates:
@@ -42,7 +43,7 @@ class _AtRates:
         before = self._asked
         self._asked += len(points) * (_VALUES_IN_A_QUANTILE if function in ("icdf", "iccdf") else 1)
         with suppress(ArithmeticError):  # What the tables cannot give is worked out.
-            if before <= _VALUES_FOR_A_TABLE < self._asked:
+            if before <= _VALUES_FOR_A_TABLE < self._asked and not self.form.is_discrete:
                 self._tables = LogOdds(*odds_tables(self.form)[:2])
             if self._tables:
                 return np.asarray(apply(self._tables, function, points))
@@ -50,6 +51,9 @@ class _AtRates:
         return np.array([self._one(function, x) if is_valid else math.nan for x, is_valid in pairs])
 
     def _one(self, function: str, point: float) -> float:
+        if function == "pgf":
+            exact = self.form.generating_function(sp.Rational(point))
+            return float(settled_value(exact, _DIGITS + 2))
         if function == "icdf":
             return float(self.form.quantile(1 - Fraction(point), _DIGITS))
         if function == "iccdf":
@@ -107,4 +111,5 @@ def module_by_values(law: LawCore) -> ModuleType:
             "an evaluator needs a definite time, such as det(d), in the place of general."
         )
     spec = Specification(law.description, law.origin.words, law.domain.names)
+    spec = replace(spec, is_discrete=law.form.is_discrete)
     return module_around("numpy", spec, _Evaluator(law))

@@ -14,9 +14,10 @@ from ..runtime.exact import Terms
 from ..runtime.log_odds import BEYOND_FLOATS, TOLERANCE
 from .c_panels import curve_panels
 from .compiled import Compiled
+from .counting import WideTables
 from .flat_phases import c_phases
 from .python import module_around
-from .specification import FUNCTIONS, MOMENTS, Needs, Specification, signatures
+from .specification import COUNT_FUNCTIONS, FUNCTIONS, MOMENTS, Needs, Specification
 from .target import Files, Target, filled, head
 
 _HEX_DIGITS = 3200
@@ -36,6 +37,12 @@ _LOCAL_NAMES = (
     "law_open_quickly",
     "law_close",
     "moment_at",
+)
+_COUNT_NAMES = (
+    *(f"OF_{name.upper()}" for name in COUNT_FUNCTIONS),
+    *(f"{name.upper()}_FORMULA" for name in (*MOMENTS, "pgf")),
+    *("variables", "count_values", "formula_value"),
+    *("TIE", "WIDE_ROUNDING", "LEAST_EXPONENT"),
 )
 _FRAMES = ("c/source.c.j2", "c/law.c.j2", "c/functions.c.j2")
 _NEEDED_BY_LOGPDF = {"c/panels.c.j2": "pdf_tail", **dict.fromkeys(_FRAMES, "phases")}
@@ -59,7 +66,7 @@ class _Pool:
 
 def _exact_data(spec: Specification) -> dict[str, object] | None:
     transform, pool = spec.transform, _Pool()
-    if transform is None or (spec.tables and spec.tables.is_complete):
+    if transform is None or spec.counting or (spec.tables and spec.tables.is_complete):
         return None
     rows, factors = [pool.add(row) for row in transform.numerator], []
     for factor, power in transform.factors:
@@ -76,6 +83,22 @@ def _exact_data(spec: Specification) -> dict[str, object] | None:
         "terms": pool.terms,
         "highest_power": max(max(powers) for _, _, powers in pool.terms),
     }
+
+
+def _count_data(tables: WideTables, parameters: int) -> dict[str, object]:
+    """In the order of the members of `struct count_law`."""
+    arrays = {
+        "term_starts": tables.term_starts,
+        "coefficients": [f"{{{high}, {low}, {power}}}" for high, low, power in tables.coefficients],
+        "term_powers": tables.term_powers,
+        "factor_starts": tables.factor_starts,
+        "constants": [f"{{{high}, {low}, {power}}}" for high, low, power in tables.constants],
+        "factors": tables.factors,
+        "places": tables.places,
+    }
+    polynomials, entries = len(tables.term_starts) - 1, len(tables.places) // 2
+    members = [parameters + 1, polynomials, len(tables.demands), entries, tables.size]
+    return {"arrays": arrays, "members": [*members, *(f"law_{name}" for name in arrays)]}
 
 
 def _comment(line: str) -> str:
@@ -105,7 +128,8 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
     """The source and the header, under their file names."""
     prefix, tables = _prefix(stem), spec.tables
     taken = [*_LOCAL_NAMES, *(f"{f}_at" for f in (*FUNCTIONS, *MOMENTS))]
-    names = distinct(spec.parameters, c_name, taken + [f"{prefix}_{f}_array" for f in FUNCTIONS])
+    taken += [f"{prefix}_{name}_array" for name, _, _ in spec.signatures([])]
+    names = distinct(spec.parameters, c_name, [*taken, *(_COUNT_NAMES if spec.counting else ())])
     has_logpdf = not any(lacks(name, word, templates) for name, word in _NEEDED_BY_LOGPDF.items())
     has_panels = tables is not None and not spec.short_sums
     context = {
@@ -113,7 +137,7 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
         "stem": stem,
         "prefix": prefix,
         "names": names,
-        "functions": [each for each in signatures(names) if has_logpdf or each[0] != "logpdf"],
+        "functions": [each for each in spec.signatures(names) if has_logpdf or each[0] != "logpdf"],
         "has_logpdf": has_logpdf,
         "moments": MOMENTS,
         "tables": tables,
@@ -124,8 +148,13 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
     }
     source = "source"
     if spec.log_odds:
-        source, context["functions"] = "log_odds", signatures(names)
+        source, context["functions"] = "log_odds", spec.signatures(names)
         context |= {"odds": spec.log_odds, "tolerance": TOLERANCE, "beyond_floats": BEYOND_FLOATS}
+    if spec.counting:
+        source, context["counts"] = (
+            "counts",
+            _count_data(spec.counting.wide_tables("c"), len(names)),
+        )
     filters = {"comment": _comment, "listed": _listed, "real": _real}
     return {
         f"{stem}.{suffix}": render(f"c/{name}.{suffix}.j2", context, filters, templates)  # type: ignore[arg-type]
@@ -146,7 +175,7 @@ def _with_header_inside(files: Files) -> str:
 
 def _load(spec: Specification) -> ModuleType:
     files = _files(spec, "age", None)
-    context = {"names": spec.parameters, "functions": signatures([]), "moments": MOMENTS}
+    context = {"names": spec.parameters, "functions": spec.signatures([]), "moments": MOMENTS}
     files["age.c"] += render("c/sweeps.c.j2", context)
     return module_around("c", spec, Compiled(spec, files))
 
@@ -154,7 +183,9 @@ def _load(spec: Specification) -> ModuleType:
 C = Target(
     name="c",
     suffix=".c",
-    needs=Needs(tables=True, summary=True, phases=True, short_sums=True, log_odds=True),
+    needs=Needs(
+        tables=True, summary=True, phases=True, short_sums=True, log_odds=True, counting=True
+    ),
     render=_files,
     load=_load,
     check_path=_check_path,

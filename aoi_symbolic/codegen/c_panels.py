@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..forms.rational.tabulation import Tables
-from ..runtime.panels import PANEL_TERMS, Floats, Outline, interpolated, panel_places, split_octave
+from ..runtime.arrays import Floats
+from ..runtime.panels import PANEL_TERMS, Outline, interpolated, panel_places, split_octave
 
 _DIRECT_COUNTS = (4, 8, 16, 32, 64, 128)
 _DIRECT_ERROR = 1e-13

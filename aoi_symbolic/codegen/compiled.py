@@ -18,10 +18,10 @@ from ..errors import AoiError
 from ..files import write_files
 from ..programs import run
 from ..progress import stage
-from ..runtime.arrays import as_floats, as_rates, has_value, sets_of_rates
+from ..runtime.arrays import Floats, as_floats, as_rates, has_value, sets_of_rates
+from ..runtime.counts import Counts
 from ..runtime.doubles import InDoubles
 from ..runtime.exact import exact_moments
-from ..runtime.panels import Floats
 from .specification import MOMENTS, Specification
 from .target import Files
 
@@ -74,7 +74,9 @@ class Compiled:
 
     def _failure(self, name: str, rates: Floats) -> ArithmeticError:
         """C answers rates outside the model with NaN; for those this raises the reason."""
-        if self._spec.transform:
+        if self._spec.transform and self._spec.counting:
+            Counts(self._spec.transform, [*map(Fraction, rates.tolist())])
+        elif self._spec.transform:
             exact_moments(self._spec.transform, [*map(Fraction, rates.tolist())])
         elif self._spec.phases:
             InDoubles(self._spec.phases).check(np.append(rates, 1)[:, None])

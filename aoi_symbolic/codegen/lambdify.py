@@ -4,7 +4,7 @@ import textwrap
 
 from ..rendering import Folder
 from .python import python_target, render_python
-from .specification import Needs, Specification, signatures
+from .specification import Needs, Specification
 from .target import Files, head
 
 _WIDTH = 100
@@ -31,7 +31,7 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
     context = {
         "head": head(spec, "lambdify")[:4],
         "names": forms.names,
-        "functions": signatures(forms.names),
+        "functions": spec.signatures(forms.names),
         "forms": forms,
         "has_roots": len(forms.functions["pdf"]) > 1,
     }

@@ -31,5 +31,11 @@ class Evaluator(ModuleType):
         vars(self).update({f: _Function(self, getattr(generated, f)) for f in generated.__all__})
         self._reduction = reduction
 
+    def __getattr__(self, name: str) -> Any:
+        """A pdf where there is a pmf, or the other way round, is refused with the right word."""
+        other = name.replace("pdf", "pmf") if "pdf" in name else name.replace("pmf", "pdf")
+        hint = f"; this law has {other} in its place" if other in vars(self) else ""
+        raise AttributeError(f"the evaluator has no function {name!r}{hint}")
+
     def __reduce__(self) -> Reduction:
         return self._reduction()

@@ -9,7 +9,7 @@ from ..printing.identifiers import distinct, matlab_name
 from ..printing.plain import printable
 from ..rendering import Folder, render
 from .flat_phases import flat_products, sum_parts
-from .specification import MOMENTS, Needs, Specification, signatures
+from .specification import MOMENTS, Needs, Specification
 from .target import Files, Target, filled, head
 
 _LONGEST_NAME = 55
@@ -59,10 +59,11 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
         "head": head(spec, "matlab", "--out", f"{stem}.m"),
         "stem": stem,
         "names": names,
-        "functions": signatures(names),
+        "functions": spec.signatures(names),
         "moments": MOMENTS,
         "tables": None if phases else spec.tables,
         "phases": phases,
+        "counts": spec.counting and spec.counting.wide_tables("matlab"),
         "flat": phases and flat_products(phases),
         "sum_parts": phases and sum_parts(phases),
     }
@@ -74,7 +75,7 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
 MATLAB = Target(
     name="matlab",
     suffix=".m",
-    needs=Needs(tables=True, phases=True, only_doubles=True),
+    needs=Needs(tables=True, phases=True, only_doubles=True, counting=True),
     render=_files,
     load=None,
     check_path=_check_path,

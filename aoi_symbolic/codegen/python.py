@@ -10,7 +10,7 @@ from ..integers import integer_literal
 from ..printing.identifiers import distinct, python_name
 from ..printing.plain import printable
 from ..rendering import Folder, render
-from .specification import MOMENTS, Needs, Specification, signatures
+from .specification import MOMENTS, Needs, Specification
 from .target import Files, Target, filled, head
 
 _IMPORT = re.compile(r"^(?:from (?P<origin>\S+) )?import (?P<names>\([^)]*\)|.*)\n", re.MULTILINE)
@@ -96,11 +96,21 @@ def render_python(
 
 def _render(template: str, spec: Specification, templates: Folder, **context: object) -> str:
     names = distinct(spec.parameters, python_name, [])
-    context |= {"functions": signatures(names), "names": names, "transform": spec.transform}
+    context |= {"functions": spec.signatures(names), "names": names, "transform": spec.transform}
     return render_python(template, context, templates)
 
 
+def _for_counts(target: str, spec: Specification, templates: Folder) -> str:
+    assert spec.counting is not None
+    imports, runtime = _bundle(["count_arrays" if target == "numpy" else "count_digits"])
+    matrix = spec.counting.step_matrix() if target == "numpy" else None
+    parts = {"head": head(spec, target), "imports": imports, "runtime": runtime}
+    return _render("counts", spec, templates, target=target, matrix=matrix, **parts)
+
+
 def _numpy_files(spec: Specification, stem: str, templates: Folder) -> Files:
+    if spec.counting:
+        return {f"{stem}.py": _for_counts("numpy", spec, templates)}
     if spec.log_odds:
         imports, runtime = _bundle(["arrays", "log_odds"])
         parts = {"head": head(spec, "numpy"), "imports": imports, "runtime": runtime}
@@ -124,6 +134,8 @@ def _numpy_files(spec: Specification, stem: str, templates: Folder) -> Files:
 
 
 def _mpmath_files(spec: Specification, stem: str, templates: Folder) -> Files:
+    if spec.counting:
+        return {f"{stem}.py": _for_counts("mpmath", spec, templates)}
     imports, runtime = _bundle(["multiprecision"])
     context = {"head": head(spec, "mpmath"), "imports": imports, "runtime": runtime}
     return {f"{stem}.py": _render("mpmath", spec, templates, **context)}
@@ -154,6 +166,9 @@ def python_target(
 
 
 NUMPY = python_target(
-    "numpy", Needs(tables=True, phases=True, log_odds=True), _numpy_files, ("python/numpy.py.j2",)
+    "numpy",
+    Needs(tables=True, phases=True, log_odds=True, counting=True),
+    _numpy_files,
+    ("python/numpy.py.j2",),
 )
-MPMATH = python_target("mpmath", Needs(), _mpmath_files)
+MPMATH = python_target("mpmath", Needs(counting=True), _mpmath_files)

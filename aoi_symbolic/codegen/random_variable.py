@@ -88,15 +88,38 @@ def variable_class(
 ) -> Callable[[], Any]:
     import scipy.stats  # It takes long to load.
 
-    start = 0.0 if form.atom == 0 else -math.ulp(0)  # SciPy takes the cdf to be 0 at the start.
     extras = _Extras(evaluator, form)
+    description = _discrete(extras) if form.is_discrete else _continuous(extras)
+    with _ONE_AT_A_TIME:
+        made = scipy.stats.make_distribution(description)
+    made.__reduce__ = lambda variable: (*reduction(), (None, _settings(variable)))
+    return cast(Callable[[], Any], made)
+
+
+def _discrete(extras: _Extras) -> object:
+    """SciPy takes a law of whole numbers only as one of its older distributions."""
+    import scipy.stats
+
+    def method(function: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda self, x: function(x)
+
+    evaluator = extras.evaluator
+    names = {"pmf": "pmf", "logpmf": "logpmf", "cdf": "cdf", "sf": "ccdf", "logsf": "logccdf"}
+    names |= {"ppf": "icdf", "isf": "iccdf"}
+    members = {f"_{theirs}": method(getattr(evaluator, ours)) for theirs, ours in names.items()}
+    members |= {"_logcdf": method(extras.logcdf), "_shape_info": lambda self: []}
+    members["_munp"] = lambda self, n: extras.moment(n)
+    with _ONE_AT_A_TIME:
+        return type("law", (scipy.stats.rv_discrete,), members)(name="law", a=0)
+
+
+def _continuous(extras: _Extras) -> object:
+    evaluator, form = extras.evaluator, extras.form
+    start = 0.0 if form.atom == 0 else -math.ulp(0)  # SciPy takes the cdf to be 0 at the start.
     methods = {name: getattr(evaluator, name) for name in FUNCTIONS}
     methods |= {"sample": extras.sample, "logcdf": extras.logcdf}
     description = _Description()
     vars(description).update({name: staticmethod(method) for name, method in methods.items()})
     support = {"endpoints": (start, math.inf), "inclusive": (True, False)}
     vars(description).update(parameters=(), support=support, moment=extras.moment)
-    with _ONE_AT_A_TIME:
-        made = scipy.stats.make_distribution(description)
-    made.__reduce__ = lambda variable: (*reduction(), (None, _settings(variable)))
-    return cast(Callable[[], Any], made)
+    return description

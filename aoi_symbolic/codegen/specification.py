@@ -1,5 +1,6 @@
 """The inert record from which every target is written."""
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from ..reading.quantities import QUANTILES
 from ..runtime.exact import Transform
 from ..runtime.steps import Phases
 from .closed_forms import ClosedForms, closed_forms
+from .counting import Counting
 
 FUNCTIONS = {
     "pdf": "The density at x.",
@@ -32,9 +34,18 @@ FUNCTIONS = {
     "icdf": "The least x with P(X <= x) >= p.",
     "iccdf": "The least x with P(X > x) <= p.",
 }
+COUNT_FUNCTIONS = {
+    "pmf": "P(X = x).",
+    "cdf": FUNCTIONS["cdf"],
+    "ccdf": FUNCTIONS["ccdf"],
+    "logpmf": "log P(X = x), also where P(X = x) is below the least float.",
+    **{name: FUNCTIONS[name] for name in ("logccdf", "icdf", "iccdf")},
+    "pgf": "E[z**X], for z from -1 to 1.",
+}
+"""Those of a law of whole numbers."""
 MOMENTS = ("mean", "variance")
 
-_SHORT_FORMULA = 900
+_SHORT_FORMULA, _SHORT_PGF = 900, 40
 
 
 class Needs(NamedTuple):
@@ -49,6 +60,8 @@ class Needs(NamedTuple):
     """The target has no long arithmetic, so it needs phases wherever tables do not do."""
     log_odds: bool = False
     """The target takes a law that is not rational, as tables of its values."""
+    counting: bool = False
+    """The target takes a law of whole numbers."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +83,16 @@ class Specification:
     closed_forms: ClosedForms | None = None
     log_odds: OddsTables | None = None
     """All that there is of a law that is not rational."""
+    counting: Counting | None = None
+    """For a law of whole numbers, whose `transform` is its generating function."""
+    is_discrete: bool = False
+
+    def signatures(self, names: Iterable[str]) -> list[tuple[str, str, str]]:
+        """Each function, a first argument that is none of the parameters' `names`, and its doc."""
+        probability, z = distinct(["p", "z"], str, names)
+        firsts = {"pgf": z, **dict.fromkeys(QUANTILES, probability)}
+        functions = COUNT_FUNCTIONS if self.is_discrete else FUNCTIONS
+        return [(name, firsts.get(name, "x"), doc) for name, doc in functions.items()]
 
 
 def specify(law: LawCore, needs: Needs) -> Specification:
@@ -77,6 +100,8 @@ def specify(law: LawCore, needs: Needs) -> Specification:
     if words and law.name not in ("", "age"):
         words += ["--law", law.name]
     spec = Specification(law.description, words, law.domain.names)
+    if law.form.is_discrete:
+        return _by_counting(spec, law, needs)
     if not law.form.is_rational:
         return _by_tables(spec, law, needs)
     phased = law.form.phased() if needs.phases else None
@@ -98,6 +123,23 @@ def specify(law: LawCore, needs: Needs) -> Specification:
         summary=whole_summary(form.function) if needs.summary and not is_fixed else {},
         phases=_phases(phased, law, form) if phased and not is_covered else None,
         closed_forms=closed_forms(form, law.domain) if needs.closed_forms else None,
+    )
+
+
+def _by_counting(spec: Specification, law: LawCore, needs: Needs) -> Specification:
+    if not needs.counting:
+        raise law.form.refusal("the target lambdify", "Choose numpy, mpmath, c or matlab.")
+    form, conditions = law.form.as_counts(), law.domain.conditions
+    about = ["The law takes whole numbers."]
+    if not form.is_longer("lst", _SHORT_PGF):
+        formula = readable(f"    pgf({law.variable})", law.own_transform(), 92)
+        about += formula.splitlines()
+    return replace(
+        spec,
+        formula=[*about, *textwrap.wrap(form.assumption, 92)],
+        transform=whole_transform(form.function, conditions),
+        counting=Counting(form, conditions),
+        is_discrete=True,
     )
 
 
@@ -134,9 +176,3 @@ def _formula(form: RationalForm) -> list[str]:
     if len(as_text(below)) <= _SHORT_FORMULA:
         lines += ["The poles are the roots of", *readable("    D(s)", below, 92).splitlines()]
     return lines
-
-
-def signatures(names: Iterable[str]) -> list[tuple[str, str, str]]:
-    """Each function, a first argument that is none of the parameters' `names`, and its doc."""
-    (probability,) = distinct(["p"], str, names)
-    return [(f, probability if f in QUANTILES else "x", doc) for f, doc in FUNCTIONS.items()]

@@ -9,7 +9,7 @@ from contextlib import suppress
 import sympy as sp
 
 from ..algebra.polynomials import short_work
-from ..algebra.symbols import s, x
+from ..algebra.symbols import x
 from ..errors import LimitError
 from ..forms.form import NoClosedForm
 from ..printing.labels import quantity_label
@@ -34,15 +34,18 @@ def law_within_reach(model: ModelCore, name: str) -> LawCore | None:
 
 
 def formula_within(law: LawCore, kind: str, most_terms: int) -> Layout | None:
-    """The "pdf", "ccdf", "lst", "mean", "variance" or "atom"; None if it has more terms."""
+    """The "pdf", "ccdf", "lst", "mean", "variance" or "atom"; None if it has more terms.
+
+    A discrete law gives its pmf and its pgf in their places.
+    """
     form = law.form
     with suppress(LimitError, NoClosedForm), short_work():
         if form.is_longer(kind, most_terms):
             return None
         if kind in ("pdf", "ccdf"):
-            return law.formula(kind, x)
+            return law.formula(form.own_word(kind), x)
         if kind == "lst":
-            return Layout.of_transform(form.transform(s))
+            return law.own_transform()
         if kind == "variance":
             return Layout(form.variance())
         return Layout(form.moment(1) if kind == "mean" else form.atom)
@@ -55,7 +58,8 @@ def _equation(law: LawCore, kind: str) -> list[Equation]:
         return []
     conditions = [*of_domain(law.domain), *of_collisions(law.collisions if kind == "pdf" else ())]
     short = short_form(formula, law.domain).given(conditions)
-    equation = quantity_label(Quantity(kind, kind), law.name), short
+    word = law.form.own_word(kind)
+    equation = quantity_label(Quantity(word, word), law.name), short
     return [equation] if fits_a_cell([equation]) else []
 
 
@@ -67,12 +71,13 @@ def law_display(law: LawCore) -> str:
     """Its density, or else the first of its transform and its mean that can be read."""
     if density := _equation(law, "pdf"):
         atoms = [(_atom_label(law, at), mass) for at, mass in law.form.atoms().items() if at != 0]
-        return displayed(
-            [*([] if law.form.atom == 0 else _equation(law, "atom")), *atoms, *density]
-        )
+        at_zero = _equation(law, "atom") if sp.S.Zero in law.form.atoms() else []
+        return displayed([*at_zero, *atoms, *density], law.form.assumption)
     equations = _equation(law, "lst") or _equation(law, "mean")
     reason = "is not shown, for its length" if law.form.has_closed_form else "has no closed form"
-    return displayed(equations, f"{law.description}. Its density {reason}.")
+    name = "pmf" if law.form.is_discrete else "density"
+    words = f"{law.description}. Its {name} {reason}. {law.form.assumption}"
+    return displayed(equations, words.strip())
 
 
 def model_display(model: ModelCore) -> str:

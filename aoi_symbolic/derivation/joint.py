@@ -28,6 +28,12 @@ class Observed:
         (ages, weight), *others = self.weights.items()
         return min(ages) if len(ages) == 1 and weight.equals(1) and not others else None
 
+    @property
+    def is_weighted(self) -> bool:
+        """Whether it is a sum or a multiple of ages, and so not always one of them."""
+        is_sum = len(self.weights) > 1 and not self.is_greatest
+        return is_sum or not all(weight.equals(1) for weight in self.weights.values())
+
     def with_weights(self, image: Callable[[Ratio], Ratio]) -> "Observed":
         return replace(self, weights={ages: image(w) for ages, w in self.weights.items()})
 
@@ -87,6 +93,16 @@ class JointWalk:
             total_rates[phase] = chain.total_rates[phase.state] * pace
         start = dict.fromkeys(self.starts, Ratio.constant(chain.ring, 1))
         return PhaseType(start, moves, exits, total_rates, Ratio.constant(chain.ring, 0))
+
+    @property
+    def law_in_slots(self) -> PhaseType[JointPhase]:
+        """For whole weights. A slot at the speed c has the weight 1/(1 + s)**c, not 1/(1 + c*s)."""
+        s, total_rates = Ratio.variable(self.chain.ring), {}
+        for phase, rate in self.law.total_rates.items():
+            pace = self.pace(phase)
+            speed = int(1 / (pace.number() or 1))
+            total_rates[phase] = rate + ((1 + s) ** speed - 1) * pace - s
+        return replace(self.law, total_rates=total_rates)
 
 
 def with_least_observed(chain: Chain, ages: Ages) -> Chain:

@@ -1,4 +1,4 @@
-"""`aoi.Law`: the exact distribution of a nonnegative time."""
+"""`aoi.Law`: the exact distribution of a nonnegative time, or of a whole number."""
 
 import pickle
 from collections.abc import Callable
@@ -69,7 +69,20 @@ class Law:
 
     def lst(self, s: object = variables.s) -> sp.Expr:
         """E[exp(-sX)], in lowest terms. Where that diverges, it is the same formula continued."""
+        self._core.form.require_word("lst")
         return self._core.form.transform(read_point(s, self._core.domain.ring.parameters))
+
+    def pgf(self, z: object = variables.z) -> sp.Expr:
+        """E[z**X], for a law of whole numbers. It is continued as `lst` is."""
+        self._core.form.require_word("pgf")
+        point = read_point(z, (variables.z, *self._core.domain.ring.parameters))
+        if point.is_infinite:
+            raise AoiError("the pgf takes a finite point, such as 1/2.")
+        return self._core.form.generating_function(point)
+
+    def pmf(self, x: object = variables.x) -> sp.Expr:
+        """P(X = x), for a law of whole numbers. Its formulas hold at whole x from 0 up."""
+        return self._curve("pmf", x)
 
     def pdf(self, x: object = variables.x) -> sp.Expr:
         """The density of the law without its atoms."""
@@ -110,6 +123,10 @@ class Law:
     @property
     def atoms(self) -> dict[sp.Expr, sp.Expr]:
         """P(X = t), for each t at which it is not 0."""
+        if self._core.form.is_discrete:
+            raise AoiError(
+                "this law takes whole numbers, and has an atom at each. Ask for its pmf."
+            )
         return self._core.form.atoms()
 
     @property

@@ -11,10 +11,12 @@ import sympy as sp
 from ..core import joint
 from ..core.model import ModelCore
 from ..core.reach import model_display
+from ..core.versions import with_versions
 from ..errors import AoiError, quoted
 from ..pickles import reduction
-from ..reading.arguments import read_rates
+from ..reading.arguments import VERSION_RATE, read_rate, read_rates
 from ..reading.points import read_point
+from ..reading.quantities import VERSION_AGE
 from ..shortening.formulas import short_form
 from .law import Law
 
@@ -72,6 +74,15 @@ class Model(FourLaws):
         A new name in a weight is a new parameter.
         """
         return type(self)(joint.observing(self._core, quantity))
+
+    def version_age(self, rate: object = None) -> Law:
+        """The law of the number of versions by which the monitor is behind.
+
+        It assumes that versions arise as a Poisson process of this rate, independently of the
+        network, and that an update carries the version at its birth. Without a rate, that is the
+        symbol `version_rate`.
+        """
+        return Law(with_versions(self._core, read_rate(VERSION_RATE, rate)).law(VERSION_AGE))
 
     def covariance(self, first: str, second: str) -> sp.Expr:
         """That of two ages at an arbitrary time, factored."""

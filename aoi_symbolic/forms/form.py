@@ -1,7 +1,7 @@
 """`Form`: one representation of the distribution of a nonnegative time."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -15,12 +15,16 @@ from ..errors import AoiError
 from ..parameters.domain import Domain, Substitution
 from ..phases.graph import Phased
 from ..printing.layout import Layout
+from ..reading.quantities import require_word, word_for
 from ..reading.times import WrittenTime
 
 if TYPE_CHECKING:
+    from .discrete.rational import RationalCounts
     from .rational.form import RationalForm
 
 _FLOAT_DIGITS = 17
+Counter = Callable[[str, int, int], Decimal]
+"""From a curve, a whole number and some digits to the value, or else an ArithmeticError."""
 
 
 class TooSmall(ArithmeticError):
@@ -40,7 +44,7 @@ class SecondDensity(NamedTuple):
 
 
 class Form(ABC):
-    """Immutable. A `curve` is "pdf", "cdf" or "ccdf".
+    """Immutable. A `curve` is "pdf", "cdf" or "ccdf"; a discrete law has "pmf" for "pdf".
 
     The abstract members give moments, tables, figures and searches. The others have a default,
     which may be to refuse by name.
@@ -48,6 +52,10 @@ class Form(ABC):
 
     kind: ClassVar[str]
     """Its name in messages and in pickles. It never changes once it is released."""
+    is_discrete: ClassVar[bool] = False
+    """Whether its values are whole numbers."""
+    assumption: str = ""
+    """A sentence that has to stand wherever the law is described."""
 
     @property
     @abstractmethod
@@ -82,6 +90,21 @@ class Form(ABC):
     @abstractmethod
     def from_data(cls, ring: Ring, data: Any) -> "Form":
         """The inverse of `to_data`, for the data of every release."""
+
+    def own_word(self, kind: str) -> str:
+        """For "pdf" and "lst", what this law has in their place."""
+        return word_for(kind, self.is_discrete)
+
+    def require_word(self, kind: str) -> None:
+        require_word(kind, self.is_discrete)
+
+    def generating_function(self, point: sp.Expr) -> sp.Expr:
+        """E[point**X], for a discrete law."""
+        raise self.refusal("pgf", "Ask for the lst.")
+
+    def converges_at(self, point: sp.Expr) -> sp.Basic:
+        """The condition under which that is finite, for a positive point."""
+        return self.decays_faster(sp.log(point))
 
     def variance(self) -> sp.Expr:
         return sp.factor(self.moment(2) - self.moment(1) ** 2)
@@ -123,12 +146,20 @@ class Form(ABC):
 
     @property
     def is_rational(self) -> bool:
-        """Whether `as_rational` gives it. Evaluators of any other law go by its values."""
+        """Whether `as_rational` or `as_counts` gives it. Other evaluators go by its values."""
         return True
 
     def as_time(self) -> WrittenTime | None:
         """The same law as the time of a queue, if it can be one."""
         return None
+
+    def as_counts(self) -> "RationalCounts":
+        """The same law with a rational generating function, which its evaluators need."""
+        raise self.refusal("an evaluator's file", "Use law.numeric() in Python.")
+
+    def mixed_poisson(self, rate: Fraction) -> Counter:
+        """The law of the number of Poisson events within this time, if that is not rational."""
+        raise self.refusal("a value of the version age", "Ask for a moment or for the pgf.")
 
     def short_mean(self) -> Ratio | None:
         """The mean of a large law, if it is quick to find. Evaluators sum it at new rates."""
@@ -168,6 +199,8 @@ class Form(ABC):
 
     def equals(self, other: "Form") -> bool:
         """Whether the two are one law. Symbols of one name are one parameter."""
+        if self.is_discrete != other.is_discrete:
+            return False
         gap = self.transform(s) - other.transform(s)
         return bool(sp.simplify(gap.xreplace({v: symbol(v.name) for v in gap.free_symbols})) == 0)
 

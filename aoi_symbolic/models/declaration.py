@@ -11,8 +11,9 @@ from ..core.model import ModelCore
 from ..core.values import with_values
 from ..errors import AoiError
 from ..parameters.domain import Condition, Domain
-from ..parameters.kinds import NumberedRates, Parameter, Rate, Shape, Value, as_rate
+from ..parameters.kinds import NumberedRates, Parameter, Probability, Rate, Shape, Value, as_rate
 from ..parameters.origin import Origin, settings_of
+from ..parameters.probabilities import at_most_one
 from ..reading.arguments import match_keys, read_rate, unknown_parameter
 from ..reading.expressions import Formula
 from ..reading.times import WrittenTime
@@ -29,8 +30,11 @@ class Design(NamedTuple):
     """Beyond that each rate is positive."""
 
 
-def _is_at_edge(rate: Formula) -> bool:
-    return rate.is_infinite or not Domain(Ring(rate.symbols)).ratio(rate.expr)
+def _is_at_edge(rate: Formula, is_probability: bool) -> bool:
+    if rate.is_infinite:
+        return True
+    value = Domain(Ring(rate.symbols)).ratio(rate.expr)
+    return not value or (is_probability and value.equals(1))
 
 
 @dataclass(frozen=True)
@@ -81,10 +85,17 @@ class Declaration:
         }
         formulas = {name: rate for group in groups.values() for name, rate in group.items()}
         # A builder sees only positive, finite rates. The others go into the model that it built.
-        at_edge = {name: rate for name, rate in formulas.items() if _is_at_edge(rate)}
+        chances = [each.name for each in groups if isinstance(each, Probability)]
+        at_edge = {n: rate for n, rate in formulas.items() if _is_at_edge(rate, n in chances)}
         formulas |= {name: read_rate(name, None) for name in at_edge}
         domain = Domain.of(formulas, self._symbols(groups, formulas, written))
 
+        domain = domain.requiring(
+            at_most_one(
+                domain.ratio(formulas[name].expr), f"the probability {name} must be at most 1"
+            )
+            for name in chances
+        )
         arguments: dict[str, object] = {**dict.fromkeys(own), **shape}
         for each, group in groups.items():
             ratios = [domain.ratio(formulas[name].expr) for name in group]

@@ -18,23 +18,34 @@ from ..reading.age_changes import assigned, read_set
 from ..reading.arguments import check_parameter_names, located
 from ..reading.expressions import Formula, read_formula
 from ..reading.states import read_name, read_state
-from ..routes.chain import ChainRoute, unrefreshed
+from ..routes.chain import unrefreshed
 from .assembly import Edge, numbered
 from .dropped_states import doubts_about
 from .own_chain import RateBook, once_each, parameter_name, read_ages, read_names, read_title
+from .slots import misplaced, own_model, read_time, weight_key
 
 
 @dataclass(frozen=True)
 class Transition:
-    """A jump from `source` to `target` at `rate`.
+    """A jump from `source` to `target` at `rate`; in slotted time, with `probability`.
 
     `set` maps an age to 0, to an age, or to "min(a, b, ...)". All its assignments happen at once.
     """
 
     source: object
     target: object
-    rate: object
+    rate: object = None
     set: Mapping[str, object] = field(default_factory=dict)
+    probability: object = field(default=None, kw_only=True)
+
+
+def _weight(transition: Transition, is_slotted: bool) -> object:
+    """A probability may also be given by position, in the place of the rate."""
+    if transition.probability is None:
+        return transition.rate
+    if transition.rate is not None or not is_slotted:
+        raise misplaced("rate" if is_slotted else "probability")
+    return transition.probability
 
 
 def markov_model(
@@ -44,15 +55,17 @@ def markov_model(
     parameters: Sequence[str] | None = None,
     observe: str | None = None,
     name: str = "a Markov model",
+    time: str = "continuous",
 ) -> Model:
     """The model with these transitions, as a model file would give it.
 
     Without `parameters`, they are the names in the rates. `observe` defaults to the first age.
+    With `time="slotted"`, what the probabilities out of a state leave of 1 is an empty slot.
     """
     listed = list(transitions) if isinstance(transitions, Iterable) else [transitions]
     if not all(isinstance(transition, Transition) for transition in listed):
         raise AoiError("transitions must be a list of aoi.Transition(source, target, rate, set).")
-    core = define(name, (), parameters, ages, observe, listed)
+    core = define(name, (), parameters, ages, observe, listed, read_time(time))
     warn_of(core.doubts)
     return Model(core)
 
@@ -64,6 +77,7 @@ def define(
     ages: object,
     observe: object,
     transitions: Sequence[Transition],
+    is_slotted: bool = False,
 ) -> ModelCore:
     """Check all that a user wrote, and build the model."""
     title = read_title(title)
@@ -74,27 +88,31 @@ def define(
         f"transition {number} (from {quoted(t.source, 30)} to {quoted(t.target, 30)})"
         for number, t in enumerate(transitions, 1)
     ]
-    formulas = []
+    formulas, word = [], weight_key(is_slotted)
     for place, transition in zip(places, transitions, strict=True):
-        with located(f"{place}: rate"):
-            formulas.append(read_formula(transition.rate))
+        with located(place):
+            weight = _weight(transition, is_slotted)
+        with located(f"{place}: {word}"):
+            formulas.append(read_formula(weight))
     domain, names = Domain.of(_parameters(parameters, formulas)), read_ages(ages)
     with located("observe"):
         observed = names[0] if observe is None else choose("age", read_name(observe), names)
 
-    known_ages, book, edges = dict.fromkeys(names), RateBook(domain), []
+    known_ages, book, edges = dict.fromkeys(names), RateBook(domain, word), []
     for place, transition, formula in zip(places, transitions, formulas, strict=True):
         with located(place):
             ends = read_state(transition.source), read_state(transition.target)
             _check_names(formula, domain)
             rate, assignments = book.ratio(formula.expr), read_set(transition.set, known_ages)
             edges.append(Edge(*ends, rate, assigned(assignments, {}, known_ages)))
-    route, doubts = _route(numbered(names, edges, observed), places)
-    return ModelCore(Origin(title, tuple(source), doubts=tuple(doubts)), book.domain, route)
+    written = numbered(names, edges, observed)
+    chain, doubts = _closed_class(written, places, word)
+    origin = Origin(title, tuple(source), doubts=tuple(doubts))
+    return own_model(origin, book.domain, written, chain, is_slotted)
 
 
-def _route(written: Chain, places: Sequence[str]) -> tuple[ChainRoute, list[str]]:
-    """The route, and the doubts about states that were dropped. A rate of 0 raises no doubt."""
+def _closed_class(written: Chain, places: Sequence[str], word: str) -> tuple[Chain, list[str]]:
+    """That chain, and the doubts about states that were dropped. A rate of 0 raises no doubt."""
     one = Ratio.constant(written.ring, 1)
     whole = replace(written, jumps=tuple(replace(j, rate=j.rate or one) for j in written.jumps))
     zeros = [place for place, jump in zip(places, written.jumps, strict=True) if not jump.rate]
@@ -106,9 +124,11 @@ def _route(written: Chain, places: Sequence[str]) -> tuple[ChainRoute, list[str]
     except LimitError:
         raise
     except AoiError as error:
-        causes = [f"{place} has the rate 0; to count, it must be positive." for place in zeros[:1]]
+        causes = [
+            f"{place} has the {word} 0; to count, it must be positive." for place in zeros[:1]
+        ]
         raise AoiError(" Also, ".join([str(error), *causes, *doubts[:1]])) from None
-    return ChainRoute(chain), doubts
+    return chain, doubts
 
 
 def _parameters(listed: object, rates: Iterable[Formula]) -> dict[str, Formula]:

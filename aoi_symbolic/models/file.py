@@ -15,6 +15,7 @@ from ..reading.arguments import located
 from .definition import Transition, define
 from .language.blueprint import read_blueprint
 from .language.source import SizedFile
+from .slots import misplaced, read_time, weight_key
 from .sources import Built, Source
 
 FORMAT = 2
@@ -29,11 +30,11 @@ class _Keys(NamedTuple):
 _IN_EVERY_FILE = ("name", "parameters", "ages", "observe", "transition", "format")
 _FILE_KEYS = {
     1: _Keys(_IN_EVERY_FILE, ("ages", "transition")),
-    2: _Keys((*_IN_EVERY_FILE, "sizes", "state"), ("ages", "transition")),
+    2: _Keys((*_IN_EVERY_FILE, "sizes", "state", "time"), ("ages", "transition")),
 }
 _TRANSITION_KEYS = {
     1: _Keys(("from", "to", "rate", "set"), ("from", "to", "rate")),
-    2: _Keys(("for", "when", "rate", "next", "set", "from", "to"), ("rate",)),
+    2: _Keys(("for", "when", "rate", "probability", "next", "set", "from", "to"), ()),
 }
 
 
@@ -116,7 +117,12 @@ def _transitions(document: Mapping[str, Any], format: int) -> list[dict[str, Any
     tables = document["transition"]
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise AoiError("each transition must start with [[transition]], in double brackets.")
+    weight = weight_key(read_time(document.get("time", "continuous")))
     for number, table in enumerate(tables, 1):
         with located(f"transition {number}"):
             _check_keys(table, _TRANSITION_KEYS, format)
+            if wrong := table.keys() & {"rate", "probability"} - {weight}:
+                raise misplaced(wrong.pop())
+            if weight not in table:
+                raise AoiError(f"the key {weight!r} is missing; add it.")
     return tables

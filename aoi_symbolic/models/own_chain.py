@@ -62,8 +62,9 @@ def parameter_name(written: str) -> str:
 class RateBook:
     """It converts each rate once, and keeps the conditions under which none is negative."""
 
-    def __init__(self, domain: Domain) -> None:
-        self._free = domain
+    def __init__(self, domain: Domain, word: str) -> None:
+        """The `word` is "rate" or "probability"."""
+        self._free, self._word = domain, word
         self._rates: dict[sp.Expr, Ratio] = {}
         self._conditions: dict[Hashable, Condition] = {}
 
@@ -71,7 +72,7 @@ class RateBook:
         if expr not in self._rates:
             rate = self._free.ratio(expr)
             if rate and (signs := _signs(rate)) not in self._conditions:
-                demand = f"the rate {as_text(rate.expr())[:80]} must be positive"
+                demand = f"the {self._word} {as_text(rate.expr())[:80]} must be positive"
                 condition = Condition(rate, demand, may_be_zero=True)
                 self._free.requiring([condition])  # It refuses one that is surely negative.
                 self._conditions[signs] = condition

@@ -11,7 +11,7 @@ from ..core.model import ModelCore
 from ..core.values import with_values
 from ..errors import AoiError, quoted
 from ..parameters.kinds import Parameter, Rate, Value, as_rate
-from ..reading.arguments import find_key, names_in, split_list, unknown_parameter
+from ..reading.arguments import find_key, split_list, unknown_parameter
 from ..reading.expressions import Formula
 from ..reading.times import WrittenTime
 from .registry import DECLARATIONS
@@ -55,9 +55,9 @@ class Source(ABC):
         """Whether a search or a curve may give it any number, and not only whole ones."""
         return self.parameter(key).is_rate
 
-    def observing(self, quantity: str) -> "Source":
-        """The same with another age, or a quantity made of several, for its observed age."""
-        return _Observing(self, quantity)
+    def observing(self, quantity: str) -> "Source | None":
+        """The same with another observed age, if it has its own way to that."""
+        return None
 
     def read(self, given: Mapping[str, object]) -> dict[str, Value]:
         """One value for each key."""
@@ -184,38 +184,3 @@ class Built(Source):
     def observing(self, quantity: str) -> Source:
         """At once, so that no value is refused for what it does to the age observed before."""
         return Built(observing(self.core, quantity))
-
-
-@dataclass(frozen=True)
-class _Observing(Source):
-    """It observes once the values are in. Those of the new names in its weights come after."""
-
-    inner: Source
-    quantity: str
-
-    @property
-    def title(self) -> str:
-        return self.inner.title
-
-    @property
-    def names(self) -> Sequence[str]:
-        return self.inner.names
-
-    def declared(self, key: str) -> Parameter | None:
-        return self.inner.declared(key)
-
-    def parameter(self, key: str) -> Parameter:
-        return self.inner.parameter(key)
-
-    def is_continuous(self, key: str) -> bool:
-        return self.inner.is_continuous(key)
-
-    def unknown_key(self, key: str) -> AoiError:
-        return self.inner.unknown_key(key)
-
-    def model(self, values: Values) -> ModelCore:
-        new = set(names_in([self.quantity])) - brought_in(values)
-        later = [key for key in values if canonical(key) in new and not self.declared(key)]
-        first = {key: value for key, value in values.items() if key not in later}
-        model = observing(self.inner.model(first), self.quantity)
-        return with_values(model, {key: as_rate(values[key]) for key in later}, first)

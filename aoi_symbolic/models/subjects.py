@@ -1,7 +1,7 @@
 """The edge of every verb: its first argument becomes a `Source`."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -10,21 +10,32 @@ from ..errors import AoiError, quoted, unknown, warn_of
 from ..faces.access import core_of
 from ..faces.law import Law
 from ..faces.model import Model
+from ..reading.quantities import VERSION_AGE
 from .file import read_file
 from .functions import BuilderFunction
 from .registry import DECLARATIONS, name_in_the_catalogue
 from .sources import Built, Listed, Source
+from .wrappers import Observing, WithVersions
 
 Subject: TypeAlias = "str | os.PathLike[str] | Model | Law | Callable[..., Model | Law] | Source"
 """A name in the catalogue, the path of a file, a model, a law, or a function that builds one."""
 
 
 def source_of(
-    subject: Subject, given: Mapping[str, object] = {}, observe: str | None = None
+    subject: Subject,
+    given: Mapping[str, object] = {},
+    observe: str | None = None,
+    laws: Collection[str] = (),
 ) -> Source:
-    """A function needs the `given` values to tell which parameters its model has."""
+    """A function needs the `given` values to tell which parameters its model has.
+
+    If the version age is among the `laws`, the source takes a rate of versions too.
+    """
     source = _source(subject, given)
-    return source if observe is None else source.observing(observe)
+    if observe is not None:
+        source = source.observing(observe) or Observing(source, observe)
+    is_that_law = isinstance(source, Built) and source.law_name("age") == VERSION_AGE
+    return WithVersions(source) if VERSION_AGE in laws and not is_that_law else source
 
 
 def _source(subject: Subject, given: Mapping[str, object]) -> Source:
@@ -60,10 +71,13 @@ def files_of(subject: Subject) -> list[Path]:
 
 
 def open_model(
-    subject: Subject, given: Mapping[str, object], observe: str | None = None
+    subject: Subject,
+    given: Mapping[str, object],
+    observe: str | None = None,
+    laws: Collection[str] = (),
 ) -> ModelCore:
     """The model at one value for each key."""
-    source = source_of(subject, given, observe)
+    source = source_of(subject, given, observe, laws)
     model = source.model(source.read(given))
     warn_of(model.doubts)
     return model

@@ -31,6 +31,7 @@ class Condition:
     demand: str
     may_be_zero: bool = False
     """Whether it is a rate, which a user may also set to 0."""
+    is_of_a_probability: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,10 @@ class Domain:
     @property
     def symbols(self) -> dict[str, sp.Symbol]:
         return dict(zip(self.names, self.ring.parameters, strict=True))
+
+    @property
+    def has_probabilities(self) -> bool:
+        return any(condition.is_of_a_probability for condition in self.conditions)
 
     def ratio(self, expr: sp.Expr) -> Ratio:
         """Convert an expression. Symbols of one name are one parameter."""
@@ -158,15 +163,17 @@ class Domain:
             "parameters": self.ring.parameters,
             "conditions": [(each.value.to_data(), each.demand) for each in self.conditions],
             "may_be_zero": [each.may_be_zero for each in self.conditions],
+            "of_probabilities": [each.is_of_a_probability for each in self.conditions],
         }
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Domain":
         ring, rows = Ring(data["parameters"]), data["conditions"]
         flags = data.get("may_be_zero") or [is_demand_on_a_rate(demand) for _, demand in rows]
+        kinds = data.get("of_probabilities") or [False] * len(rows)
         conditions = (
-            Condition(Ratio.from_data(ring, *value), demand, flag)
-            for (value, demand), flag in zip(rows, flags, strict=True)
+            Condition(Ratio.from_data(ring, *value), demand, flag, kind)
+            for (value, demand), flag, kind in zip(rows, flags, kinds, strict=True)
         )
         return cls(ring, tuple(conditions))
 

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from ..errors import AoiError
@@ -12,21 +13,34 @@ if TYPE_CHECKING:
     from .domain import Domain
 
 _CHOICES = ("2/3", "1", "3/2", "7/4", "5/2", "1/3", "4", "1/8", "12", "1/50", "60")
+_PROBABILITIES = ("1/2", "3/5", "1/4", "1/3", "1/5", "1/7", "1/10")
 _ATTEMPTS = 300
 
 
 def example_values(domain: "Domain") -> dict[str, Formula]:
     """Plain numbers at which the conditions hold. One domain always gets the same ones."""
-    choices, names = [Fraction(value) for value in _CHOICES], domain.names
-    plain = [choices[place % 5] + place // 5 for place in range(len(names))]
-    draws = random.Random(0)
-    for attempt in range(_ATTEMPTS):  # Extreme values come last, since they simulate slowly.
-        pool = choices[: 6 + attempt // 40]
-        values = [draws.choice(pool) for _ in names] if attempt else plain
+    names = domain.names
+    chances = _plain_probabilities(len(names)) if domain.has_probabilities else ()
+    for values in chain(chances, _plain_rates(len(names))):
         example = dict(zip(names, map(Formula.of_number, values), strict=True))
         if domain.contains(example):
             return example
     raise AoiError(f"give values for {', '.join(names)}: no plain ones fit this model.")
+
+
+def _plain_rates(count: int) -> Iterator[list[Fraction]]:
+    choices, draws = [Fraction(value) for value in _CHOICES], random.Random(0)
+    yield [choices[place % 5] + place // 5 for place in range(count)]
+    for attempt in range(1, _ATTEMPTS):  # Extreme values come last, since they simulate slowly.
+        pool = choices[: 6 + attempt // 40]
+        yield [draws.choice(pool) for _ in range(count)]
+
+
+def _plain_probabilities(count: int) -> Iterator[list[Fraction]]:
+    """They get smaller and smaller, since those out of one state add up."""
+    choices = [Fraction(value) for value in _PROBABILITIES]
+    for divisor in (1, 2, 5, 10, 100, 1000):
+        yield [choices[place % len(choices)] / divisor for place in range(count)]
 
 
 def random_values(domain: "Domain") -> Iterator[dict[str, Formula]]:
@@ -37,9 +51,9 @@ def random_values(domain: "Domain") -> Iterator[dict[str, Formula]]:
     draws = random.Random(0)
     for attempt in range(_ATTEMPTS):
         spread = min(1 + attempt // 2, 3) + attempt // 40
-        values = {}
+        values, is_below_one = {}, domain.has_probabilities and attempt % 4 != 3
         for name in domain.names:
-            size = Fraction(10) ** draws.randrange(-spread, spread)
+            size = Fraction(10) ** draws.randrange(-spread, 0 if is_below_one else spread)
             values[name] = Formula.of_number(Fraction(draws.randrange(10**8, 10**9), 10**8) * size)
         if domain.contains(values):
             yield values

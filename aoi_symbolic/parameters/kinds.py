@@ -87,6 +87,11 @@ class Rate(Parameter):
 
 
 @dataclass(frozen=True)
+class Probability(Rate):
+    """That of an event in a slot. It is a rate that is at most 1."""
+
+
+@dataclass(frozen=True)
 class NumberedRates(Rate):
     """As many rates as the size `count` says: mu1, mu2, ... The bare name sets them all."""
 

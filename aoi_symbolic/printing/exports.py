@@ -21,9 +21,12 @@ DOUBLE_DIGITS = 15
 
 _LARGEST_WHOLE_DOUBLE = 2**53
 _ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh")
+_IN_MATLAB = {name: name for name in (*_ELEMENTARY, "acos", "floor")} | {"ceiling": "ceil"}
 _IN_MATHEMATICA = {
     **{name: name.capitalize() for name in (*_ELEMENTARY, "gamma", "erf", "erfc", "re", "pi")},
     **{name: name for name in ("Abs", "Max", "Min", "I", "EulerGamma")},
+    "ceiling": "Ceiling",
+    "acos": "ArcCos",
     "Ei": "ExpIntegralEi",
     "uppergamma": "Gamma",
     **{name: name.capitalize() for name in ("floor", "factorial", "binomial")},
@@ -128,17 +131,31 @@ class _Matlab(Writer):
         return matlab_name(name_of(symbol))
 
     def call(self, function: str, *arguments: sp.Expr) -> str:
-        if function not in _ELEMENTARY:
+        if function not in _IN_MATLAB:
             raise _lacking(function, "matlab")
-        return f"{function}({self.argument(arguments[0])})"
+        return f"{_IN_MATLAB[function]}({self.argument(arguments[0])})"
 
     def argument(self, expr: sp.Expr) -> str:
         return self.sum(expr)
 
     def special(self, expr: sp.Expr) -> str:
-        if isinstance(expr, NamedRoot):
+        if isinstance(expr, NamedRoot) or (self.variables.is_whole and expr.is_Piecewise):
             return super().special(expr)
+        if self.variables.is_whole and expr == sp.pi:
+            return f"acos({self.argument(sp.S.NegativeOne)})"
         raise _lacking(type(expr).__name__, "matlab")
+
+    def piecewise(self, pieces: Sequence[Piece]) -> str:
+        """For a whole x. Unlike a comparison, `sign` takes symbolic numbers too."""
+
+        def one(piece: Piece) -> str:
+            after, before = (
+                default if end is None else f"sign({self.sum(2 * (piece.point - end) + 1)})"
+                for end, default in ((piece.low, "1"), (piece.high, "(-1)"))
+            )
+            return f"({after} - {before})./2.*({self.sum(piece.formula.expr)})"
+
+        return f"({' + '.join(one(piece) for piece in pieces if piece.formula.expr != 0)})"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import sympy as sp
 from ..algebra.symbols import x_or_zero
 from ..integers import integer_text
 from ..reading.quantities import Quantity
-from .latex_boxes import Typesetter, measured, name_box, plain, script
+from .latex_boxes import Box, Typesetter, bracketed, measured, name_box, plain, script
 from .latex_output import inline
 from .notation import USUAL, Notation
 from .numbers import as_float
@@ -20,12 +20,14 @@ LAW_TITLES = {
     "delivery_age": "delivery age",
     "peak_age": "peak age",
     "interdelivery": "interdelivery time",
+    "version_age": "version age",
 }
 _RANDOM_VARIABLES = {
     "age": r"\Delta",
     "delivery_age": r"\Delta_\mathrm{d}",
     "peak_age": r"\Delta_\mathrm{p}",
     "interdelivery": "T",
+    "version_age": "V",
 }
 
 
@@ -52,6 +54,8 @@ def quantity_label(
         "lst": rf"\tilde f{of}({point})",
         "mgf": f"M{of}({point})",
         "pdf": f"f{of}({point})",
+        "pmf": rf"\mathrm{{P}}({v} = {point})",
+        "pgf": rf"\mathrm{{E}}[{script(_as_a_base(point), '^', plain(v)).tex}]",
         "cdf": f"F{of}({point})",
         "ccdf": rf"\bar F{of}({point})",
         "icdf": f"F{of}^{{-1}}({point})",
@@ -63,6 +67,10 @@ def quantity_label(
         "expect": rf"\mathrm{{E}}[{point}]",
         "atom": rf"\mathrm{{P}}({v} = {point if quantity.argument or quantity.formula else 0})",
     }[quantity.kind]
+
+
+def _as_a_base(tex: str) -> Box:
+    return bracketed(plain(tex)) if re.search(r"[-+/ ]", tex) else plain(tex)
 
 
 def _point(quantity: Quantity, law: str, notation: Notation) -> str:

@@ -28,6 +28,8 @@ _CALLS = {
     "lowergamma": (r"\gamma({}, {})", 19, 2),
     "gamma": (r"\Gamma({})", 15, 1),
     "floor": (r"\lfloor {} \rfloor", 9, 1),
+    "ceiling": (r"\lceil {} \rceil", 9, 1),
+    "acos": (r"\arccos({})", 37, 1),
     "Max": (r"\max({1}, {0})", 32, 2),
     "re": (r"\mathrm{{Re}}({})", 20, 1),
 }

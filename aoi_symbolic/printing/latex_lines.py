@@ -297,7 +297,8 @@ class Breaker(Typesetter):
         pieces, rows = layout.pieces(), []
         bodies = [self.sum(piece.formula.expr) for piece in pieces]
         wheres = [
-            measured(p.where(lambda e: self.sum(e, True).tex, r"\le", r"\ge")) for p in pieces
+            measured(p.where(lambda e: self.sum(e, True).tex, r"\le", r"\ge", r"\dots"))
+            for p in pieces
         ]
         if max(box.width for box in bodies) + max(box.width for box in wheres) + 45 <= width:
             lines = (

@@ -11,7 +11,7 @@ from ..errors import AoiError, choose, quoted
 from .identifiers import distinct
 from .latex_boxes import Box, Typesetter, join, measured
 from .latex_lines import EQUALS_WIDTH, Breaker, NameCounts
-from .layout import Condition, Layout, Printable, Relation, as_layout
+from .layout import Condition, Layout, Printable, Relation, WholeFrom, as_layout
 from .notation import USUAL, Notation
 from .order import Variables
 
@@ -105,7 +105,9 @@ def environments(
     )
 
 
-def relation_box(relation: Relation, notation: Notation) -> Box:
+def relation_box(relation: Relation | WholeFrom, notation: Notation) -> Box:
+    if isinstance(relation, WholeFrom):
+        return measured(relation.written(lambda e: inline(e, True, notation).tex, r"\dots"))
     sides = (Layout.of_transform(side) for side in (relation.left, relation.right))
     left, right = (inline(side, flat=True, notation=notation) for side in sides)
     return join([left, Box("<" if relation.sign == "<" else r"\ne", EQUALS_WIDTH), right])
@@ -132,7 +134,7 @@ class LatexWriter:
 
     def fitted_rows(self, equations: Sequence[Equation], width: float, label: str = "") -> Rows:
         """The names of a formula with a `label` are its own."""
-        layouts = [(left, as_layout(right)) for left, right in equations]
+        layouts = [(left, as_layout(right).for_people()) for left, right in equations]
         variables = Variables()
         for _, layout in layouts:
             variables |= layout.variables
@@ -164,18 +166,20 @@ class LatexWriter:
         room = width - NUMBER_WIDTH if label else width
         rows, named = self.fitted_rows(equations, room, label)
         margin = max(measured(row.partition("&")[0]).width for row in (*rows, *named))
-        conditions = self.condition_rows(as_layout(equations[0][1]).conditions, room - margin)
+        first = as_layout(equations[0][1]).for_people()
+        conditions = self.condition_rows(first.conditions, room - margin)
         return environments(rows, named, label, conditions)
 
     def cell(self, formula: Printable, width: float, label: str = "") -> Box:
         """A formula for a cell of a table, on several lines if it needs them."""
-        layout = as_layout(formula)
+        whole = as_layout(formula)
+        layout = whole.for_people()
         box = inline(layout, bool(layout.expr.is_Rational), self.notation)
         if box.width <= width and not (layout.conditions or layout.roots() or layout.pieces()):
             return box._replace(
                 tex=rf"$\displaystyle {box.tex}$" if box.is_tall else f"${box.tex}$"
             )
-        (first, *rest), named = self.fitted_rows([("", layout)], width + EQUALS_WIDTH, label)
+        (first, *rest), named = self.fitted_rows([("", whole)], width + EQUALS_WIDTH, label)
         rows = [re.sub(r"&(=|\\approx)", "&", first), *rest]
         rows += ["&" + row.replace("&", "") if row[0] != "&" else row for row in named]
         rows += self.condition_rows(layout.conditions, width)

@@ -19,7 +19,17 @@ class Relation(NamedTuple):
     right: sp.Expr
 
 
-Condition: TypeAlias = Relation | str
+class WholeFrom(NamedTuple):
+    """x = 1, 2, ..."""
+
+    point: sp.Expr
+    first: sp.Expr
+
+    def written(self, write: Callable[[sp.Expr], str], dots: str) -> str:
+        return f"{write(self.point)} = {write(self.first)}, {write(self.first + 1)}, {dots}"
+
+
+Condition: TypeAlias = Relation | WholeFrom | str
 """What follows the word "for" after a formula. One that would be too long is put in words."""
 
 
@@ -35,7 +45,8 @@ class Layout:
 
     @classmethod
     def of_transform(cls, expr: sp.Expr, variable: sp.Symbol = s) -> "Layout":
-        return cls(expr, Variables(frequencies=frozenset([variable])))
+        """Any other variable than s is that of a generating function."""
+        return cls(expr, Variables(frequencies=frozenset([variable]), is_whole=variable != s))
 
     @classmethod
     def of_user(cls, expr: sp.Expr) -> "Layout":
@@ -59,6 +70,17 @@ class Layout:
         return cls(
             expr, variables, tuple(Summand(t, decays.get(t)) for t in sp.Add.make_args(expr))
         )
+
+    def for_people(self) -> "Layout":
+        """A formula in a whole x says so. If it is 0 at first, it says where it starts instead."""
+        point, pieces = self.variables.time, self.pieces()
+        if not self.variables.is_whole or point is None:
+            return self
+        if not pieces:
+            return self.given([WholeFrom(point, sp.S.Zero), *self.conditions])
+        if len(pieces) == 2 and pieces[0].formula.expr == 0:
+            return pieces[1].formula.given([WholeFrom(point, pieces[1].low), *self.conditions])
+        return self
 
     def terms(self) -> list[sp.Expr]:
         """The terms, in the order in which they are written."""
@@ -132,7 +154,15 @@ class Piece(NamedTuple):
     low: sp.Expr | None
     high: sp.Expr | None
 
-    def where(self, write: Callable[[sp.Expr], str], at_most: str, at_least: str) -> str:
+    def where(self, write: Callable[[sp.Expr], str], at_most: str, at_least: str, dots: str) -> str:
+        if self.formula.variables.is_whole:
+            first = self.low or sp.S.Zero
+            if self.high is None:
+                return WholeFrom(self.point, first).written(write, dots)
+            listed = [write(first), dots, write(self.high - 1)]
+            if self.high - first < 3:
+                listed = [write(sp.Integer(n)) for n in range(first, self.high)]
+            return f"{write(self.point)} = {', '.join(listed)}"
         if self.high is None:
             return f"{write(self.point)} {at_least} {write(self.low)}"
         start = "" if self.low is None else f"{write(self.low)} {at_most} "

@@ -31,5 +31,5 @@ def displayed(equations: Sequence[Equation], caption: str = "") -> str:
             Notation({name_of(v): name_box(name_of(v), _as_words) for v in symbols})
         )
         rows += [row for group in writer.fitted_rows(equations, _WIDTH) for row in group]
-        rows += writer.condition_rows(as_layout(equations[-1][1]).conditions, _WIDTH)
+        rows += writer.condition_rows(as_layout(equations[-1][1]).for_people().conditions, _WIDTH)
     return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"

@@ -20,10 +20,16 @@ class Variables:
     """The s of a transform, and the z of a sum over roots: their powers fall."""
     is_short: bool = False
     """A short form's sums go from simple terms to fractions, and start with a positive one."""
+    is_whole: bool = False
+    """Whether x is a whole number; with no time, whether it is a generating function."""
+    leading: str = ""
+    """The name of a parameter that comes first, as lam does."""
 
     def __or__(self, other: "Variables") -> "Variables":
         frequencies = self.frequencies | other.frequencies
-        return Variables(self.time or other.time, frequencies, self.is_short or other.is_short)
+        is_short, is_whole = self.is_short or other.is_short, self.is_whole or other.is_whole
+        leading = self.leading or other.leading
+        return Variables(self.time or other.time, frequencies, is_short, is_whole, leading)
 
     def holds_time(self, expr: sp.Expr) -> bool:
         return self.time is not None and bool(expr.has(self.time))
@@ -45,8 +51,13 @@ def _speed(decay: sp.Expr) -> float:
 def _rank(symbol: sp.Symbol, variables: Variables) -> tuple[bool, str]:
     """In a short form, mu2 comes before mu10."""
     is_other, name = rank(symbol)
+    is_other &= name != variables.leading
     stem = name.rstrip("0123456789")
     return is_other, stem + name[len(stem) :].rjust(9) if variables.is_short else name
+
+
+def _is_geometric(factor: sp.Expr, variables: Variables) -> bool:
+    return variables.is_whole and bool(factor.is_Pow) and variables.holds_time(factor.exp)
 
 
 _PLAIN, _WAVE, _EXPONENTIAL, _ROOT_SUM, _SUM = range(5)
@@ -73,6 +84,10 @@ def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
                     0,
                     [(r, 0) for r in sorted(map(rank, summand.decay.free_symbols))],
                 )
+        elif _is_geometric(factor, variables):
+            ranks = sorted(_rank(symbol, variables) for symbol in base.free_symbols)
+            size = -abs(float(factor.base)) if factor.base.is_Number else 0.0
+            return _EXPONENTIAL, size, 0, 0, [(each, 0) for each in ranks]
         elif factor.is_Function and kind <= _WAVE:
             kind, place = _WAVE, 1 if factor.func in (sp.sin, sp.sinh) else 0
         elif base.is_Symbol and exponent.is_Integer:
@@ -91,8 +106,11 @@ def ordered_summands(summands: Iterable[Summand], variables: Variables) -> list[
     terms = [term for term, _ in listed]
     if variables.is_short and not any(decay or variables.holds_time(t) for t, decay in listed):
         return _as_an_author_would(terms)
-    if variables.time in terms and is_negative(terms[0]):  # As in x - a - b.
+    is_a_shift = variables.is_whole and len(terms) == 2 and terms[0].is_Number
+    if variables.time in terms and (is_a_shift or is_negative(terms[0])):  # As in x - a - b.
         return [variables.time, *(term for term in terms if term != variables.time)]
+    if any(_is_geometric(factor, variables) for t in terms for factor in sp.Mul.make_args(t)):
+        return _positive_first(terms)
     if len(terms) == 2 and is_negative(terms[0]) and not is_negative(terms[1]):
         return terms if terms[0].has(sp.exp) else terms[::-1]
     return terms
@@ -107,13 +125,19 @@ def sums_below(term: sp.Expr) -> list[sp.Expr]:
 
 
 def _as_an_author_would(terms: list[sp.Expr]) -> list[sp.Expr]:
-    def place(term: sp.Expr) -> tuple[int, bool]:
-        return sum(len(base.args) for base in sums_below(term)), not term.is_Number
+    def place(term: sp.Expr) -> tuple[int, int]:
+        """As in 1 + 1/p, and in 1/p + 1/m - 1."""
+        among_its_like = -sp.sign(term) if term.is_Number else 0
+        return sum(len(base.args) for base in sums_below(term)), among_its_like
 
     if any(map(_bases_below, terms)):
         terms = sorted(terms, key=place)
     elif all(factor.is_Atom for term in terms for factor in sp.Mul.make_args(term)):
         terms = sorted(terms, key=is_negative)
+    return _positive_first(terms)
+
+
+def _positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
     lead = next((term for term in terms if not is_negative(term)), terms[0])
     return [lead, *(term for term in terms if term is not lead)]
 
@@ -137,6 +161,8 @@ def _factor_key(factor: sp.Expr, variables: Variables) -> tuple[Any, ...]:
         return (6,)
     if factor.is_Function or isinstance(factor, sp.RootSum):
         return 5, factor.func == sp.exp
+    if _is_geometric(factor, variables):
+        return 5, True
     if base.is_Symbol:
         return (
             (3 if base == variables.time else 1),

@@ -45,6 +45,8 @@ class _Rounding:
         if not self.is_numeric_root_sum(roots):
             return [Summand(self.expr(term), None if decay is None else self.expr(decay))]
         with working_digits(3 * self.digits + 20 * roots.poly.degree() + 100) as context:
+            if self.variables.is_whole:
+                return [Summand(self.expr(sign * part)) for part in roots.as_powers(context)]
             poles = roots.unrolled(context, self.variables.time, sign)
         return [Summand(self.expr(part), self.number(decay)) for decay, part in poles]
 
@@ -54,7 +56,7 @@ class _Rounding:
         if self.is_numeric_root_sum(expr.as_coeff_Mul()[1]):
             terms = ordered_summands(self.summands(Summand(expr)), self.variables)
             return sp.Add(*terms, evaluate=False)
-        if not is_plain_compound(expr) or isinstance(expr, sp.Heaviside):
+        if not is_plain_compound(expr) or isinstance(expr, sp.Heaviside | sp.floor | sp.ceiling):
             return expr
         if expr.is_Pow:
             return sp.Pow(self.expr(expr.base), expr.exp, evaluate=False)

@@ -23,7 +23,7 @@ class TerminalWriter:
 
     def lines(self, name: str, layout: Layout) -> list[str]:
         """`name = formula`, the parts that it names, and its conditions."""
-        names = {}
+        names, layout = {}, layout.for_people()
         for part in repeated_parts(layout):
             self._count += 1
             names[part] = sp.Symbol(f"{self._stem}{self._count}")
@@ -47,7 +47,7 @@ class TerminalWriter:
 
 
 def _with_its_stretch(name: str, piece: Piece) -> str:
-    formula, where = readable(name, piece.formula), f"for {piece.where(as_text, '<=', '>=')}"
+    formula, where = readable(name, piece.formula), f"for {piece.where(as_text, '<=', '>=', '...')}"
     fits = "\n" not in formula and len(formula) + len(where) < 98
     return formula + ("   " if fits else "\n  ") + where
 
@@ -58,8 +58,9 @@ def readable(name: str, formula: Printable, width: int = 100) -> str:
     line = f"{name} = {as_text(layout)}"
     if len(line) <= width:
         return line
-    is_short_sum = layout.variables.is_short and not layout.expr.has(sp.exp)
-    if is_short_sum or not (layout.expr.is_Add or layout.expr.has(sp.exp)):
+    has_poles = layout.expr.has(sp.exp) or layout.variables.is_whole
+    is_short_sum = layout.variables.is_short and not has_poles
+    if is_short_sum or not (layout.expr.is_Add or has_poles):
         return _wrapped(line, 0, width)
     return "\n".join([f"{name} =", *_block(layout, 2, width)])
 

@@ -11,7 +11,7 @@ from ..algebra.constants import NamedRoot, power
 from ..algebra.symbols import name_of
 from ..integers import integer_text
 from .latex_calls import derivative_of
-from .layout import Condition, Layout, Piece, Printable, as_layout, is_plain_compound
+from .layout import Condition, Layout, Piece, Printable, WholeFrom, as_layout, is_plain_compound
 from .numbers import float_text
 from .order import Variables, is_negative, ordered_terms, split_fraction, stays_a_fraction
 
@@ -117,7 +117,8 @@ class Writer:
         return self.times.join([text, *map(self.factor, last)])
 
     def goes_last(self, factor: sp.Expr) -> bool:
-        if self.variables.is_short and self.variables.holds_time(factor):
+        is_for_people = self.variables.is_short or self.variables.is_whole
+        if is_for_people and self.variables.holds_time(factor):
             return True
         return bool(factor.is_Function or factor.as_base_exp()[0] == self.variables.time)
 
@@ -171,10 +172,12 @@ def conditions_text(conditions: Sequence[Condition]) -> str:
     def one(condition: Condition) -> str:
         if isinstance(condition, str):
             return condition
+        if isinstance(condition, WholeFrom):
+            return condition.written(as_text, "...")
         left, right = (as_text(Layout.of_transform(e)) for e in (condition.left, condition.right))
         return f"{left} {condition.sign} {right}"
 
-    return "for " + ", ".join(map(one, conditions))
+    return "for " + ", ".join(map(one, conditions)).replace("..., ", "... and ")
 
 
 def glyphs(formula: Printable) -> int:

@@ -15,6 +15,7 @@ from ..errors import AoiError, LimitError, quoted, unknown
 from .expressions import INFINITE, Formula, read_formula
 
 T = TypeVar("T")
+VERSION_RATE = "version_rate"
 
 
 @contextmanager
@@ -39,6 +40,8 @@ def find_key(key: str, known: Iterable[str]) -> str | None:
 def unknown_parameter(key: str, known: Iterable[str]) -> AoiError:
     """The error for a key that spells none of the `known` names."""
     names = list(known)
+    if find_key(key, [VERSION_RATE]):
+        return AoiError(f"unknown parameter {quoted(key)}. It goes with --law version_age.")
     if not names:
         return AoiError(f"unknown parameter {quoted(key)}. No parameter is free, so leave it out.")
     service = next((name for name in ("mu", "mu1") if name in names), None)

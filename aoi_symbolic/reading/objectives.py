@@ -10,10 +10,12 @@ from ..algebra.symbols import name_of, symbol
 from ..errors import AoiError, quoted, warn_of
 from .expressions import read_formula
 from .points import FunctionParser
-from .quantities import KINDS, OF_TWO_AGES, Quantity, read_quantity
+from .quantities import IF_DISCRETE, KINDS, OF_TWO_AGES, Quantity, read_quantity
 from .sizes import check_size
 
-_KIND = re.compile(rf"(?<![^\W\d])(?<![^\W\d]\d)({'|'.join(KINDS)})(?!\w)(\s*:\s*)?")
+_NAMES = [rf"{kind}(?=\s*:)" if kind in IF_DISCRETE.values() else kind for kind in KINDS]
+"""Without a point, pmf and pgf are names of parameters."""
+_KIND = re.compile(rf"(?<![^\W\d])(?<![^\W\d]\d)({'|'.join(_NAMES)})(?!\w)(\s*:\s*)?")
 _SIGN_OF_AN_EXPONENT = re.compile(r"(?<![^\W\d])[\d.][eE]$")
 
 

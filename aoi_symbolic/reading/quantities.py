@@ -14,14 +14,26 @@ from .expressions import read_number
 from .points import read_function, read_point
 
 LAWS = ("age", "delivery_age", "peak_age", "interdelivery")
-CURVES = ("pdf", "cdf", "ccdf")
-TRANSFORMS = ("lst", "mgf")
+VERSION_AGE = "version_age"
+"""A further law of a model, once it has been given a rate of versions."""
+CURVES = ("pdf", "cdf", "ccdf", "pmf")
+TRANSFORMS = ("lst", "mgf", "pgf")
+IF_DISCRETE = {"pdf": "pmf", "lst": "pgf"}
+"""What a law of whole numbers has in the place of each of these."""
 QUANTILES = ("icdf", "iccdf")
 OF_TWO_AGES = ("covariance", "correlation")
 _WITHOUT_ARGUMENT = ("mean", "variance", "std", "median", "atom")
 _EXAMPLES = {"moment": "2", "icdf": "0.01", "iccdf": "0.01", "expect": "x**2"}
 """The kinds that need an argument."""
 KINDS = (*CURVES, *TRANSFORMS, *_WITHOUT_ARGUMENT, *_EXAMPLES, *OF_TWO_AGES)
+
+
+class _Default(str):
+    """It is told from the user's own "pdf" by its identity."""
+
+
+DENSITY: str = _Default("pdf")
+"""The default of `show`: the pdf, or the pmf of a discrete law."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +54,8 @@ class Quantity:
 
     @property
     def variable(self) -> str:
+        if self.kind == "pgf":
+            return "z"
         return "s" if self.kind in TRANSFORMS else "x"
 
     @property
@@ -68,10 +82,22 @@ class Quantity:
             )
 
 
+def word_for(kind: str, is_discrete: bool) -> str:
+    return IF_DISCRETE.get(kind, kind) if is_discrete else kind
+
+
+def require_word(kind: str, is_discrete: bool) -> None:
+    """Refuse a quantity that belongs to the other sort of law, and name the right one."""
+    for continuous, discrete in IF_DISCRETE.items():
+        if kind in (continuous, discrete) and kind != (right := word_for(continuous, is_discrete)):
+            sort = "takes whole numbers" if is_discrete else "is continuous"
+            raise AoiError(f"this law {sort}, so it has no {kind}. Ask for its {right}.")
+
+
 def read_law_name(name: object) -> str:
     if isinstance(name, list | tuple) or (isinstance(name, str) and "," in name):
         raise AoiError("give one law here. Several at once are for aoi table and aoi plot.")
-    return choose("law", name, LAWS)
+    return choose("law", name, (*LAWS, VERSION_AGE))
 
 
 def read_law_names(names: str | Iterable[str]) -> list[str]:

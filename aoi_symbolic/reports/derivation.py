@@ -3,11 +3,11 @@
 import json
 import textwrap
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra.symbols import s
 from ..core.law import LawCore
 from ..errors import choose, warn_of
 from ..models.subjects import Subject, open_model
@@ -29,7 +29,14 @@ from ..printing.terminal import TerminalWriter
 from ..printing.text import as_text, with_its_roots
 from ..progress import stage
 from ..reading.arguments import read_count
-from ..reading.quantities import CURVES, Quantity, read_law_name, read_quantities, read_quantity
+from ..reading.quantities import (
+    CURVES,
+    DENSITY,
+    Quantity,
+    read_law_name,
+    read_quantities,
+    read_quantity,
+)
 from ..shortening.conditions import of_collisions
 from ..studies.comparison import read_contenders
 from ..studies.keywords import yielding
@@ -72,7 +79,7 @@ def derive(
     /,
     *,
     law: str = "age",
-    show: str | Iterable[str] = "pdf",
+    show: str | Iterable[str] = DENSITY,
     format: str = "text",
     width: str | float = "column",
     digits: int | None = None,
@@ -85,6 +92,7 @@ def derive(
 ) -> str:
     """The text that `aoi derive` prints: `derive("window", imax=3, show="mean,ccdf")`.
 
+    `show` defaults to the pdf, or to the pmf of a law of whole numbers.
     `digits` rounds the coefficients. It warns with `CancellationWarning` where that is too few.
     """
     choose("format", format, FORMATS)
@@ -93,9 +101,11 @@ def derive(
     room = room_at(read_width(width), read_font_size(font_size))
     digits = None if digits is None else read_count("digits", digits, "precision")
     law = read_law_name(law)
-    (subject,) = read_contenders(model, {**(values or {}), **named}, None, observe)
+    (subject,) = read_contenders(model, {**(values or {}), **named}, None, observe, [law])
     own = notation_for(notation, [subject], quantities)
     exact = open_model(subject.source, subject.values).law(law)
+    if show is DENSITY:
+        quantities = read_quantities(exact.form.own_word(DENSITY))
     is_one = len(quantities) == 1
     kinds = {quantity.kind for quantity in quantities if quantity.is_function}
     is_for_people = format in ("text", "latex")
@@ -149,22 +159,32 @@ def _text(results: list[_Result], law: LawCore) -> str:
     for result in results:
         name = printable(result.quantity.name)
         if result.quantity.is_function:
-            name += f"({result.quantity.variable})"
+            name += (
+                f"({law.variable if result.quantity.kind == 'pgf' else result.quantity.variable})"
+            )
         for place, formula in enumerate(result.for_people()):
             conditions = (each for each in formula.conditions if each not in in_the_note)
             left = " " * len(name) if place else name
             lines += writer.lines(left, formula.given(conditions))
     if has_note:
         merging = "; ".join(_merging(law))
-        note = f"Poles merge at {merging}. For the formula there, give those rates."
+        what = "values" if law.form.is_discrete else "rates"
+        note = f"Poles merge at {merging}. For the formula there, give those {what}."
         lines += ["", textwrap.fill(note, 100, break_long_words=False)]
+    if law.form.assumption:
+        lines += ["", law.form.assumption]
     return "\n".join(lines) + "\n"
 
 
 def _latex(
     results: list[_Result], law: LawCore, width: float, notation: Notation, labels: list[str]
 ) -> str:
-    writer, text = LatexWriter(notation), ""
+    writer, text = (
+        LatexWriter(notation),
+        f"% {law.form.assumption}\n" if law.form.assumption else "",
+    )
+    if law.variable.name not in ("s", "z"):
+        notation = replace(notation, boxes={**notation.boxes, "z": notation.box(law.variable.name)})
     for result, label in zip(results, labels, strict=True):
         first, *others = result.for_people()
         left = quantity_label(result.quantity, law.name, notation)
@@ -184,6 +204,7 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         return {"expression": expression, "value": _json_number(result.number)}
 
     is_numbers_only = digits and law.has_values and law.form.has_slow_transform
+    transform = None if is_numbers_only else with_its_roots(law.own_transform(), "  # ")
     document: dict[str, object] = {
         "format": JSON_FORMAT,
         "generator": f"aoi-symbolic {__version__}",
@@ -191,13 +212,13 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         "law": law.name or None,
         "values": {name: as_text(value) for name, value in law.origin.settings},
         "parameters": list(law.domain.names),
-        "lst": None
-        if is_numbers_only
-        else with_its_roots(Layout.of_transform(law.form.transform(s)), "  # "),
+        **{"lst": None, law.form.own_word("lst"): transform},
         "atom": export(Layout(law.form.atom), "sympy"),
         "collisions": _merging(law),
         "results": {result.quantity.name: entry(result) for result in results},
     }
+    if law.form.assumption:
+        document["assumption"] = law.form.assumption
     if law.origin.observed:
         document["observe"] = law.origin.observed
     if atoms := {at: mass for at, mass in law.form.atoms().items() if at != 0}:

@@ -10,13 +10,15 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.container import StemContainer
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import MaxNLocator
 
 from ..printing.latex_text import unescape
 from .legends import place_legend, whole_figure
-from .picture import COLOURS, DASHES, Picture
+from .picture import COLOURS, DASHES, Curve, Picture
 
 FORMATS = ("pdf", "svg", "png")
 _POINTS_IN_AN_INCH = 72.27
@@ -30,6 +32,7 @@ _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,  # The default, Type 3, fails IEEE's check of a PDF.
     "svg.hashsalt": "aoi",
 }
+_DRAW_STYLES = {"line": "default", "steps": "steps-post", "bars": "steps-mid"}
 _MARKERS = "os^Dv<>"
 _NO_DATES: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
@@ -108,12 +111,17 @@ def draw_into(axes: Axes, picture: Picture) -> Figure:
 def _add_curves(axes: Axes, picture: Picture) -> None:
     """Their looks go on from those of the curves that are there."""
     earlier = sum(line.get_linestyle() != "None" for line in axes.lines)
+    earlier += sum(isinstance(each, StemContainer) for each in axes.containers)
     labelled = zip(picture.curves, picture.legends, strict=True)
     for place, (curve, legend) in enumerate(labelled, earlier):
         colour, marker = "#" + COLOURS[place % len(COLOURS)], _MARKERS[place % len(_MARKERS)]
         dashes = DASHES[place % len(DASHES)]
-        (line,) = axes.plot(curve.xs, curve.ys, label=_label(legend), color=colour)
-        line.set(linestyle=(0, dashes) if dashes else "-", linewidth=1.1)
+        if curve.shape == "stems":
+            line = _stems(axes, curve, colour)
+        else:
+            (line,) = axes.plot(curve.xs, curve.ys, drawstyle=_DRAW_STYLES[curve.shape])
+            line.set(linestyle=(0, dashes) if dashes else "-", linewidth=1.1)
+        line.set(label=_label(legend), color=colour)
         line.set(marker=marker if curve.is_discrete else "", markersize=2.5)
         if curve.samples:
             axes.plot(*zip(*curve.samples, strict=True), **_hollow(colour, marker))
@@ -121,6 +129,14 @@ def _add_curves(axes: Axes, picture: Picture) -> None:
         axes.plot([], [], label="simulation", **_hollow("#666666", "o"))
     _set_scales(axes, picture)
     axes.set(xlabel=_label(picture.labels[0]), ylabel=_label(picture.labels[1]))
+
+
+def _stems(axes: Axes, curve: Curve, colour: str) -> Line2D:
+    """It returns their heads."""
+    stems = axes.stem(curve.xs, curve.ys)
+    stems.stemlines.set(color=colour, linewidth=0.7)
+    stems.baseline.remove()
+    return stems.markerline
 
 
 def _set_scales(axes: Axes, picture: Picture) -> None:

@@ -38,7 +38,7 @@ def emit(
     if out is not None:
         chosen.check_path(path)
     law = read_law_name(law)
-    exact = open_model(model, {**(values or {}), **named}, observe).law(law)
+    exact = open_model(model, {**(values or {}), **named}, observe, [law]).law(law)
     with stage("writing code"):
         files = chosen.render(specify(exact, chosen.needs_with(templates)), path.stem, templates)
     if out is None:

@@ -12,7 +12,7 @@ from ..files import check_file, write_files
 from ..models.subjects import Subject
 from ..printing.latex_output import read_font_size, read_label, read_width
 from ..progress import stage
-from ..reading.quantities import CURVES, Quantity, read_law_names, read_quantities
+from ..reading.quantities import CURVES, DENSITY, Quantity, read_law_names, read_quantities
 from ..studies.comparison import Rivals, read_contenders
 from ..studies.keywords import yielding
 from ..studies.simulation import MESSAGES, read_run, require_simulated
@@ -33,7 +33,7 @@ def _read_shown(show: str | Iterable[str], simulate: bool) -> list[Quantity]:
             each.is_function and each.kind not in CURVES
         ):
             raise AoiError(
-                "a figure shows pdf, cdf and ccdf against x, or numbers such as mean and ccdf:2 "
+                "a figure shows pdf or pmf, cdf and ccdf against x, or numbers such as mean and ccdf:2 "
                 "against a parameter. Choose quantities of one of these kinds."
             )
         if simulate:
@@ -48,7 +48,7 @@ def plot(
     /,
     *,
     law: str | Iterable[str] = "age",
-    show: str | Iterable[str] = "pdf",
+    show: str | Iterable[str] = DENSITY,
     out: str | os.PathLike[str] | None = None,
     logx: bool = False,
     logy: bool = False,
@@ -68,16 +68,16 @@ def plot(
 ) -> Figure:
     """The figure that `aoi plot` draws, which also goes to `out`: PDF, SVG, PNG, or pgfplots' .tex.
 
-    `pdf`, `cdf` and `ccdf` are drawn against x, over `x="0..10"` if that is given. Other quantities
-    are drawn against the parameter that has a range. Each other listed value gets a curve, for each
-    model and law. With `ax` it draws into those axes, and returns their figure.
+    `pdf` or `pmf`, `cdf` and `ccdf` are drawn against x, over `x="0..10"` if that is given. Other
+    quantities are drawn against the parameter that has a range. Each other listed value gets a
+    curve, for each model and law. With `ax` it draws into those axes, and returns their figure.
     """
     quantities, laws = _read_shown(show, simulate), read_law_names(law)
     points, size, given = read_width(width), read_font_size(font_size), {**(values or {}), **named}
     if not (ax is None or isinstance(ax, Axes)):
         raise AoiError(f"ax must be one Axes of Matplotlib, not {quoted(ax)}.")
     x = given.pop("x", None) if quantities[0].is_function else None
-    contenders = read_contenders(model, given, versus, observe)
+    contenders = read_contenders(model, given, versus, observe, laws)
     path = None if out is None else check_file(out, (f for each in contenders for f in each.files))
     suffix = "pdf" if path is None else path.suffix.lower().removeprefix(".")
     if suffix not in (*FORMATS, "tex"):
@@ -88,9 +88,10 @@ def plot(
     run = read_run(messages, seed) if simulate else None
     own = notation_for(notation, contenders, quantities)
     request = Request(contenders, laws, quantities, (logx, logy), run, own, executor)
-    curves, xlabel = (
-        against_x(request, x) if quantities[0].is_function else against_parameter(request)
-    )
+    if quantities[0].is_function:
+        request, curves, xlabel = against_x(request, x, is_default=show is DENSITY)
+    else:
+        curves, xlabel = against_parameter(request)
     picture = Picture(curves, (xlabel, request.ylabel()), request.logs, points, size)
     with stage("drawing"):
         figure = draw(picture) if ax is None else draw_into(ax, picture)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.container import StemContainer
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
@@ -30,13 +31,15 @@ def _is_free(axes: Axes, box: Bbox) -> bool:
         return False
     wider = box.padded(_CLEARANCE * whole_figure(axes).dpi / 72)
     for line in axes.lines:
-        points = line.get_transform().transform(line.get_xydata())
+        points = line.get_transform().transform(line.get_path().vertices)
         if wider.count_contains(points):
             return False
         is_drawn = line.get_linestyle() != "None" and len(points) > 1
         if is_drawn and Path(points).intersects_bbox(wider, filled=False):
             return False
-    return True
+    stems = (each.stemlines for each in axes.containers if isinstance(each, StemContainer))
+    paths = (axes.transData.transform_path(path) for each in stems for path in each.get_paths())
+    return not any(path.intersects_bbox(wider, filled=False) for path in paths)
 
 
 def place_legend(axes: Axes) -> float:

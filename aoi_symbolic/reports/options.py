@@ -7,7 +7,7 @@ from ..errors import AoiError, choose
 from ..models.sources import Source
 from ..printing.notation import Notation, notation_pairs, read_notation
 from ..reading.arguments import names_in
-from ..reading.quantities import LAWS, Quantity
+from ..reading.quantities import LAWS, VERSION_AGE, Quantity
 from ..shortening.formulas import FORMS
 from ..studies.comparison import Contender
 
@@ -37,7 +37,7 @@ def notation_for(
         known += names_in(each.values.values())
     known += [name for quantity in quantities for name in quantity.names]
     titles = [each.name for each in contenders] if len(contenders) > 1 else []
-    notation = read_notation(given, [*known, "x", "s", *LAWS], titles)
+    notation = read_notation(given, [*known, "x", "s", "z", *LAWS, VERSION_AGE], titles)
     stems = (key for key in notation.boxes if any(_is_stem(key, c.source) for c in contenders))
     return replace(notation, stems=frozenset(stems))
 

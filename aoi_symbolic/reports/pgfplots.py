@@ -45,6 +45,10 @@ def _lines(picture: Picture) -> list[Line]:
     for place, (curve, legend) in enumerate(zip(picture.curves, picture.legends, strict=True)):
         colour, turn = _colour(COLOURS[place % len(COLOURS)]), place % len(_HOLLOW)
         style = f"{colour}, {_dashes(DASHES[place % len(DASHES)])}"
+        if curve.shape == "stems":
+            style = f"{colour}, ycomb, thin"
+        elif curve.shape != "line":
+            style += ", const plot" if curve.shape == "steps" else ", const plot mark mid"
         options = f"{style}, mark={_FILLED[turn]}" if curve.is_discrete else style
         lines.append(Line(options, _points(zip(curve.xs, curve.ys, strict=True), is_log), legend))
         if drawn := [point for point in _points(curve.samples, is_log) if "nan" not in point]:
@@ -78,4 +82,6 @@ def _whole_ticks(picture: Picture) -> list[int]:
     if not picture.has_whole_ticks:
         return []
     xs = [int(x) for curve in picture.curves for x in curve.xs]
+    if picture.curves[0].shape != "line" and max(xs) - min(xs) > 10:
+        return []  # Its own ticks are whole there, and rounder.
     return list(range(min(xs), max(xs) + 1, 1 + (max(xs) - min(xs)) // 10))

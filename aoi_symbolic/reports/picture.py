@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from ..errors import AoiError
 
@@ -18,6 +19,10 @@ DASHES: tuple[tuple[float, ...], ...] = (
 """The lengths of dashes and gaps, which tell curves apart in grey too."""
 
 
+Shape = Literal["line", "stems", "steps", "bars"]
+"""Steps keep their height to the right of each point, and bars to both sides of it."""
+
+
 @dataclass(frozen=True)
 class Curve:
     label: str
@@ -27,6 +32,7 @@ class Curve:
     is_discrete: bool = False
     samples: Sequence[tuple[float, float]] = ()
     """Simulated points."""
+    shape: Shape = "line"
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,8 @@ class Picture:
     @property
     def has_whole_ticks(self) -> bool:
         xs = (x for curve in self.curves for x in curve.xs)
-        return self.has_marks and not self.logs[0] and all(x == int(x) for x in xs)
+        is_whole = self.has_marks or all(curve.shape != "line" for curve in self.curves)
+        return is_whole and not self.logs[0] and all(x == int(x) for x in xs)
 
     @property
     def starts_at_zero(self) -> bool:

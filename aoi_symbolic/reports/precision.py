@@ -78,7 +78,13 @@ def _conditions(
 ) -> tuple[Condition, ...]:
     found = [*conditions.of_domain(law.domain), *conditions.of_convergence(converges)]
     is_from_poles = quantity.kind in (*CURVES, "expect") and formula.expr.has(sp.Function)
+    if law.form.is_discrete and quantity.kind in CURVES:  # At a number it may be a polynomial.
+        is_from_poles = formula.variables.is_whole or _divides(formula)
     return (*found, *conditions.of_collisions(law.collisions if is_from_poles else ()))
+
+
+def _divides(formula: Layout) -> bool:
+    return any(part.base.is_Add and part.exp.is_negative for part in formula.expr.atoms(sp.Pow))
 
 
 def cancels_in_doubles(formula: Layout, quantity: Quantity, law: LawCore) -> bool:
@@ -119,8 +125,10 @@ def _check_points(
     def point(scale: sp.Expr, eighths: int) -> Point:
         """A generating function is checked below 0, where it has no poles."""
         time, rate = scale * eighths / 8, eighths / scale / 8
-        own = {"lst": rate, "mgf": -rate}.get(quantity.kind, time)
-        if not quantity.is_function:  # The point may divide by its symbols.
+        time = sp.ceiling(time) if form.is_discrete else time
+        own = {"lst": rate, "mgf": -rate, "pgf": 1 / (1 + rate)}.get(quantity.kind, time)
+        stays_whole = form.is_discrete and quantity.kind in CURVES
+        if not (quantity.is_function or stays_whole):  # The point may divide by its symbols.
             own += sp.Rational(1, 1009) * (scale if quantity.kind in CURVES else 1 / scale)
         return {**rates, x: time, s: rate, **dict.fromkeys(variables, own)}
 

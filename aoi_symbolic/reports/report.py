@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ..algebra.symbols import fresh
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.reach import law_within_reach
@@ -24,7 +25,7 @@ from ..printing.notation import Notation
 from ..printing.numbers import decimal_text
 from ..printing.sheet import FILE, WIDTH, Formulas, Sheet
 from ..progress import stage, track
-from ..reading.quantities import LAWS, Quantity, read_law_name, read_quantities
+from ..reading.quantities import LAWS, VERSION_AGE, Quantity, read_law_name, read_quantities
 from ..rendering import Folder, check_overrides, render
 from ..shortening.conditions import of_domain
 from ..shortening.formulas import short_forms
@@ -67,10 +68,16 @@ def _settings(origin: Origin, notation: Notation) -> list[str]:
     ]
 
 
+def _number(quantity: Quantity, law: LawCore) -> str:
+    value = value_of(quantity, law, 6)
+    is_whole = quantity.is_quantile and law.form.is_discrete and value < 10**6
+    return decimal_text(value, 6, pad=not is_whole)
+
+
 def _numbers(laws: Mapping[str, LawCore]) -> list[tuple[str, list[str]]]:
     rows = []
     for quantity in track(read_quantities(_NUMBERS), "moments and quantiles"):
-        values = (decimal_text(value_of(quantity, law, 6), 6, pad=True) for law in laws.values())
+        values = (_number(quantity, law) for law in laws.values())
         rows.append((_NUMBERS[quantity.name], [number_box(value).tex for value in values]))
     return rows
 
@@ -80,9 +87,11 @@ def _figures(
 ) -> dict[str, bytes]:
     """The densities, and the tails on a logarithmic axis."""
     figures = {}
-    for kind in track(("pdf", "ccdf"), "figures"):
+    for kind in track((next(iter(laws.values())).form.own_word("pdf"), "ccdf"), "figures"):
         is_log = kind == "ccdf" and any(law.form.atom != 1 for law in laws.values())
-        labels = f"${notation.tex('x')}$", f"${quantity_label(Quantity(kind, kind), '', notation)}$"
+        name = next(iter(laws)) if kind == "pmf" and len(laws) == 1 else ""
+        label = quantity_label(Quantity(kind, kind), name, notation)
+        labels = f"${notation.tex('x')}$", f"${label}$"
         curves = curves_of_laws(laws, kind, is_log, run, notation)
         picture = Picture(curves, labels, (False, is_log), _HALF_A_PAGE)
         figures[f"report-{kind}.pdf"] = content(draw(picture), "pdf")
@@ -136,7 +145,8 @@ def _document(
     drawn_run = run if run and run.is_long_enough else None
     figures = _figures(at_example, drawn_run, notation)
     symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x")}
-    symbols |= {name: random_variable(name, notation) for name in LAWS}
+    symbols["z"] = notation.tex(fresh("z", *domain.ring.parameters).name)
+    symbols |= {name: random_variable(name, notation) for name in (*LAWS, VERSION_AGE)}
     assumptions, title = of_domain(domain), replace(origin, settings=()).description
     context = {
         **formulas,
@@ -156,6 +166,7 @@ def _document(
         "doubts": [doubt[:1].upper() + doubt[1:] for doubt in model.doubts],
         "infinite": [notation.tex(name) for name, value in origin.settings if value.is_infinite],
         "has_atoms": any(at != 0 for law in at_example.values() for at in law.form.atoms()),
+        "is_discrete": any(law.form.is_discrete for law in at_example.values()),
         "numbers": _numbers(at_example),
         "figures": list(figures),
         "is_simulated": drawn_run is not None,
@@ -192,7 +203,7 @@ def report(
     folder = Path(out)
     check_folder(folder)
     is_short, size = read_form(form, "latex") == "short", read_font_size(font_size)
-    (subject,) = read_contenders(model, {**(values or {}), **named}, None, observe)
+    (subject,) = read_contenders(model, {**(values or {}), **named}, None, observe, [law])
     own = notation_for(notation, [subject])
     opened = open_model(subject.source, subject.values)
     sheet = Sheet(own, partial(short_forms, domain=opened.domain) if is_short else list, size)

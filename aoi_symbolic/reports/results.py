@@ -57,7 +57,8 @@ def in_a_line(expr: sp.Expr, notation: Notation) -> str | None:
     return box.tex if box.width < _IN_A_LINE else None
 
 
-def _label(kind: str, name: str, sheet: Sheet) -> str:
+def _label(kind: str, name: str, law: LawCore, sheet: Sheet) -> str:
+    kind = law.form.own_word(kind)
     return quantity_label(Quantity(kind, kind), name, sheet.notation, name not in ("age", "given"))
 
 
@@ -65,11 +66,12 @@ def placed(
     kind: str, name: str, law: LawCore | None, sheet: Sheet, is_main: bool = False
 ) -> Formulas:
     """On the page, in the file, or nowhere, by its length."""
-    title = f"{name.replace('_', '-')}-{kind}"
+    word = law.form.own_word(kind) if law else kind
+    title = f"{name.replace('_', '-')}-{word}"
     formula = formula_within(law, kind, WRITABLE) if law else None
     if law is None or formula is None:
         return Formulas(title, left_out=1)
-    statement = Statement(f"{name}_{kind}", _label(kind, name, sheet), formula)
+    statement = Statement(f"{name}_{word}", _label(kind, name, law, sheet), formula)
     if law.form.is_longer(kind, READABLE):
         return Formulas(title, left_out=1, entry=sheet.write(title, [statement]))
     return sheet.place(title, statement, is_main)
@@ -93,7 +95,7 @@ def law_results(
     found: dict[tuple[str, str], Formulas] = {(name, "mean"): means[name] for name in laws}
     for name, kind in track(order, "formulas"):
         law = laws[name]
-        if kind != "mean" and (kind != "atom" or (law and law.form.atom != 0)):
+        if kind != "mean" and (kind != "atom" or (law and sp.S.Zero in law.form.atoms())):
             found[name, kind] = placed(kind, name, law, sheet, (name, kind) == (order[0][0], "pdf"))
     return [
         LawResults(
@@ -124,7 +126,8 @@ def special_cases(name: str, law: LawCore, sheet: Sheet) -> list[SpecialCase]:
             equation = sheet.place(f"condition-{number}", Statement("0", "0", gap))
         merged = _where_zero(gap, law) if number <= _MOST_DENSITIES else None
         if merged and (formula := formula_within(merged, "pdf", READABLE)):
-            statement = Statement(f"{name}_pdf_case{number}", _label("pdf", name, sheet), formula)
+            word, label = law.form.own_word("pdf"), _label("pdf", name, law, sheet)
+            statement = Statement(f"{name}_{word}_case{number}", label, formula)
             density = sheet.place(f"case-{number}", statement)
         cases.append(SpecialCase(title, equation, density))
     return cases

@@ -97,10 +97,9 @@ def plain_table(table: Table, format: str, digits: int | None, exact: bool) -> s
         if cell is None:
             return "" if format == "csv" else "failed"
         if cell.formula is not None:
-            conditions = () if format == "csv" else cell.formula.conditions
-            return with_its_roots(cell.formula) + (
-                f" {conditions_text(conditions)}" if conditions else ""
-            )
+            formula = cell.formula.given(()) if format == "csv" else cell.formula.for_people()
+            where = f" {conditions_text(formula.conditions)}" if formula.conditions else ""
+            return with_its_roots(formula) + where
         if cell.number is None:
             return ""
         if format == "csv":

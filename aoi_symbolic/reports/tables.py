@@ -65,7 +65,7 @@ def table(
     is_terms = bool(set(names) & set(_TERMS))
     if is_terms and (len(names) > 1 or across is not None):
         raise AoiError("the terms are a table of their own; show nothing else with or across them.")
-    contenders = read_contenders(model, {**(values or {}), **named}, versus, observe)
+    contenders = read_contenders(model, {**(values or {}), **named}, versus, observe, laws)
     quantities = [] if is_terms else [read_quantity(name) for name in names]
     own = notation_for(notation, contenders, quantities)
     whole = Float.read("table", caption, read_label(label), points)

@@ -131,12 +131,12 @@ class ChainRoute(Route, PhaseSource):
                 )
         return found
 
-    def simulate(self, messages: int, rng: random.Random) -> Log:
-        rules = simulated_rules(self.chain)
-        return run_chain(rules, len(self.chain.ages), self.chain.observed, messages, rng)
+    def simulate(self, messages: int, rng: random.Random, is_slotted: bool = False) -> Log:
+        rules, ages = simulated_rules(self.chain), len(self.chain.ages)
+        return run_chain(rules, ages, self.chain.observed, messages, rng, is_slotted)
 
-    def steps(self, sheet: Sheet) -> Steps:
-        return chain_steps(self.walk, sheet)
+    def steps(self, sheet: Sheet, is_slotted: bool = False) -> Steps:
+        return chain_steps(self.walk, sheet, is_slotted)
 
     def to_data(self) -> Any:
         return chain_to_data(self.chain)

@@ -44,6 +44,7 @@ class ChainDescription(Steps):
     transitions: list[Row]
     transition_count: int
     diagram: Diagram | None
+    is_slotted: bool
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def _description(chain: Chain, sheet: Sheet) -> dict[str, Any]:
     }
 
 
-def joint_steps(walk: JointWalk, sheet: Sheet) -> JointSteps:
+def joint_steps(walk: JointWalk, sheet: Sheet, is_slotted: bool) -> JointSteps:
     chain, terms = walk.chain, []
     for ages, weight in list(walk.observed.weights.items())[:_MOST_LINES]:
         factor = inline(weight.expr(), flat=True, notation=sheet.notation)
@@ -117,6 +118,7 @@ def joint_steps(walk: JointWalk, sheet: Sheet) -> JointSteps:
     return JointSteps(
         kind="joint",
         **_description(chain, sheet),
+        is_slotted=is_slotted,
         terms=terms,
         term_count=len(walk.observed.weights),
         is_greatest=walk.observed.is_greatest,
@@ -124,12 +126,12 @@ def joint_steps(walk: JointWalk, sheet: Sheet) -> JointSteps:
     )
 
 
-def chain_steps(walk: BackwardWalk, sheet: Sheet) -> ChainSteps:
+def chain_steps(walk: BackwardWalk, sheet: Sheet, is_slotted: bool) -> ChainSteps:
     chain = walk.chain
     short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
     description, has_symbols = _description(chain, sheet), short != names
     subscripts = [name.strip("$") if has_symbols else rf"\text{{{name}}}" for name in short]
-    equations = WalkEquations(walk, sheet, subscripts)
+    equations = WalkEquations(walk, sheet, subscripts, is_slotted)
     balance = stationary = Formulas("stationary", left_out=1)
     if len(names) > 1:
         balance = equations.balance()
@@ -146,8 +148,9 @@ def chain_steps(walk: BackwardWalk, sheet: Sheet) -> ChainSteps:
         lines = (f"# pi_({n}): {printable(state_name(q))}" for n, q in enumerate(chain.states, 1))
         sheet.note("the states", lines)
     return ChainSteps(
-        kind="chain",
+        kind="slotted" if is_slotted else "chain",
         **description,
+        is_slotted=is_slotted,
         observed=escape(chain.ages[chain.observed]),
         never_jumps_up=walk.never_jumps_up,
         phases=age.size,

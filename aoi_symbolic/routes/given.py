@@ -39,6 +39,10 @@ class GivenRoute(Route):
     def law_names(self, first: str) -> list[str]:
         return [only_law(self.name, first)]
 
+    def require_version_age(self) -> None:
+        if self.name not in ("", "age") or self.given.is_discrete:
+            raise AoiError("the version age needs the age in continuous time; give a model.")
+
     def form(self, law: str) -> Form:
         return self.given
 

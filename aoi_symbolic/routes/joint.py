@@ -74,6 +74,12 @@ class JointRoute(Route, PhaseSource):
     def with_its_chain(self, build: Callable[[Chain], Route]) -> Route:
         return build(self.chain)
 
+    def require_version_age(self) -> None:
+        if self.observed.is_weighted:
+            raise AoiError(
+                "a weighted sum of ages has no version age. Observe one age, or their min or max."
+            )
+
     def law_names(self, first: str) -> list[str]:
         if first != "age":
             raise only_the_age(first)
@@ -142,14 +148,14 @@ class JointRoute(Route, PhaseSource):
         mean = total(ring, (term.mean_and_variance[0] for term in terms))
         return {"age": SecondResult(method, mean=mean.number())}
 
-    def simulate(self, messages: int, rng: random.Random) -> Log:
+    def simulate(self, messages: int, rng: random.Random, is_slotted: bool = False) -> Log:
         rules, weights = simulated_rules(self.chain), self.observed.weights
         terms = [(sorted(ages), Fraction(simulated_rate(w))) for ages, w in weights.items()]
         mixture = Mixture(terms, self.observed.is_greatest)
-        return run_several(rules, self.chain.ages, mixture, messages, rng)
+        return run_several(rules, self.chain.ages, mixture, messages, rng, is_slotted)
 
-    def steps(self, sheet: Sheet) -> Steps:
-        return joint_steps(self.walk, sheet)
+    def steps(self, sheet: Sheet, is_slotted: bool = False) -> Steps:
+        return joint_steps(self.walk, sheet, is_slotted)
 
     def to_data(self) -> Any:
         return {

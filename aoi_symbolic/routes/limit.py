@@ -69,6 +69,9 @@ class LimitRoute(Route):
     def with_its_chain(self, build: Callable[[Chain], Route]) -> "LimitRoute":
         return replace(self, finite=self.finite.with_its_chain(build))
 
+    def require_version_age(self) -> None:
+        self.finite.require_version_age()
+
     def law_names(self, first: str) -> list[str]:
         return self.finite.law_names(first)
 

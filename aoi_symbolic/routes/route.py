@@ -98,6 +98,10 @@ class Route(ABC):
             "ages, or for a weight, write it as a model file."
         )
 
+    def require_version_age(self) -> None:
+        """Refuse, unless its age is the time since one update was made, in continuous time."""
+        return
+
     def law_names(self, first: str) -> list[str]:
         """The laws that it has, led by the one that a user gets by asking for `first`."""
         return [first, *(name for name in LAWS if name != first)]

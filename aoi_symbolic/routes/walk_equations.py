@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..algebra.polynomials import common_denominator
 from ..algebra.ratio import Ratio
-from ..algebra.symbols import name_of, s
+from ..algebra.symbols import fresh, name_of, s
 from ..derivation.backward import BackwardWalk, Moves, Phase, Position, Race
 from ..derivation.chain import Ages, summed
 from ..printing.latex_boxes import measured
@@ -40,6 +40,11 @@ class WalkEquations:
     sheet: Sheet
     subscripts: Sequence[str]
     """Those of the states, in LaTeX."""
+    is_slotted: bool
+
+    @cached_property
+    def _variable(self) -> sp.Symbol:
+        return fresh("z", *self.walk.chain.ring.parameters) if self.is_slotted else s
 
     def _unknown(self, name: str, tex: str, *arguments: sp.Symbol) -> sp.Expr:
         """As a function, it stands after its coefficient and differs from every parameter."""
@@ -56,11 +61,11 @@ class WalkEquations:
 
     def _transform(self, letter: str, number: int | None = None) -> sp.Expr:
         index = "" if number is None else f"_{{{number}}}"
-        tex = f"{letter}{index}({self.sheet.notation.tex('s')})"
-        return self._unknown(f"{letter}{number or ''}", tex, s)
+        tex = f"{letter}{index}({self.sheet.notation.tex(self._variable.name)})"
+        return self._unknown(f"{letter}{number or ''}", tex, self._variable)
 
     def statement(self, unknown: sp.Expr, right: sp.Expr) -> Statement:
-        layout = Layout(right, Variables(frequencies=frozenset([s]), is_short=True))
+        layout = Layout(right, Variables(frequencies=frozenset([self._variable]), is_short=True))
         return Statement(str(unknown), self.sheet.unknowns[unknown].tex, layout)
 
     def _solved_for(
@@ -75,6 +80,15 @@ class WalkEquations:
         if below.is_Add:  # It is plainer to read with its number multiplied in.
             number, below = sp.S.One, sp.expand(number * below)
         return self.statement(unknown, sp.Mul(1 / number, above, 1 / below))
+
+    def _after_a_slot(
+        self, unknown: sp.Expr, leaving: Ratio, inflow: Mapping[sp.Expr, Ratio]
+    ) -> Statement:
+        """From `unknown = z * (inflow + (1 - leaving) * unknown)`."""
+        others = {other: r for other, r in inflow.items() if other != unknown}
+        staying = (1 - leaving + inflow.get(unknown, 0)).expr()
+        z = self._variable
+        return self.statement(unknown, z * _combination(others) / (1 - staying * z))
 
     def balance(self) -> Formulas:
         chain = self.walk.chain
@@ -102,10 +116,9 @@ class WalkEquations:
         one = Ratio.constant(self.walk.chain.ring, 1)
         starts = [(one, phase) for phase in self.walk.starts]
         left = rf"\tilde f({self.sheet.notation.tex('s')})"
+        whole = self._transform("G") if self.is_slotted else self._unknown("lst", left, s)
         graph = {phase: self.walk.phases[phase] for phase in self.walk.phases if phase.ages}
-        return self._walk(
-            "age-walk", self._unknown("lst", left, s), starts, graph.items(), self._of_phase
-        )
+        return self._walk("age-walk", whole, starts, graph.items(), self._of_phase)
 
     def deliveries(self, is_peak: bool) -> Walk:
         """A race that is won stops, or for the peak age goes on as the walk of the old value."""
@@ -134,10 +147,12 @@ class WalkEquations:
 
         def statements() -> Iterator[Statement]:
             for position, moves in rows:
-                rate = Ratio.variable(chain.ring) + chain.total_rates[position.state]
-                yield self._solved_for(
-                    unknown(position), rate, summed((r, unknown(to)) for r, to in moves)
-                )
+                own, rate = unknown(position), chain.total_rates[position.state]
+                inflow = summed((r, unknown(to)) for r, to in moves)
+                if self.is_slotted:
+                    yield self._after_a_slot(own, rate, inflow)
+                else:
+                    yield self._solved_for(own, Ratio.variable(chain.ring) + rate, inflow)
 
         equations = self.sheet.place_some(title, statements(), len(rows), as_written=True)
         meanings = [self._meaning(position) for position, _ in rows]

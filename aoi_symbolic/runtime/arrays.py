@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from .panels import Floats
+Floats = NDArray[np.float64]
 
 
 def as_floats(name: str, values: ArrayLike) -> Floats:
@@ -28,6 +28,8 @@ def as_rates(names: Sequence[str], values: Sequence[ArrayLike]) -> list[Floats]:
 
 def has_value(function: str, points: Floats) -> np.ndarray:
     """Elsewhere the result is NaN."""
+    if function == "pgf":
+        return np.abs(points) <= 1
     return (points >= 0) & (points <= 1) if function in ("icdf", "iccdf") else ~np.isnan(points)
 
 

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from .panels import Floats, Outline, Panels, TailTerm, tail_logs
+from .arrays import Floats
+from .panels import Outline, Panels, TailTerm, tail_logs
 
 KINDS = ("pdf", "rise", "ccdf")
 LEAST_SLOPE = 0.01

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import as_floats, as_rates, has_value, sets_of_rates
-from .panels import Floats
+from .arrays import Floats, as_floats, as_rates, has_value, sets_of_rates
 from .poisson_sums import PoissonSums
 from .products import ROUNDING, Evaluable
 from .steps import Chains, Indices, Phases, Program

@@ -18,7 +18,7 @@ class Transform(NamedTuple):
     conditions: Sequence[tuple[Terms, str]] = ()
 
 
-def _at_rates(rows: Sequence[Terms], rates: Sequence[Fraction]) -> list[Fraction]:
+def at_rates(rows: Sequence[Terms], rates: Sequence[Fraction]) -> list[Fraction]:
     common = math.lcm(*(rate.denominator for rate in rates))
     powers = [[1, int(rate * common)] for rate in rates]
     values = []
@@ -57,9 +57,9 @@ def _checked_factors(
     transform: Transform, rates: Sequence[Fraction]
 ) -> list[tuple[list[Fraction], int]]:
     for terms, demand in transform.conditions:
-        if _at_rates([terms], rates)[0] <= 0:
+        if at_rates([terms], rates)[0] <= 0:
             raise ValueError(demand)
-    factors = [(_trimmed(_at_rates(rows, rates)), power) for rows, power in transform.factors]
+    factors = [(_trimmed(at_rates(rows, rates)), power) for rows, power in transform.factors]
     if not all(factor and factor[0] for factor, _ in factors):
         raise ValueError("the transform divides by zero at these rates")
     return factors
@@ -67,7 +67,7 @@ def _checked_factors(
 
 def exact_moments(transform: Transform, rates: Sequence[Fraction]) -> tuple[Fraction, Fraction]:
     """The mean and the variance."""
-    series = (_at_rates(transform.numerator[:3], rates) + [Fraction()] * 2)[:3]
+    series = (at_rates(transform.numerator[:3], rates) + [Fraction()] * 2)[:3]
     for factor, power in _checked_factors(transform, rates):
         series = _over(series, factor, power)
     return -series[1], 2 * series[2] - series[1] ** 2
@@ -87,7 +87,7 @@ class ExactLaw:
     def __init__(self, transform: Transform, rates: Sequence[Fraction]) -> None:
         factors = _checked_factors(transform, rates)
         leading = math.prod(factor[-1] ** power for factor, power in factors)
-        self.numerator = [c / leading for c in _trimmed(_at_rates(transform.numerator, rates))]
+        self.numerator = [c / leading for c in _trimmed(at_rates(transform.numerator, rates))]
         self.factors = [([c / f[-1] for c in f], power) for f, power in factors if len(f) > 1]
         excess = sum((len(f) - 1) * power for f, power in self.factors) + 1 - len(self.numerator)
         series = self._at_infinity(5)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .panels import Floats
+from .arrays import Floats
 
 TOLERANCE = 2e-12
 """The error of a log of about 1. It grows by as much again for each 50."""

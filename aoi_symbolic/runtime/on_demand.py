@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from .arrays import Floats
 from .distribution import KINDS, Distribution
 from .fitting import FLOAT_DIGITS, fit_octave, outline_of, tail_of
-from .panels import Floats, Panels
+from .panels import Panels
 from .precise import PreciseLaw
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .panels import Floats
+from .arrays import Floats
 from .products import ROUNDING
 from .steps import LEAST_LOG, QUANTILE_DEPTH, Chains, Indices, steps_needed
 

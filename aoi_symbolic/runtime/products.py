@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .panels import Floats
+from .arrays import Floats
 
 ROUNDING = 2.0**-53
 POWER_STRIDE = 16

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .panels import Floats
+from .arrays import Floats
 from .products import ROUNDING, Evaluable, Product, Wide
 
 Indices = NDArray[np.intp]

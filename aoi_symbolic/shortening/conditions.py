@@ -47,7 +47,8 @@ def _short_or(relations: Sequence[Relation], words: str) -> list[Condition]:
 
 def of_domain(domain: Domain) -> list[Condition]:
     relations = _without_implied(_positive(each.value) for each in domain.conditions)
-    return _short_or(relations, "all rates positive")
+    kind = "probabilities" if domain.has_probabilities else "rates"
+    return _short_or(relations, f"all {kind} positive")
 
 
 def of_collisions(collisions: Sequence[sp.Eq]) -> list[Condition]:

@@ -47,6 +47,9 @@ def short_forms(formulas: Sequence[Printable], domain: Domain) -> list[Layout]:
     conditions = (each.value.factored() for each in domain.conditions)
     sums = [c.ring.expr(f.poly) for c in conditions for f in c.powers if len(f.poly) > 1]
     layouts, points = [*map(as_layout, formulas)], _points_in(domain)
+    if domain.has_probabilities:  # The first is that of an arrival, as a rule.
+        leading = domain.ring.parameters[0].name
+        layouts = [replace(f, variables=replace(f.variables, leading=leading)) for f in layouts]
 
     def piece(layout: Layout) -> Layout:
         return _over_constants(layout, _shortened([layout], points, sums)[0], points, sums)
@@ -140,10 +143,35 @@ def _shortened(
             result.append(plain)
         elif terms > _MOST_TERMS:
             result.append(_each_term(plain, signs.oriented) if known_sums else plain)
+        elif in_powers := _in_powers_of_z(plain, signs):
+            (short,) = _shortened([in_powers], points, known_sums)
+            result.append(replace(short, variables=plain.variables))
         else:
             rewriter = Rewriter(plain, signs, known_sums, steps, is_coefficient=len(layouts) > 1)
             result.append(_searched(plain, rewriter, signs, glyphs(layout)))
     return result
+
+
+def _in_powers_of_z(layout: Layout, signs: Signs) -> Layout | None:
+    """A rational generating function with brackets such as 1 - (1 - p)*z, which show the ratios.
+
+    Its z takes the role of the time, so that only the coefficients are rewritten.
+    """
+    variables = layout.variables
+    own = variables.frequencies & layout.expr.free_symbols
+    if not (variables.is_whole and own and variables.time is None):
+        return None
+    if not layout.expr.is_rational_function():
+        return None
+    (z,), factors = own, []
+    for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(layout.expr)):
+        if base.is_Add and base.has(z):
+            rows = sp.Poly(base, z).terms()
+            direction = -1 if signs.is_negative(rows[-1][1]) else 1
+            factors.append(sp.Integer(direction) ** power)
+            base = sp.Add(*(sp.factor(direction * c) * z**k for (k,), c in rows))
+        factors.append(base**power)
+    return Layout(sp.Mul(*factors), replace(variables, time=z))
 
 
 def _searched(plain: Layout, rewriter: Rewriter, signs: Signs, most_glyphs: int) -> Layout:

@@ -1,4 +1,7 @@
-"""The discrete-event simulator of any chain. For each age it keeps the birth of its update."""
+"""The simulator of any chain, jump by jump or slot by slot.
+
+For each age it keeps the birth of its update.
+"""
 
 import random
 from bisect import bisect
@@ -10,7 +13,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from .events import counting
-from .log import Log, SeveralAges, wait
+from .log import Log, SeveralAges, ticks, wait
 
 _MOST_JUMPS_FOR_A_MESSAGE = 30
 
@@ -34,8 +37,15 @@ class Mixture(NamedTuple):
     is_greatest: bool
 
 
-def run_chain(rules: Rules, ages: int, observed: int, messages: int, rng: random.Random) -> Log:
-    log = Log()
+def run_chain(
+    rules: Rules,
+    ages: int,
+    observed: int,
+    messages: int,
+    rng: random.Random,
+    is_slotted: bool = False,
+) -> Log:
+    log = Log(per_slot=1 if is_slotted else 0)
 
     def record(now: int, born: Sequence[int]) -> None:
         log.deliver(now, born[observed])
@@ -45,19 +55,25 @@ def run_chain(rules: Rules, ages: int, observed: int, messages: int, rng: random
 
 
 def run_several(
-    rules: Rules, ages: Sequence[str], mixture: Mixture, messages: int, rng: random.Random
+    rules: Rules,
+    ages: Sequence[str],
+    mixture: Mixture,
+    messages: int,
+    rng: random.Random,
+    is_slotted: bool = False,
 ) -> Log:
     """A sum is run as a weighted mean, in a chain that is slower by the sum of the weights.
 
-    So it grows at rate 1, as a log expects.
+    So it grows at rate 1, as a log expects. Slots cannot be made slower, so the log has that sum.
     """
     weights = [weight for _, weight in mixture.terms]
     speed = 1.0 if mixture.is_greatest else float(sum(weights))
+    per_slot, speed = (round(speed), 1.0) if is_slotted else (0, speed)
     common = lcm(*(weight.denominator for weight in weights))
     shares = [int(weight * common) for weight in weights]
     watched = list(dict.fromkeys(age for term, _ in mixture.terms for age in term))
     several = SeveralAges([ages[age] for age in watched], speed)
-    log = Log(several=several)
+    log = Log(several=several, per_slot=per_slot)
 
     def record(now: int, born: Sequence[int]) -> None:
         births = [max(born[age] for age in term) for term, _ in mixture.terms]
@@ -87,11 +103,17 @@ def _run(
     now, state, born, of_watched = 0, 0, [0] * ages, itemgetter(*watched)
     bounds = [list(accumulate(rule.rate for rule in row)) for row in rules]
     totals = [row.pop() for row in bounds]
+    slot = ticks(1) if log.per_slot else 0
     counts = [[0] * len(row) for row in rules]
     for _ in counting(messages):
         for _ in range(_MOST_JUMPS_FOR_A_MESSAGE):
-            now += wait(rng, totals[state])
-            chosen = bisect(bounds[state], totals[state] * rng.random())
+            if slot:
+                now, draw = now + slot, rng.random()
+                if draw >= totals[state]:  # Nothing happens in this slot.
+                    continue
+            else:
+                now, draw = now + wait(rng, totals[state]), totals[state] * rng.random()
+            chosen = bisect(bounds[state], draw)
             counts[state][chosen] += 1
             state, _, copies = rules[state][chosen]
             if not copies:

@@ -61,7 +61,7 @@ class Entrant(NamedTuple):
 
 
 def read_contenders(
-    model: Subject, values: Given, versus: Rivals, observe: str | None
+    model: Subject, values: Given, versus: Rivals, observe: str | None, laws: Sequence[str]
 ) -> list[Contender]:
     """The first model's values go to each other one that has that parameter and does not set it.
 
@@ -70,7 +70,7 @@ def read_contenders(
     others = read_rivals(versus)
     is_named = any(each.observe not in (None, observe) for each in others)
     first, *rivals = (
-        _contender(each._replace(observe=each.observe or observe), values, is_named)
+        _contender(each._replace(observe=each.observe or observe), values, is_named, laws)
         for each in (Entrant(model, values), *others)
     )
     if not rivals:
@@ -114,9 +114,9 @@ def _rival(item: object) -> Entrant:
     return Entrant(model, read_assignments(words), observe)
 
 
-def _contender(entrant: Entrant, offered: Given, is_named: bool) -> Contender:
+def _contender(entrant: Entrant, offered: Given, is_named: bool, laws: Sequence[str]) -> Contender:
     model, values, observe = entrant
-    source, files = source_of(model, {**offered, **values}, observe), files_of(model)
+    source, files = source_of(model, {**offered, **values}, observe, laws), files_of(model)
     name = files[0].stem if files and isinstance(model, str | os.PathLike) else source.title
     return Contender(source, values, f"{name}: {observe}" if is_named and observe else name, files)
 

@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..core.joint import correlation, covariance, joint_transform
 from ..core.model import ModelCore
-from ..runtime.panels import Floats
+from ..runtime.arrays import Floats
 from .simulation import Estimate, Simulation, Stretches, batch_estimate, stretches_of
 
 
@@ -27,17 +27,19 @@ def _mean(starts: Floats, lengths: Floats) -> float:
 
 
 def _covariance(run: Stretches, first: str, second: str, rows: slice) -> float:
-    """Along a stretch, both ages grow at rate 1."""
+    """Along a stretch, both ages grow at rate 1. A slot is read once, which takes 1/12 off."""
     lengths = run.lengths[rows]
     a, b = (
         run.starts[age][rows] - _mean(run.starts[age][rows], lengths) for age in (first, second)
     )
-    return float((lengths * (a * b + (a + b) * lengths / 2 + lengths**2 / 3)).sum() / lengths.sum())
+    products = lengths * (a * b + (a + b) * lengths / 2 + lengths**2 / 3)
+    return float(products.sum() / lengths.sum()) - (1 / 12 if run.is_slotted else 0)
 
 
 def _correlation(run: Stretches, first: str, second: str, rows: slice) -> float:
     variances = [_covariance(run, age, age, rows) for age in (first, second)]
-    return _covariance(run, first, second, rows) / float(np.sqrt(variances).prod())
+    spread = float(np.sqrt(np.maximum(variances, 0)).prod())
+    return _covariance(run, first, second, rows) / spread if spread else 0.0
 
 
 def _transform(run: Stretches, points: Mapping[str, float], rows: slice) -> float:
@@ -56,6 +58,8 @@ def joint_checks(model: ModelCore, simulation: Simulation) -> Iterator[JointChec
         for exact, simulated in ((covariance, _covariance), (correlation, _correlation)):
             found = batch_estimate(partial(simulated, run, a, b), count)
             yield JointCheck(f"{exact.__name__}({a}, {b})", partial(exact, model, a, b), found)
+    if run.is_slotted:  # Its joint transform takes only whole points.
+        return
     typed = {age: f"{0.5 / _mean(starts, run.lengths):.1g}" for age, starts in run.starts.items()}
     points = {age: sp.Rational(Fraction(text)) for age, text in typed.items()}
     found = batch_estimate(

@@ -55,6 +55,14 @@ def in_terms_of(quantity: Quantity, subject: LawCore | ModelCore) -> Quantity:
     )
 
 
+def _for_law(quantity: Quantity, law: LawCore) -> Quantity:
+    """An atom of a discrete law is a value of its pmf."""
+    law.form.require_word(quantity.kind)
+    quantity = in_terms_of(quantity, law)
+    is_a_mass = quantity.kind == "atom" and (quantity.argument or quantity.formula is not None)
+    return replace(quantity, kind="pmf") if law.form.is_discrete and is_a_mass else quantity
+
+
 def is_number(quantity: Quantity, law: LawCore) -> bool:
     """Whether it has a value, and not only a formula."""
     return law.has_values and not (quantity.is_function or in_terms_of(quantity, law).names)
@@ -75,7 +83,7 @@ def formula_of(quantity: Quantity, law: LawCore) -> Layout | None:
 
 def formula_with_convergence(quantity: Quantity, law: LawCore) -> tuple[Layout | None, sp.Basic]:
     """The formula, and the condition under which the quantity is finite."""
-    quantity = in_terms_of(quantity, law)
+    quantity = _for_law(quantity, law)
     if quantity.kind in CURVES:
         try:
             return law.formula(quantity.kind, _point_of_a_curve(quantity)), sp.true
@@ -84,16 +92,21 @@ def formula_with_convergence(quantity: Quantity, law: LawCore) -> tuple[Layout |
                 raise
     elif not quantity.is_quantile:
         expr, condition = _from_transform(quantity, law)
-        is_users = quantity.kind == "expect"
-        return Layout.of_user(expr) if is_users else Layout.of_transform(expr), condition
+        if quantity.kind == "expect":
+            return Layout.of_user(expr), condition
+        return Layout.of_transform(expr, law.variable), condition
     law.require_numbers(f"{quantity.name} has no closed form, so it")
+    is_whole = quantity.is_quantile and law.form.is_discrete
+    if is_whole and isinstance(number := value_of(quantity, law, 1), Fraction):
+        return Layout(sp.Rational(number)), sp.true
     return None, sp.true
 
 
 def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fraction:
     """Exact if it is rational and quick to find; otherwise right to over `digits` digits."""
+    law.form.require_word(quantity.kind)
     law.require_numbers(f"a value of {quantity.name}")
-    quantity = in_terms_of(quantity, law)
+    quantity = _for_law(quantity, law)
     quantity.require_point()
     digits += _SPARE_DIGITS
     try:
@@ -105,7 +118,8 @@ def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fractio
         assert quantity.argument is not None
         if quantity.is_quantile:
             tail = quantity.argument if quantity.kind == "iccdf" else 1 - quantity.argument
-            return law.form.quantile(tail, digits)
+            point = law.form.quantile(tail, digits)
+            return Fraction(point) if law.form.is_discrete and point.is_finite() else point
         return law.form.value(quantity.kind, quantity.argument, digits)
     except TooSmall:
         raise Underflow(f"{quantity.name} is too small to print. Choose a nearer point.") from None
@@ -116,7 +130,7 @@ def value_of(quantity: Quantity, law: LawCore, digits: int) -> Decimal | Fractio
 def _summary(quantity: Quantity, law: LawCore, digits: int) -> Decimal | None:
     """Its digits, where the form has a quicker way to them than the exact value."""
     argument = Fraction(1) if quantity.argument is None else quantity.argument
-    if quantity.kind == "expect" or quantity.formula is not None or quantity.ages:
+    if quantity.kind in ("expect", "pgf") or quantity.formula is not None or quantity.ages:
         return None
     if quantity.kind == "atom" and quantity.argument:
         return None
@@ -182,14 +196,20 @@ def needs_the_model(quantities: Iterable[Quantity]) -> bool:
 
 
 def _transform(quantity: Quantity, law: LawCore) -> tuple[sp.Expr, sp.Basic]:
-    point = _argument(quantity, s) if quantity.kind == "lst" else -_argument(quantity, s)
-    condition = sp.true if point.is_nonnegative else law.form.decays_faster(-point)
+    if quantity.kind == "pgf":
+        point, function = _argument(quantity, law.variable), law.form.generating_function
+        is_inside = quantity.is_function or (abs(point) - 1).is_nonpositive
+        condition = sp.true if is_inside else law.form.converges_at(abs(point))
+    else:
+        point = _argument(quantity, s) if quantity.kind == "lst" else -_argument(quantity, s)
+        function = law.form.transform
+        condition = sp.true if point.is_nonnegative else law.form.decays_faster(-point)
     if condition == sp.false:
         raise Divergent(
             f"{quantity.name} diverges: the tail of this law falls too slowly. Choose a point "
             "nearer to 0."
         )
-    return law.form.transform(point), condition
+    return function(point), condition
 
 
 def _moment(quantity: Quantity, law: LawCore) -> sp.Expr:

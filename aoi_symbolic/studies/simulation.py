@@ -4,19 +4,20 @@ import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.model import ModelCore
 from ..errors import AoiError, quoted
 from ..models.subjects import Subject, open_model
-from ..reading.arguments import read_count
-from ..reading.quantities import Quantity, read_law_name, read_quantity
+from ..reading.arguments import VERSION_RATE, find_key, read_count
+from ..reading.quantities import VERSION_AGE, Quantity, read_law_name, read_quantity, require_word
 from ..routes.route import only_the_age
-from ..runtime.panels import Floats
+from ..runtime.arrays import Floats
 from ..simulators.log import Log
 from .keywords import yielding
+from .samples import Sample, readings
 
 MESSAGES = 100_000
 BATCHES = 30
@@ -39,66 +40,6 @@ class Estimate(NamedTuple):
         return self.value - _STUDENT * self.error, self.value + _STUDENT * self.error
 
 
-class _Sample(NamedTuple):
-    """Values; or, with `lengths`, the starts of stretches along which the age grows."""
-
-    starts: Floats
-    lengths: Floats | None = None
-
-    def part(self, rows: slice) -> "_Sample":
-        return _Sample(self.starts[rows], None if self.lengths is None else self.lengths[rows])
-
-    def average(self, f: Callable[[Floats], Any], integral: Callable[[Floats], Floats]) -> float:
-        if self.lengths is None:
-            return float(f(self.starts).mean())
-        areas = integral(self.starts + self.lengths) - integral(self.starts)
-        return float(areas.sum() / self.lengths.sum())
-
-    def moment(self, n: int) -> float:
-        return self.average(lambda a: a**n, lambda a: a ** (n + 1) / (n + 1))
-
-    def ccdf(self, x: float) -> float:
-        return self.average(lambda a: a > x, lambda a: np.maximum(a - x, 0))
-
-    def smooth_mass(self, low: float, high: float) -> float:
-        """Between the two, without atoms. No other value comes up three times in a run."""
-        mass = self.ccdf(low) - self.ccdf(high)
-        if self.lengths is not None:
-            return mass
-        inside = self.starts[(self.starts > low) & (self.starts <= high)]
-        _, counts = np.unique(inside, return_counts=True)
-        return max(mass - float(counts[counts >= 3].sum()) / len(self.starts), 0.0)
-
-    def iccdf(self, p: float) -> float:
-        low, high = 0.0, float(np.max(self.starts + (0 if self.lengths is None else self.lengths)))
-        for _ in range(50):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.ccdf(middle) > p else (low, middle)
-        return high
-
-    def transform(self, s: float) -> float:
-        return self.average(lambda a: np.exp(-s * a), lambda a: -np.expm1(-s * a) / s if s else a)
-
-    def statistic(self, quantity: Quantity, bin_width: float) -> float:
-        x = float(quantity.argument or 0)
-        half = min(bin_width / 2, x) if x > 0 else bin_width / 2
-        statistics: dict[str, Callable[[], float]] = {
-            "mean": lambda: self.moment(1),
-            "variance": lambda: self.moment(2) - self.moment(1) ** 2,
-            "std": lambda: max(self.moment(2) - self.moment(1) ** 2, 0) ** 0.5,
-            "moment": lambda: self.moment(int(x)),
-            "atom": lambda: self.ccdf(x * (1 - 1e-12) if x else -1) - self.ccdf(x * (1 + 1e-12)),
-            "pdf": lambda: self.smooth_mass(max(x - half, 0), x + half) / (half + min(half, x)),
-            "cdf": lambda: 1 - self.ccdf(x),
-            "ccdf": lambda: self.ccdf(x),
-            "icdf": lambda: self.iccdf(1 - x),
-            "iccdf": lambda: self.iccdf(x),
-            "lst": lambda: self.transform(x),
-            "mgf": lambda: self.transform(-x),
-        }
-        return statistics[quantity.kind]()
-
-
 def _batches(count: int, batches: int = BATCHES) -> list[slice]:
     return [slice(k * count // batches, (k + 1) * count // batches) for k in range(batches)]
 
@@ -118,17 +59,26 @@ class Simulation:
         return np.array(values)[int(_WARM_UP * len(self._log.gaps)) :]
 
     @cached_property
-    def _samples(self) -> dict[str, _Sample]:
+    def _stretches(self) -> Sample:
+        return Sample(self._column(self._log.ages)[:-1], self._column(self._log.gaps)[1:])
+
+    @cached_property
+    def _samples(self) -> dict[str, Sample]:
         gaps, ages, gains = map(self._column, (self._log.gaps, self._log.ages, self._log.gains))
         informative = np.flatnonzero(gains[1:] > 0) + 1
         # The gaps after one informative delivery add up to the time until the next.
         between = np.add.reduceat(np.append(gaps, 0), informative + 1)[:-1]
-        return {
-            "age": _Sample(ages[:-1], gaps[1:]),
-            "delivery_age": _Sample(ages[informative]),
-            "peak_age": _Sample(ages[informative - 1] + gaps[informative]),
-            "interdelivery": _Sample(between),
+        per_slot, versions = self._log.per_slot, self._log.versions
+        is_whole = per_slot > 0
+        samples = {
+            "age": readings(self._stretches, per_slot) if is_whole else self._stretches,
+            "delivery_age": Sample(ages[informative] + per_slot, None, is_whole),
+            "peak_age": Sample(ages[informative - 1] + gaps[informative], None, is_whole),
+            "interdelivery": Sample(between, None, is_whole),
         }
+        if versions is not None:
+            samples[VERSION_AGE] = Sample(self._column(versions), is_whole=True)
+        return samples
 
     @property
     def deliveries(self) -> int:
@@ -141,7 +91,7 @@ class Simulation:
 
         They are not if the slowest transition cannot be expected even once in each.
         """
-        age = self._samples["age"]
+        age = self._stretches
         if self._log.slowest_rate * sum(self._log.gaps) < BATCHES:
             return False
         means = [age.part(rows).moment(1) for rows in _batches(len(age.starts), 4 * BATCHES)]
@@ -163,7 +113,7 @@ class Simulation:
         It is mu, times the mean number of messages under way, times the mean area under the age
         from one informative delivery to the next.
         """
-        mu, (ages, gaps) = self._log.delay_rate, self._samples["age"]
+        mu, (ages, gaps, _) = self._log.delay_rate, self._stretches
         if mu is None or gaps is None:
             raise AoiError('the Palm estimator is for a window; use estimate("mean").')
         areas, occupied = ages * gaps + gaps**2 / 2, self._column(self._log.occupancy)[1:]
@@ -189,9 +139,12 @@ def require_simulated(quantity: Quantity) -> None:
 def estimate_of(run: Simulation, quantity: Quantity, law: str) -> Estimate:
     require_simulated(quantity)
     quantity.require_point()
-    if run._log.several and law != "age":
+    if run._log.several and law not in ("age", VERSION_AGE):
         raise only_the_age(law)
+    if law not in run._samples:
+        raise AoiError(f"this run has no versions; simulate with {VERSION_RATE}=... for them.")
     sample = run._samples[law]
+    require_word(quantity.kind, sample.is_whole)
     width = np.sqrt(max(sample.moment(2) - sample.moment(1) ** 2, 0)) / 8 or 1.0
     return batch_estimate(
         lambda rows: sample.part(rows).statistic(quantity, width), len(sample.starts)
@@ -203,6 +156,7 @@ class Stretches(NamedTuple):
 
     lengths: Floats
     starts: Mapping[str, Floats]
+    is_slotted: bool
 
 
 def stretches_of(run: Simulation) -> Stretches | None:
@@ -210,7 +164,7 @@ def stretches_of(run: Simulation) -> Stretches | None:
     if (several := run._log.several) is None:
         return None
     starts = {age: run._column(row)[:-1] / several.speed for age, row in several.columns.items()}
-    return Stretches(run._column(run._log.gaps)[1:] / several.speed, starts)
+    return Stretches(run._column(run._log.gaps)[1:] / several.speed, starts, run._log.per_slot > 0)
 
 
 def exceeded_in_run(run: Simulation, law: str, probability: float) -> float:
@@ -249,9 +203,13 @@ def simulate(
     observe: str | None = None,
     **named: object,
 ) -> Simulation:
-    """Simulate a model until so many updates were made. The same seed gives the same run."""
-    messages, seed = read_run(messages, seed)
-    return run_model(open_model(model, {**(values or {}), **named}, observe), messages, seed)
+    """Simulate a model until so many updates were made. The same seed gives the same run.
+
+    With a `version_rate`, the run counts versions too.
+    """
+    (messages, seed), given = read_run(messages, seed), {**(values or {}), **named}
+    laws = [VERSION_AGE] if any(find_key(key, [VERSION_RATE]) for key in given) else []
+    return run_model(open_model(model, given, observe, laws), messages, seed)
 
 
 def run_model(model: ModelCore, messages: int, seed: int) -> Simulation:

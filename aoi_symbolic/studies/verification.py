@@ -9,6 +9,7 @@ from typing import NamedTuple
 import mpmath
 
 from .. import limits
+from ..algebra import symbols
 from ..algebra.evaluation import settled_value
 from ..core.law import LawCore
 from ..core.model import ModelCore
@@ -118,10 +119,12 @@ def _inversion(name: str, law: LawCore) -> Iterator[Check]:
     if second is None:
         return
     method, x, found = second
-    value = settled_value(Law(law).pdf(x), _DIGITS + 5)  # The formula just as a user gets it.
+    # The formula just as a user gets it. At a number, a pmf would come from the series itself.
+    formula = Law(law).pmf().subs(symbols.x, x) if law.form.is_discrete else Law(law).pdf(x)
+    value = settled_value(formula, _DIGITS + 5)
     exact = Decimal(0) if value.is_zero else decimal_of(value)
     agrees = abs(Fraction(exact) - Fraction(found)) <= abs(Fraction(found)) / 10**_DIGITS
-    quantity = f"pdf:{decimal_text(x, 2)}"
+    quantity = f"pmf:{x}" if law.form.is_discrete else f"pdf:{decimal_text(x, 2)}"
     yield Check(name, quantity, method, _eight_digits(exact), _eight_digits(found), agrees)
 
 
@@ -149,8 +152,10 @@ def _compared(
 def _simulated(laws: Mapping[str, LawCore], run: Simulation) -> Iterator[Check]:
     for name, law in laws.items():
         # The points come from the run, so that they also suit a law that is far off.
-        points = dict.fromkeys(f"{exceeded_in_run(run, name, p):.2g}" for p in _TAILS)
-        tails = [Quantity(f"ccdf:{x}", "ccdf", Fraction(x)) for x in points if float(x) > 1e-200]
+        digits = 15 if law.form.is_discrete else 2
+        points = dict.fromkeys(f"{exceeded_in_run(run, name, p):.{digits}g}" for p in _TAILS)
+        tails = [Quantity(f"ccdf:{x}", "ccdf", Fraction(x)) for x in points]
+        tails = [each for each in tails if law.form.is_discrete or (each.argument or 0) > 1e-200]
         for quantity in (_MEAN, *tails):
             exact, found = value_of(quantity, law, 16), estimate_of(run, quantity, name)
             yield _compared(name, quantity.name, "simulation", exact, found, run)
@@ -212,6 +217,7 @@ def check_laws(
             lack = "rare transitions" if has_rare_transitions(run) else "memory"
             doubt = f"The run is too short for this model's {lack}. Simulate more messages."
             notes.append(_warned(doubt))
+    notes += [law.form.assumption for law in laws.values() if law.form.assumption]
     checks.sort(key=lambda check: list(laws).index(check.law))
     return Verification(model.origin.description, tuple(checks), tuple(notes)), run
 
@@ -221,6 +227,11 @@ def _check_claim(
 ) -> Verification:
     """The usual checks are at example values, where a wrong formula may happen to be right."""
     warn_of(claim.origin.doubts)
+    if claim.form.is_discrete != model.law(law).form.is_discrete:
+        raise AoiError(
+            "of the claim and the model's law, only one takes whole numbers, so they cannot be "
+            "compared. A transform in s is a claim for a continuous law."
+        )
     example = example_values(model.domain)
     numeric = with_values(model, example).example()
     try:
@@ -259,8 +270,8 @@ def verify(
     compared with it as a formula.
     """
     messages, seed = read_run(messages, seed)
-    symbolic = open_model(model, {**(values or {}), **named}, observe)
     first = read_law_name(law or "age")
+    symbolic = open_model(model, {**(values or {}), **named}, observe, [first])
     if claim is not None:
         return _check_claim(read_claim(claim, symbolic), symbolic, first, messages, seed)
     example = example_values(symbolic.domain)

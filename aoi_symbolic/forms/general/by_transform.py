@@ -19,10 +19,11 @@ from ...printing.layout import Layout, term_count
 from ...printing.numbers import to_digits
 from ...printing.order import Variables
 from ...queues.transform import Transform
-from ..form import NoClosedForm, SecondDensity, TooSmall
+from ..form import Counter, NoClosedForm, SecondDensity, TooSmall
 from .decay import decay_rate
 from .form import GeneralForm
 from .fourier import FourierSeries
+from .poisson_counts import PoissonCounts
 from .step_formulas import step_formula
 from .step_values import StepValues
 from .steps import Steps, steps_of
@@ -139,6 +140,9 @@ class TransformForm(GeneralForm):
     @cached_property
     def _fourier(self) -> FourierSeries:
         return FourierSeries(self.written, self._decay)
+
+    def mixed_poisson(self, rate: Fraction) -> Counter:
+        return PoissonCounts(self.written, rate)
 
     @cached_property
     def support(self) -> tuple[Fraction, Fraction | None]:

@@ -95,6 +95,8 @@ class GeneralForm(Form):
     # Formulas.
 
     def equals(self, other: Form) -> bool:
+        if other.is_discrete:
+            return False
         gap = self.transform(s) - other.transform(s)
         return is_zero(gap.xreplace({v: symbol(name_of(v)) for v in gap.free_symbols}))
 

@@ -24,7 +24,7 @@ from ...algebra.symbols import fresh, x
 from ...printing.layout import Layout
 from ...printing.numbers import to_digits
 from ...printing.order import Variables
-from ..form import SecondDensity
+from ..form import Counter, SecondDensity
 from .form import GeneralForm
 
 
@@ -244,6 +244,24 @@ class UnlimitedForm(GeneralForm):
         z = 1 if self.law == "age" else self._z_value(context, digits)
         with context.workdps(16 * ((digits + guard) // 16 + 1)):
             return self._weighted(context, curve, context.convert(x), digits) / z
+
+    def mixed_poisson(self, rate: Fraction) -> Counter:
+        """For the age. It holds more than n events if the next one comes before it ends."""
+
+        @cache
+        def count(curve: str, n: int, digits: int) -> Decimal:
+            def weighted(t: Any) -> Any:
+                mean = context.convert(rate) * t
+                chance = context.exp(n * context.log(mean) - mean - context.loggamma(n + 1))
+                own = self._weighted(context, "pdf" if curve == "pmf" else curve, t, digits)
+                return own * chance * (1 if curve == "pmf" else context.convert(rate))
+
+            with working_digits(2 * digits + 40) as context:
+                ends = [context.zero, *map(context.convert, self._ends), context.inf]
+                value = integral(context, weighted, ends, digits + 2)
+                return Decimal(context.nstr(value, digits + 2))
+
+        return count
 
     def _weighted(self, context: Context, curve: str, at: Any, digits: int) -> Any:
         """The curve, times Z unless the law is the age."""

@@ -15,18 +15,18 @@ Quotient = tuple[Terms, Terms]
 """A numerator and a denominator."""
 
 
-def _terms(poly: Poly) -> Terms:
+def whole_terms(poly: Poly) -> Terms:
     return tuple((int(c), *monomial[1:]) for monomial, c in engine.terms(poly))
 
 
 def _rows(poly: Poly) -> tuple[Terms, ...]:
-    return tuple(map(_terms, polynomials.coefficients(poly)))
+    return tuple(map(whole_terms, polynomials.coefficients(poly)))
 
 
 def _quotient(value: Ratio) -> Quotient:
     top = value.numerator()
     unit = polynomials.common_denominator(top)
-    return _terms(top * unit), _terms(value.denominator() * unit)
+    return whole_terms(top * unit), whole_terms(value.denominator() * unit)
 
 
 def whole_transform(function: Ratio, conditions: Iterable[Condition] = ()) -> Transform:
@@ -39,7 +39,7 @@ def whole_transform(function: Ratio, conditions: Iterable[Condition] = ()) -> Tr
     for condition in conditions:
         same_sign = condition.value.with_same_sign()
         whole = same_sign * polynomials.common_denominator(same_sign)
-        positive.append((_terms(whole), condition.demand))
+        positive.append((whole_terms(whole), condition.demand))
     names = tuple(map(name_of, ring.parameters))
     return Transform(names, _rows(top * unit), tuple(sorted(factors)), tuple(positive))
 

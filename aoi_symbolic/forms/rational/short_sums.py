@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.arrays import Floats
 from ...runtime.decimals import rounded, working
 from ...runtime.fitting import FLOAT_DIGITS
-from ...runtime.panels import Floats
 from ...runtime.precise import PreciseLaw
 
 MOST_POLES = 4

@@ -25,6 +25,7 @@ from ...reading.whole_numbers import (
     read_whole,
 )
 from ..own_chain import parameter_name, plain_name, read_ages, read_names, read_title
+from ..slots import read_time, weight_key
 
 _SEARCHED_UP_TO = 20
 
@@ -73,6 +74,7 @@ class Blueprint:
     rules: Sequence[Rule]
     observe: object
     """None for the first age."""
+    is_slotted: bool
 
 
 def read_blueprint(
@@ -100,13 +102,15 @@ def read_blueprint(
     if not tables:
         raise AoiError("a model needs at least one transition.")
     has_ends = any("from" in table or "to" in table for table in tables)
-    reader = _RuleReader(taken, variables, {a.stem for a in ages if not a.indices}, has_ends)
+    plain_ages = {age.stem for age in ages if not age.indices}
+    is_slotted = read_time(document.get("time", "continuous"))
+    reader = _RuleReader(taken, variables, plain_ages, has_ends, weight_key(is_slotted))
     rules = []
     for number, table in enumerate(tables, 1):
         with located(f"transition {number}"):
             rules.append(reader.rule(number, table))
-    observe = document.get("observe")
-    return Blueprint(path, read_title(title), sizes, parameters, ages, variables, rules, observe)
+    name, observe = read_title(title), document.get("observe")
+    return Blueprint(path, name, sizes, parameters, ages, variables, rules, observe, is_slotted)
 
 
 def _table(value: object, example: str) -> Mapping[str, Any]:
@@ -165,6 +169,8 @@ class _RuleReader:
     plain_ages: Collection[str]
     has_ends: bool
     """Whether the file names its states, with `from` and `to`."""
+    weight: str
+    """The key "rate", or "probability"."""
 
     def rule(self, number: int, table: Mapping[str, Any]) -> Rule:
         names, loops = dict(self.taken.whole), {}
@@ -175,8 +181,8 @@ class _RuleReader:
                 names[index] = None
         with located("when"):
             when = read_condition(table["when"], names) if "when" in table else ALWAYS
-        with located("rate"):
-            rate = read_indexed_rate(table["rate"], names)
+        with located(self.weight):
+            rate = read_indexed_rate(table[self.weight], names)
         with located("next"):
             changes = _table(table.get("next", {}), 'next = { n = "n + 1" }')
             after = {self.variable(key): read_whole(changes[key], names) for key in changes}

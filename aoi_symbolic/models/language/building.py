@@ -23,10 +23,11 @@ from ...reading.expressions import Formula
 from ...reading.indexed import Indexed
 from ...reading.states import state_text
 from ...reading.whole_numbers import Scope
-from ...routes.chain import ChainRoute, unrefreshed
+from ...routes.chain import unrefreshed
 from ..assembly import Edge, numbered
 from ..dropped_states import doubts_about
 from ..own_chain import RateBook, once_each
+from ..slots import own_model, weight_key
 from .blueprint import Blueprint
 from .firings import Firing, Unfolding, values_text
 
@@ -45,18 +46,18 @@ def build(blueprint: Blueprint, sizes: Scope, observe: object = None) -> ModelCo
         ages = _declared("ages", blueprint.ages, sizes, "states")
         if not ages:
             raise AoiError("at these sizes the model has no age; give larger ones.")
-        book = RateBook(Domain.of({name: Formula.of_symbol(symbol(name)) for name in parameters}))
+        free = Domain.of({name: Formula.of_symbol(symbol(name)) for name in parameters})
+        book = RateBook(free, weight_key(blueprint.is_slotted))
         unfolding = Unfolding(blueprint, sizes, parameters)
         steps = _steps(unfolding, book, ages)
         idle = _never_firing(unfolding, steps)
         try:
-            chain, dropped = _chain(unfolding, steps, list(ages))
+            written, chain, dropped = _chain(unfolding, steps, list(ages))
             settings = tuple((name, sp.Integer(value)) for name, value in sizes.items())
             doubts = tuple(f"{blueprint.path}: {doubt}" for doubt in (*idle, *dropped))
             origin = Origin(blueprint.title, (blueprint.path,), settings, doubts)
-            return _observed(
-                ModelCore(origin, book.domain, ChainRoute(chain)), chain, blueprint, observe
-            )
+            model = own_model(origin, book.domain, written, chain, blueprint.is_slotted)
+            return _observed(model, chain, blueprint, observe)
         except AoiError as error:
             raise type(error)(" Also, ".join([str(error), *idle[:1]])) from None
 
@@ -110,7 +111,7 @@ def _never_firing(unfolding: Unfolding, steps: Iterable[_Step]) -> list[str]:
     fired = {step.firing.rule.number for step in steps}
     return [
         f"transition {rule.number} never fires{_at_sizes(unfolding)}. Check its when, its for and "
-        "its rate, or remove it."
+        f"its {weight_key(unfolding.blueprint.is_slotted)}, or remove it."
         for rule in unfolding.blueprint.rules
         if rule.number not in fired
     ][:_MOST_NAMED]
@@ -118,14 +119,15 @@ def _never_firing(unfolding: Unfolding, steps: Iterable[_Step]) -> list[str]:
 
 def _chain(
     unfolding: Unfolding, steps: Sequence[_Step], ages: list[str]
-) -> tuple[Chain, list[str]]:
-    """The chain on its closed class, and the doubts about what that leaves out."""
+) -> tuple[Chain, Chain, list[str]]:
+    """The chain as written, that on its closed class, and the doubts about what that leaves out."""
     variables, edges = tuple(unfolding.ranges), [step.edge for step in steps]
     if not variables:
         if not edges:
             raise AoiError("a model needs at least one transition.")
         chain = recurrent_part(written := numbered(ages, edges, ages[0]))
-        return chain, doubts_about(written, chain, (step.firing.rule.number for step in steps))
+        numbers = (step.firing.rule.number for step in steps)
+        return written, chain, doubts_about(written, chain, numbers)
     _check_ways_out(unfolding, steps)
     states = sorted({edge.source for edge in edges})
     written = replace(numbered(ages, edges, ages[0], states), variables=variables)
@@ -134,12 +136,13 @@ def _chain(
     kept = set(chain.states)
     recurring = {step.firing.rule.number for step in steps if step.edge.source in kept}
     passing = {firing.rule.number: firing.source for firing, _ in reversed(steps)}
-    return chain, [
+    doubts = [
         f"transition {number} never fires in the long run{_at_sizes(unfolding)}: the chain never "
         f"returns to the state {state_text(state, variables)}. Add a way back, or remove it."
         for number, state in sorted(passing.items())
         if number not in recurring
-    ][:_MOST_NAMED]
+    ]
+    return written, chain, doubts[:_MOST_NAMED]
 
 
 def _check_ways_out(unfolding: Unfolding, steps: Sequence[_Step]) -> None:

@@ -10,6 +10,7 @@ from ...errors import AoiError
 from ...reading.arguments import located
 from ...reading.states import State
 from ...reading.whole_numbers import Scope, length
+from ..slots import weight_key
 from .blueprint import Blueprint, Rule
 
 ONLY: State = (0,)
@@ -60,7 +61,7 @@ class Unfolding:
     def rate(self, rule: Rule, scope: Scope) -> sp.Expr:
         key = (rule.number, *(scope[name] for name in rule.rate.names))
         if key not in self._rates:
-            with located("rate"):
+            with located(weight_key(self.blueprint.is_slotted)):
                 self._rates[key] = rule.rate.at(scope, self.parameters)
         return self._rates[key]
 

@@ -15,7 +15,7 @@ from ...printing.numbers import to_digits
 from ...printing.plain import printable
 from ...progress import stage, track
 from ...reading.ranges import Span
-from ...runtime.panels import Floats
+from ...runtime.arrays import Floats
 from .newton import Surroundings, Vector, distances, settled
 from .problem import Finding, Point, Problem
 from .proofs import exact_goal, is_geometric, number_at

@@ -68,7 +68,7 @@ def solve(
         raise AoiError("several keys have no least value; add what to minimize, such as their sum.")
     single, swept = split_choices(given)
     choices = _choices(keys, single, swept)
-    source = source_of(model, {**single, **swept}, observe)
+    source = source_of(model, {**single, **swept}, observe, [law])
     unknowns, fixed = _unknowns(source, choices), source.read(single)
     elsewhere = {*brought_in(fixed), *names_in([observe])}
     constants = {
@@ -154,9 +154,11 @@ def _on_the_tail(problem: Problem) -> Goal:
     generic, goal = problem.generic({}), problem.goal
     if generic is None:
         return goal
-    is_large, is_rational = not generic.route.is_small, generic.law(problem.law).form.is_rational
+    form = generic.law(problem.law).form
+    is_large = not (generic.route.is_small or form.is_discrete)
+    has_atoms = form.is_discrete or not form.is_rational
     bounds = [
-        bound.on_the_tail() if is_large or (not is_rational and bound.holds_at_an_atom) else bound
+        bound.on_the_tail() if is_large or (has_atoms and bound.holds_at_an_atom) else bound
         for bound in goal.bounds
     ]
     return replace(goal, bounds=bounds)

@@ -1,0 +1,1 @@
+"""Laws of whole numbers: those of slotted models, and the version age."""

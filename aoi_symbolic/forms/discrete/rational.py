@@ -1,0 +1,249 @@
+"""A law of whole numbers whose generating function is rational. The variable of a `Ratio` is z."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from itertools import groupby
+from math import factorial
+from typing import Any, TypeVar
+
+import sympy as sp
+from sympy.functions.combinatorial.numbers import stirling
+
+from ...algebra import asymptotics, signs
+from ...algebra.collisions import collisions
+from ...algebra.geometric_sums import (
+    coefficient_formula,
+    first_coefficients,
+    first_regular,
+    in_ratios,
+)
+from ...algebra.inversion import root_symbol
+from ...algebra.partial_fractions import maclaurin, pole_parts
+from ...algebra.polynomials import Ring
+from ...algebra.ratio import Ratio
+from ...algebra.symbols import x
+from ...errors import AoiError, NotALaw
+from ...parameters.domain import Domain, Substitution
+from ...printing.layout import Layout, term_count
+from ...printing.order import Variables
+from ...runtime.counts import BelowRange, Counts
+from ...runtime.decimals import rounded, working
+from ..form import Form, NoClosedForm, SecondDensity, TooSmall
+from ..rational.coefficients import whole_transform
+from ..rational.form import RationalForm
+from ..rational.validity import decays_faster
+from .form import DiscreteForm
+from .matrix import Absorbing
+
+T = TypeVar("T", Ratio, sp.Expr)
+_SHORT_SERIES, _LONGEST_SERIES = 6, 60
+"""With symbols, a value up to the first point is a term of the series, and past the second one of
+the closed form. In between it is the closed form if that has only rational ratios."""
+
+
+def from_falling(moments: Sequence[T]) -> T:
+    """E[X**n], from E[X(X - 1)...(X - k + 1)] for each k from 0 to n."""
+    order = len(moments) - 1
+    found: T = sum((m * int(stirling(order, k)) for k, m in enumerate(moments)), 0 * moments[0])
+    return found
+
+
+class RationalCounts(DiscreteForm):
+    @property
+    @abstractmethod
+    def function(self) -> Ratio:
+        """E[z**X], in lowest terms."""
+
+    def step_matrix(self, most_phases: int) -> Absorbing | None:
+        """A chain that ends after so many steps, if one with so few phases is known."""
+        return None
+
+    def as_counts(self) -> "RationalCounts":
+        return self
+
+    def as_rational(self, purpose: str) -> RationalForm:
+        raise self.refusal(purpose, "Ask for the pmf or for the pgf.")
+
+    def in_full(self) -> "GeneratingFunction":
+        return GeneratingFunction(self.function, self.assumption)
+
+    def equals(self, other: Form) -> bool:
+        if not isinstance(other, RationalCounts):
+            return super().equals(other)
+        return RationalForm(self.function).equals(RationalForm(other.function))
+
+    def limit(self, kept: Ring, place: str) -> Form:
+        function = asymptotics.limit(self.function, kept)
+        if function is None:
+            raise NotALaw(f"at {place} the law has no limit. Give large finite values.")
+        return GeneratingFunction(function, self.assumption).at_zero_rates(place)
+
+    # What needs no inversion.
+
+    def generating_function(self, point: sp.Expr) -> sp.Expr:
+        if not point.is_Rational:
+            return self.function.expr(point)
+        try:
+            return self.function.at(Fraction(point.p, point.q)).expr()
+        except ZeroDivisionError:
+            raise AoiError(f"z = {point} is a pole of the generating function.") from None
+
+    def exact_moment(self, order: int) -> Ratio:
+        series = maclaurin(self.function.at(1 + Ratio.variable(self.function.ring)), order + 1)
+        return from_falling([c * factorial(k) for k, c in enumerate(series)])
+
+    def moment(self, order: int) -> sp.Expr:
+        return self.exact_moment(order).expr()
+
+    @cached_property
+    def mean_and_variance(self) -> tuple[Ratio, Ratio]:
+        mean = self.exact_moment(1).reduced()
+        return mean, (self.exact_moment(2) - mean * mean).reduced()
+
+    def variance(self) -> sp.Expr:
+        return self.mean_and_variance[1].expr()
+
+    def converges_at(self, point: sp.Expr) -> sp.Basic:
+        """The largest ratio of the terms is positive, so it is also the one furthest right."""
+        one_more = 1 + Ratio.variable(self.function.ring)
+        return decays_faster(self.function.at(one_more**-1), 1 - 1 / point)
+
+    @property
+    def pole_count(self) -> int:
+        return self.function.pole_count()
+
+    def collisions(self, domain: Domain) -> tuple[sp.Eq, ...]:
+        """A polynomial times a power loses its formula at a ratio of 0 too."""
+        if not domain.names:
+            return ()
+        ring, ratios = self.function.ring, in_ratios(self.function)
+        poles = {f: -order for f, order in ratios.poles().items() if len(f.poly) > 1}
+        ratios = Ratio(ring, ring.one, poles)
+        if min(poles.values(), default=0) < -1:
+            ratios /= Ratio.variable(ring)
+        return tuple(
+            sp.Eq(*signs.sides(ring, factor.poly), evaluate=False)
+            for factor in collisions(ratios, [each.value for each in domain.conditions])
+        )
+
+    # The closed form.
+
+    @cached_property
+    def _of_curve(self) -> dict[str, Ratio]:
+        """The generating function of each curve."""
+        over_gap = (1 - Ratio.variable(self.function.ring)) ** -1
+        tail = ((1 - self.function) * over_gap).reduced()
+        return {"pmf": self.function, "ccdf": tail, "cdf": self.function * over_gap}
+
+    def closed_form(self, curve: str, point: sp.Expr) -> Layout:
+        if point.is_number:
+            if curve == "pmf" and point != sp.floor(point):
+                return Layout(sp.S.Zero)
+            return Layout(self._exactly_at(curve, int(sp.floor(point))))
+        function = self._of_curve[curve]
+        frequencies = frozenset([root_symbol(function.ring)])
+        variables = Variables(point if point.is_Symbol else None, frequencies, is_whole=True)
+        first = [c.expr() for c in first_coefficients(function, first_regular(function))]
+        pieces, end = [], 0
+        for value, alike in groupby(first):
+            end += len(list(alike))
+            pieces.append((value, sp.StrictLessThan(point, end, evaluate=False)))
+        formula = self._formula(curve, point)
+        return Layout(
+            sp.Piecewise(*pieces, (formula, True), evaluate=False) if pieces else formula, variables
+        )
+
+    def _formula(self, curve: str, point: sp.Expr) -> sp.Expr:
+        if curve == "cdf":
+            return 1 - self._formula("ccdf", point)
+        return coefficient_formula(self._of_curve[curve], point)
+
+    def _exactly_at(self, curve: str, n: int) -> sp.Expr:
+        function = self._of_curve[curve]
+        if not function.ring.parameters:
+            if not self._counts.is_quick_exactly(n):
+                raise NoClosedForm(f"the exact {curve} has too many digits there.")
+            return sp.Rational(self._counts.exact(curve, n))
+        is_plain = all(factor.degree == 1 for factor in function.poles())
+        if n < first_regular(function) or n <= (_SHORT_SERIES if is_plain else _LONGEST_SERIES):
+            return first_coefficients(function, n + 1)[n].expr()
+        formula = self._formula(curve, x)
+        powers = (part for part in formula.atoms(sp.Pow) if part.exp.has(x))
+        if n > 10_000 and any(part.base.as_coeff_Mul()[0] not in (1, -1) for part in powers):
+            raise NoClosedForm(f"the exact {curve} has too many digits there.")
+        return formula.xreplace({x: sp.Integer(n)})
+
+    def is_longer(self, kind: str, terms: int) -> bool:
+        """A pmf is taken to be no shorter than its generating function."""
+        if kind in ("mean", "variance"):
+            return self.mean_and_variance[0 if kind == "mean" else 1].length() > terms
+        if kind == "atom":
+            return term_count(self.atom, terms) > terms
+        if max(self.function.length(), self.pole_count) > terms:
+            return True
+        parts = pole_parts(in_ratios(self.function)) if kind in ("pdf", "ccdf") else ()
+        return sum(c.length() for part in parts for c in part.coefficients) > terms
+
+    # Values, for which every parameter is a number.
+
+    @cached_property
+    def _counts(self) -> Counts:
+        return Counts(whole_transform(self.function), [])
+
+    def at_whole_number(self, curve: str, n: int, digits: int) -> Decimal:
+        try:
+            return self._counts.value(curve, n, digits)
+        except BelowRange:
+            raise TooSmall from None
+
+    def quantile(self, tail: Fraction, digits: int) -> Decimal:
+        n = self._counts.quantile(tail)
+        return Decimal("inf" if n is None else n)
+
+    def second_density(self, digits: int) -> SecondDensity | None:
+        start = first_regular(self.function) + 3
+        for n in range(start, start + self.pole_count):
+            if mass := self._counts.exact("pmf", n):
+                with working(digits):
+                    return SecondDensity("Taylor series", Fraction(n), rounded(mass))
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class GeneratingFunction(RationalCounts):
+    """With no model behind it."""
+
+    given: Ratio
+    assumption: str = ""
+
+    kind = "generating function"
+
+    @property
+    def function(self) -> Ratio:
+        return self.given
+
+    def in_full(self) -> "GeneratingFunction":
+        return self
+
+    def substituted(self, change: Substitution) -> "GeneratingFunction":
+        return GeneratingFunction(change(self.given), self.assumption)
+
+    def at_zero_rates(self, place: str) -> "GeneratingFunction":
+        below = Ratio(self.given.ring, self.given.denominator())
+        if not (below.at(0) and below.at(1) and self.given.at(1).equals(1)):
+            raise NotALaw(
+                f"at {place} there is no law: the age is never refreshed, or it grows without "
+                "bound. Choose other values."
+            )
+        return self
+
+    def to_data(self) -> Any:
+        return {"function": self.given.to_data(), "assumption": self.assumption}
+
+    @classmethod
+    def from_data(cls, ring: Ring, data: Any) -> "GeneratingFunction":
+        return cls(Ratio.from_data(ring, *data["function"]), data["assumption"])

@@ -1,0 +1,106 @@
+"""A chain in slotted time. Its laws come from the route of the same chain in continuous time."""
+
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ..algebra.polynomials import Ring
+from ..derivation.chain import Chain
+from ..derivation.solvers import transform
+from ..errors import AoiError
+from ..forms.discrete.rational import GeneratingFunction
+from ..forms.discrete.slotted import SlotSource, SlottedForm, counting_slots
+from ..forms.form import Form
+from ..forms.rational.form import RationalForm
+from ..parameters.domain import Substitution
+from ..pickles import from_tagged, tagged
+from ..printing.sheet import Sheet
+from ..simulators.log import Log
+from .chain import ChainRoute
+from .joint import JointRoute
+from .route import Route, SecondResult, Steps
+
+
+@dataclass(frozen=True, eq=False)
+class SlottedRoute(Route, SlotSource):
+    continuous: ChainRoute | JointRoute
+    """Its rates are the probabilities. A slot in which nothing happens is no jump of it."""
+
+    kind = "slotted"
+
+    @property
+    def _weighted_sum(self) -> JointRoute | None:
+        """The route, if what it observes may grow by more than 1 in a slot."""
+        route = self.continuous
+        return route if isinstance(route, JointRoute) and route.observed.is_weighted else None
+
+    def form(self, law: str) -> SlottedForm:
+        return SlottedForm(self, law, self.continuous.chain.ring)
+
+    def with_exponential_slots(self, law: str) -> Form:
+        if route := self._weighted_sum:
+            return RationalForm(transform(route.walk.law_in_slots))
+        return self.continuous.form(law)
+
+    def substituted(self, change: Substitution) -> "SlottedRoute":
+        return SlottedRoute(self.continuous.substituted(change))
+
+    def at_zero_rates(self, place: str) -> "SlottedRoute":
+        return SlottedRoute(self.continuous.at_zero_rates(place))
+
+    @property
+    def is_small(self) -> bool:
+        return self.continuous.is_small
+
+    @property
+    def ages(self) -> Sequence[str]:
+        return self.continuous.ages
+
+    @property
+    def observed_age(self) -> str | None:
+        return self.continuous.observed_age
+
+    def with_its_chain(self, build: Callable[[Chain], Route]) -> "SlottedRoute":
+        route = self.continuous.with_its_chain(build)
+        assert isinstance(route, ChainRoute | JointRoute)
+        for weight in route.observed.weights.values() if isinstance(route, JointRoute) else ():
+            if (number := weight.number()) is None or number.denominator > 1:
+                raise AoiError(
+                    "in slotted time, the weights of ages and the points of a joint transform have "
+                    'to be written as whole numbers, as in "2*a + b".'
+                )
+        return SlottedRoute(route)
+
+    def require_version_age(self) -> None:
+        raise AoiError(
+            "the version age is for models in continuous time. Ask a slotted model for its age."
+        )
+
+    def law_names(self, first: str) -> list[str]:
+        return self.continuous.law_names(first)
+
+    def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
+        """The mean number of slots is the mean of their length, also for a weighted sum."""
+        found = self.continuous.second_derivation(laws)
+        for law, (method, form, _) in found.items():
+            if form and self._weighted_sum:
+                mean = form.moment(1)
+                found[law] = SecondResult(method, mean=Fraction(mean.p, mean.q))
+            elif form:
+                found[law] = SecondResult(method, GeneratingFunction(counting_slots(form, law)))
+        return found
+
+    def simulate(self, messages: int, rng: random.Random) -> Log:
+        return self.continuous.simulate(messages, rng, is_slotted=True)
+
+    def steps(self, sheet: Sheet) -> Steps:
+        return self.continuous.steps(sheet, is_slotted=True)
+
+    def to_data(self) -> Any:
+        return tagged(self.continuous)
+
+    @classmethod
+    def from_data(cls, ring: Ring, data: Any) -> "SlottedRoute":
+        return cls(from_tagged(Route, ring, data))
