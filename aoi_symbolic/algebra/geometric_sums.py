@@ -60,7 +60,7 @@ def _terms_of(part: PolePart, n: sp.Expr) -> sp.Expr:
     root = part.root
     weights, shift = _weights(part)
     if root.factor.degree == 1:
-        return _polynomial(weights, n) * root.value().expr() ** (n + shift)
+        return _with_its_zeros(weights, n) * _ratio(root.value()) ** (n + shift)
     if root.factor.degree == 2:
         return _pair(root, weights, n, n + shift)
     z = fresh(root_symbol(root.ring).name, n, *root.ring.parameters)
@@ -70,6 +70,20 @@ def _terms_of(part: PolePart, n: sp.Expr) -> sp.Expr:
 
 def _polynomial(weights: Sequence[Ratio], n: sp.Expr, root: sp.Expr = sp.S.Zero) -> sp.Expr:
     return sp.Add(*(weight.expr(root) * n**power for power, weight in enumerate(weights)))
+
+
+def _ratio(value: Ratio) -> sp.Expr:
+    """It is often 1 less a product, such as p*(1 - p)**9, which is the chance of a success."""
+    is_one_less = len(value.poly) > 2 and _length([1 - value], 1) < _length([value], 1)
+    return 1 - (1 - value).expr() if is_one_less else value.expr()
+
+
+def _with_its_zeros(weights: Sequence[Ratio], n: sp.Expr) -> sp.Expr:
+    """The polynomial; factored if it has such factors as n - 1, as a binomial coefficient has."""
+    ring = weights[0].ring
+    whole = total(ring, (w * Ratio.variable(ring) ** k for k, w in enumerate(weights))).factored()
+    has_zeros = any(f.degree == polynomials.total_degree(f.poly) == 1 for f in whole.powers)
+    return whole.expr(n) if has_zeros else _polynomial(weights, n)
 
 
 def _weights(part: PolePart) -> tuple[list[Ratio], int]:
@@ -83,8 +97,8 @@ def _weights(part: PolePart) -> tuple[list[Ratio], int]:
         scaled = root.reduce(c * r ** (last - j))
         for power, share in enumerate(binomial):
             weights[power] += scaled * share
-        pairs = zip([0, *binomial], [*binomial, 0], strict=True)
-        binomial = [Fraction(lower - j * own) / (j + 1) for lower, own in pairs]
+        pairs = zip([Fraction(), *binomial], [*binomial, Fraction()], strict=True)
+        binomial = [(lower - j * own) / (j + 1) for lower, own in pairs]
     shift = -last
     for step, factor in ((1, root.invert(r)), (-1, r)) if root.factor.degree <= 2 else ():
         while _length(moved := [root.reduce(w * factor) for w in weights]) < _length(weights):
@@ -92,13 +106,15 @@ def _weights(part: PolePart) -> tuple[list[Ratio], int]:
     return [weight.reduced() for weight in weights], shift
 
 
-def _length(weights: Sequence[Ratio]) -> int:
-    """Roughly in bits, with eight for each term of a factor."""
+def _length(weights: Sequence[Ratio], most_power: int = 10**6) -> int:
+    """Roughly in bits, with eight for each term of a factor, up to so many times over."""
     length = 0
     for weight in (weight.factored() for weight in weights):
         number = constant_value(weight.poly)
         length += (number.numerator * number.denominator).bit_length()
-        length += sum(8 * abs(power) * len(f.poly) for f, power in weight.powers.items())
+        length += sum(
+            8 * min(abs(power), most_power) * len(f.poly) for f, power in weight.powers.items()
+        )
     return length
 
 

@@ -22,7 +22,7 @@ def _design(title: str, ages: Sequence[str], edges: Iterable[Edge]) -> Design:
 def geo_fcfs(capacity: int, p: Ratio, m: Ratio) -> Design:
     """Slotted Geo/Geo/1/K: updates are sent in order, each slot with the success probability m.
 
-    An arrival is admitted if its slot starts with fewer than `capacity`, and may leave in that slot.
+    An arrival is admitted if its slot starts with room for it, and may leave in that slot.
     """
     places = [f"update{place}" for place in range(1, capacity + 1)]
 

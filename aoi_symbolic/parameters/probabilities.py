@@ -55,7 +55,7 @@ def _without_known_factors(condition: Condition, bounded: Collection[int]) -> Co
     direction, kept = 1 if constant_value(value.poly) > 0 else -1, dict[Factor, int]()
     for factor, power in value.powers.items():
         if (terms := terms_of_one_sign(factor.poly, bounded)) is None:
-            kept[factor] = power
+            kept[factor] = power if power < 0 else 2 - power % 2
         elif power % 2 and min(terms.values()) < 0:
             direction = -direction
     return replace(condition, value=Ratio(ring, ring.constant(direction), kept))

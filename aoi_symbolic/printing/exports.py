@@ -148,12 +148,13 @@ class _Matlab(Writer):
     def piecewise(self, pieces: Sequence[Piece]) -> str:
         """For a whole x. Unlike a comparison, `sign` takes symbolic numbers too."""
 
+        def side(gap: sp.Expr) -> str:
+            return f"sign({self.sum(2 * gap + 1)})"
+
         def one(piece: Piece) -> str:
-            after, before = (
-                default if end is None else f"sign({self.sum(2 * (piece.point - end) + 1)})"
-                for end, default in ((piece.low, "1"), (piece.high, "(-1)"))
-            )
-            return f"({after} - {before})./2.*({self.sum(piece.formula.expr)})"
+            after = "1" if piece.low is None else side(piece.point - piece.low)
+            before = "+ 1" if piece.high is None else f"- {side(piece.point - piece.high)}"
+            return f"({after} {before})./2.*({self.sum(piece.formula.expr)})"
 
         return f"({' + '.join(one(piece) for piece in pieces if piece.formula.expr != 0)})"
 

@@ -64,7 +64,8 @@ class _Rounding:
             return self.product(expr)
         if expr.is_Add:
             constant = sp.Add(*(term for term in expr.args if not term.free_symbols))
-            terms = [self.expr(term) for term in expr.args if term.free_symbols]
+            varying = (Summand(term) for term in expr.args if term.free_symbols)
+            terms = [term for each in varying for term, _ in self.summands(each)]
             return sp.Add(
                 *([] if constant == 0 else [self.number(constant)]), *terms, evaluate=False
             )

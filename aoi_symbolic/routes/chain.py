@@ -131,7 +131,10 @@ class ChainRoute(Route, PhaseSource):
                 )
         return found
 
-    def simulate(self, messages: int, rng: random.Random, is_slotted: bool = False) -> Log:
+    def simulate(self, messages: int, rng: random.Random) -> Log:
+        return self.run(messages, rng, is_slotted=False)
+
+    def run(self, messages: int, rng: random.Random, is_slotted: bool) -> Log:
         rules, ages = simulated_rules(self.chain), len(self.chain.ages)
         return run_chain(rules, ages, self.chain.observed, messages, rng, is_slotted)
 

@@ -148,7 +148,10 @@ class JointRoute(Route, PhaseSource):
         mean = total(ring, (term.mean_and_variance[0] for term in terms))
         return {"age": SecondResult(method, mean=mean.number())}
 
-    def simulate(self, messages: int, rng: random.Random, is_slotted: bool = False) -> Log:
+    def simulate(self, messages: int, rng: random.Random) -> Log:
+        return self.run(messages, rng, is_slotted=False)
+
+    def run(self, messages: int, rng: random.Random, is_slotted: bool) -> Log:
         rules, weights = simulated_rules(self.chain), self.observed.weights
         terms = [(sorted(ages), Fraction(simulated_rate(w))) for ages, w in weights.items()]
         mixture = Mixture(terms, self.observed.is_greatest)

@@ -118,10 +118,10 @@ class Route(ABC):
         raise AoiError(f"a model of the kind {self.kind} has no report; use derive and plot.")
 
 
-def never_refreshed(place: str) -> NotALaw:
+def never_refreshed(place: str, weight: str = "rate") -> NotALaw:
     return NotALaw(
-        f"at {place} the age is never refreshed, so it grows without bound. A rate on the way "
-        "of the updates must be positive."
+        f"at {place} the age is never refreshed, so it grows without bound. A {weight} on the "
+        "way of the updates must be positive."
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from ..algebra.polynomials import Ring
 from ..derivation.chain import Chain
 from ..derivation.solvers import transform
-from ..errors import AoiError
+from ..errors import AoiError, NotALaw
 from ..forms.discrete.rational import GeneratingFunction
 from ..forms.discrete.slotted import SlotSource, SlottedForm, counting_slots
 from ..forms.form import Form
@@ -20,7 +20,7 @@ from ..printing.sheet import Sheet
 from ..simulators.log import Log
 from .chain import ChainRoute
 from .joint import JointRoute
-from .route import Route, SecondResult, Steps
+from .route import Route, SecondResult, Steps, never_refreshed
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,10 @@ class SlottedRoute(Route, SlotSource):
         return SlottedRoute(self.continuous.substituted(change))
 
     def at_zero_rates(self, place: str) -> "SlottedRoute":
-        return SlottedRoute(self.continuous.at_zero_rates(place))
+        try:
+            return SlottedRoute(self.continuous.at_zero_rates(place))
+        except NotALaw:
+            raise never_refreshed(place, "probability") from None
 
     @property
     def is_small(self) -> bool:
@@ -93,7 +96,7 @@ class SlottedRoute(Route, SlotSource):
         return found
 
     def simulate(self, messages: int, rng: random.Random) -> Log:
-        return self.continuous.simulate(messages, rng, is_slotted=True)
+        return self.continuous.run(messages, rng, is_slotted=True)
 
     def steps(self, sheet: Sheet) -> Steps:
         return self.continuous.steps(sheet, is_slotted=True)

@@ -7,6 +7,7 @@ needed. Each number carries a bound on its error, and the precision rises until 
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal, Underflow, getcontext
 from fractions import Fraction
 from itertools import accumulate, zip_longest
@@ -18,6 +19,7 @@ from .exact import Transform, at_rates
 
 _MOST_EXACT_BITS = 100_000
 _MOST_COUNT_DIGITS = 6_000
+_NEAR, _SECANT_STEPS = 1000, 20
 
 
 class BelowRange(ArithmeticError):
@@ -208,10 +210,27 @@ class Counts:
         low, high = -1, math.ceil(self.mean)
         while not self._is_past(high, tail):
             low, high = high, 2 * high + 1
+        for guess in self._guesses(max(low, 0), high, tail) if high > _NEAR else ():
+            if low < guess < high:
+                low, high = (low, guess) if self._is_past(guess, tail) else (guess, high)
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (low, middle) if self._is_past(middle, tail) else (middle, high)
         return high
+
+    def _guesses(self, first: int, second: int, tail: Fraction) -> list[int]:
+        """Points around the quantile, by secant steps. Far out, log ccdf is nearly a line."""
+        digits = second.bit_length() // 3 + 5
+        with working(digits + 5), suppress(ArithmeticError):
+            level = rounded(tail).ln()
+            before, gap = (self.log("ccdf", n, digits) - level for n in (first, second))
+            for _ in range(_SECANT_STEPS):
+                step = int((first - second) * gap / (gap - before))
+                if not step or not 0 < second + step < 4 * second:
+                    break
+                first, second = second, second + step
+                before, gap = gap, self.log("ccdf", second, digits) - level
+        return [second + side * distance for distance in (1, _NEAR) for side in (-1, 1)]
 
 
 def _horner(row: Sequence[int], z: Fraction) -> Fraction:

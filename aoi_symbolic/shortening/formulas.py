@@ -33,6 +33,7 @@ _MOST_TERMS = 300
 """A formula with more is read by nobody, so it only gets its signs."""
 _MOST_GLYPHS_IN_A_BRACKET = 90
 """A sum of exponentials that is longer keeps a term for each, and no common factor."""
+_HIGHEST_POWER = 30
 _POINTS = 8
 _NEAR_ZERO = Fraction(1, 10**9)
 
@@ -141,7 +142,7 @@ def _shortened(
         signs = Signs([{**light, **point} for point in points or [light]])
         if not layout.expr.free_symbols - {layout.variables.time}:
             result.append(plain)
-        elif terms > _MOST_TERMS:
+        elif terms > _MOST_TERMS or _has_a_high_power_in_a_sum(layout.expr):
             result.append(_each_term(plain, signs.oriented) if known_sums else plain)
         elif in_powers := _in_powers_of_z(plain, signs):
             (short,) = _shortened([in_powers], points, known_sums)
@@ -150,6 +151,12 @@ def _shortened(
             rewriter = Rewriter(plain, signs, known_sums, steps, is_coefficient=len(layouts) > 1)
             result.append(_searched(plain, rewriter, signs, glyphs(layout)))
     return result
+
+
+def _has_a_high_power_in_a_sum(expr: sp.Expr) -> bool:
+    """The search would multiply it out."""
+    powers = (power for part in expr.atoms(sp.Add) for power in part.atoms(sp.Pow))
+    return any(p.base.is_Add and p.exp.is_Integer and p.exp > _HIGHEST_POWER for p in powers)
 
 
 def _in_powers_of_z(layout: Layout, signs: Signs) -> Layout | None:
@@ -161,10 +168,10 @@ def _in_powers_of_z(layout: Layout, signs: Signs) -> Layout | None:
     own = variables.frequencies & layout.expr.free_symbols
     if not (variables.is_whole and own and variables.time is None):
         return None
-    if not layout.expr.is_rational_function():
-        return None
     (z,), factors = own, []
     for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(layout.expr)):
+        if not (power.is_Integer and base.is_polynomial(z)):
+            return None
         if base.is_Add and base.has(z):
             rows = sp.Poly(base, z).terms()
             direction = -1 if signs.is_negative(rows[-1][1]) else 1

@@ -70,5 +70,7 @@ class Signs:
                 if self._is_upside_down(base):
                     base, number = negated(base), number * (-1) ** power
                 factor = base**power
+            elif base.is_Add and power.free_symbols:
+                factor = self.oriented(base) ** power
             factors.append(factor)
         return product_as_written(number, factors)

@@ -66,7 +66,7 @@ class Log:
     several: SeveralAges | None = None
     """For a quantity made of ages, which changes when any of them does."""
     per_slot: int = 0
-    """In slotted time: by how much the observed quantity grows in a slot. Its ages are over that."""
+    """In slotted time: what the observed quantity gains in a slot. The ages are divided by it."""
     versions: Sequence[float] | None = None
     """With a rate of versions: by how many the receiver was behind, at times all along the run."""
     _now: int = 0

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
+from ... import limits
 from ...algebra import asymptotics, signs
 from ...algebra.collisions import collisions
 from ...algebra.geometric_sums import (
@@ -26,7 +27,7 @@ from ...algebra.partial_fractions import maclaurin, pole_parts
 from ...algebra.polynomials import Ring
 from ...algebra.ratio import Ratio
 from ...algebra.symbols import x
-from ...errors import AoiError, NotALaw
+from ...errors import AoiError, NotALaw, quoted
 from ...parameters.domain import Domain, Substitution
 from ...printing.layout import Layout, term_count
 from ...printing.order import Variables
@@ -39,16 +40,17 @@ from ..rational.validity import decays_faster
 from .form import DiscreteForm
 from .matrix import Absorbing
 
-T = TypeVar("T", Ratio, sp.Expr)
+T = TypeVar("T")
 _SHORT_SERIES, _LONGEST_SERIES = 6, 60
-"""With symbols, a value up to the first point is a term of the series, and past the second one of
-the closed form. In between it is the closed form if that has only rational ratios."""
+"""With symbols, a value comes from the series up to the first point, and from the closed form past
+the second. In between it comes from the closed form if that has only rational ratios."""
 
 
 def from_falling(moments: Sequence[T]) -> T:
     """E[X**n], from E[X(X - 1)...(X - k + 1)] for each k from 0 to n."""
     order = len(moments) - 1
-    found: T = sum((m * int(stirling(order, k)) for k, m in enumerate(moments)), 0 * moments[0])
+    terms: list[Any] = [*moments]
+    found: T = sum(term * int(stirling(order, k)) for k, term in enumerate(terms))
     return found
 
 
@@ -171,11 +173,8 @@ class RationalCounts(DiscreteForm):
         is_plain = all(factor.degree == 1 for factor in function.poles())
         if n < first_regular(function) or n <= (_SHORT_SERIES if is_plain else _LONGEST_SERIES):
             return first_coefficients(function, n + 1)[n].expr()
-        formula = self._formula(curve, x)
-        powers = (part for part in formula.atoms(sp.Pow) if part.exp.has(x))
-        if n > 10_000 and any(part.base.as_coeff_Mul()[0] not in (1, -1) for part in powers):
-            raise NoClosedForm(f"the exact {curve} has too many digits there.")
-        return formula.xreplace({x: sp.Integer(n)})
+        limits.check("exponent", n, f"with symbols in it, the {curve} at {quoted(n)}")
+        return self._formula(curve, x).xreplace({x: sp.Integer(n)})
 
     def is_longer(self, kind: str, terms: int) -> bool:
         """A pmf is taken to be no shorter than its generating function."""

@@ -86,7 +86,7 @@ class SlottedForm(RationalCounts):
         return total(ring, (of_the_walk(n) * comb(order, n) for n in range(order + 1)))
 
     def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
-        if (kind, argument, _own_slots(self.law)) != ("moment", 1, 0):
+        if kind != "moment" or argument != 1 or _own_slots(self.law):
             return None
         return self._length.summary(kind, argument, digits)
 

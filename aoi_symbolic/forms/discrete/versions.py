@@ -25,7 +25,9 @@ from .form import DiscreteForm
 from .matrix import Absorbing, in_versions
 from .rational import RationalCounts, from_falling
 
-ASSUMPTION = "The version age assumes that versions arise as a Poisson process, independently of the network."
+ASSUMPTION = (
+    "This law assumes that versions arise as a Poisson process, independently of the network."
+)
 _TIE_DIGITS = (12, 40, 120)
 
 
@@ -41,7 +43,7 @@ class _OfAnAge(DiscreteForm):
     assumption = ASSUMPTION
 
     def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
-        if (kind, argument) != ("moment", 1):
+        if kind != "moment" or argument != 1:
             return None
         mean = self.age.summary(kind, argument, digits + 1)
         with working(digits + 2):
