@@ -74,8 +74,8 @@ def _polynomial(weights: Sequence[Ratio], n: sp.Expr, root: sp.Expr = sp.S.Zero)
 
 def _ratio(value: Ratio) -> sp.Expr:
     """It is often 1 less a product, such as p*(1 - p)**9, which is the chance of a success."""
-    is_one_less = len(value.poly) > 2 and _length([1 - value], 1) < _length([value], 1)
-    return 1 - (1 - value).expr() if is_one_less else value.expr()
+    own, rest = (all(len(f.poly) <= 2 for f in v.factored().powers) for v in (value, 1 - value))
+    return 1 - (1 - value).expr() if rest and not own else value.expr()
 
 
 def _with_its_zeros(weights: Sequence[Ratio], n: sp.Expr) -> sp.Expr:
@@ -106,15 +106,13 @@ def _weights(part: PolePart) -> tuple[list[Ratio], int]:
     return [weight.reduced() for weight in weights], shift
 
 
-def _length(weights: Sequence[Ratio], most_power: int = 10**6) -> int:
-    """Roughly in bits, with eight for each term of a factor, up to so many times over."""
+def _length(weights: Sequence[Ratio]) -> int:
+    """Roughly in bits, with eight for each term of a factor."""
     length = 0
     for weight in (weight.factored() for weight in weights):
         number = constant_value(weight.poly)
         length += (number.numerator * number.denominator).bit_length()
-        length += sum(
-            8 * min(abs(power), most_power) * len(f.poly) for f, power in weight.powers.items()
-        )
+        length += sum(8 * abs(power) * len(f.poly) for f, power in weight.powers.items())
     return length
 
 

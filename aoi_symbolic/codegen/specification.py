@@ -96,10 +96,7 @@ class Specification:
 
 
 def specify(law: LawCore, needs: Needs) -> Specification:
-    words = law.origin.words
-    if words and law.name not in ("", "age"):
-        words += ["--law", law.name]
-    spec = Specification(law.description, words, law.domain.names)
+    spec = Specification(law.description, law.origin.words_for(law.name), law.domain.names)
     if law.form.is_discrete:
         return _by_counting(spec, law, needs)
     if not law.form.is_rational:

@@ -45,6 +45,10 @@ class Origin:
         option = ["--observe", self.observed] if self.observed else []
         return [*self.source, *assignments(self.settings), *option] if self.source else []
 
+    def words_for(self, law: str) -> list[str]:
+        """Those for one of its laws."""
+        return [*self.words, "--law", law] if self.words and law not in ("", "age") else self.words
+
     @property
     def description(self) -> str:
         values = [f"{name} = {as_text(value)}" for name, value in self.settings]

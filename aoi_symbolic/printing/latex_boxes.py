@@ -13,6 +13,7 @@ import sympy as sp
 from ..algebra.constants import NamedRoot, power
 from ..algebra.symbols import name_of
 from ..integers import integer_text
+from ..reading.arguments import VERSION_RATE
 from .latex_calls import Pattern, call_pattern, operator_of
 from .latex_text import escape, greek
 from .numbers import float_text
@@ -139,6 +140,8 @@ def name_box(name: str, as_words: Callable[[str], Box] = _as_words) -> Box:
     if moment := re.fullmatch(r"E\[([SY])(?:\^([0-9]+))?\]", name):
         inside = script(plain(moment[1]), "^", plain(moment[2])) if moment[2] else plain(moment[1])
         return Box(rf"\mathrm{{E}}[{inside.tex}]", inside.width + 12.5)
+    if name == VERSION_RATE:
+        return script(plain("r"), "_", measured(r"\mathrm{v}"))
     match = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|([0-9]+))", name)
     if not match:
         return _word(name, as_words)

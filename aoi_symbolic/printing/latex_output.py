@@ -134,7 +134,7 @@ class LatexWriter:
 
     def fitted_rows(self, equations: Sequence[Equation], width: float, label: str = "") -> Rows:
         """The names of a formula with a `label` are its own."""
-        layouts = [(left, as_layout(right).for_people()) for left, right in equations]
+        layouts = [(left, as_layout(right)) for left, right in equations]
         variables = Variables()
         for _, layout in layouts:
             variables |= layout.variables
@@ -164,22 +164,21 @@ class LatexWriter:
     def display(self, equations: Sequence[Equation], width: float, label: str = "") -> str:
         """The conditions of the first formula stand under the last."""
         room = width - NUMBER_WIDTH if label else width
-        rows, named = self.fitted_rows(equations, room, label)
+        layouts = [(left, as_layout(right).for_people()) for left, right in equations]
+        rows, named = self.fitted_rows(layouts, room, label)
         margin = max(measured(row.partition("&")[0]).width for row in (*rows, *named))
-        first = as_layout(equations[0][1]).for_people()
-        conditions = self.condition_rows(first.conditions, room - margin)
+        conditions = self.condition_rows(layouts[0][1].conditions, room - margin)
         return environments(rows, named, label, conditions)
 
     def cell(self, formula: Printable, width: float, label: str = "") -> Box:
         """A formula for a cell of a table, on several lines if it needs them."""
-        whole = as_layout(formula)
-        layout = whole.for_people()
+        layout = as_layout(formula).for_people()
         box = inline(layout, bool(layout.expr.is_Rational), self.notation)
         if box.width <= width and not (layout.conditions or layout.roots() or layout.pieces()):
             return box._replace(
                 tex=rf"$\displaystyle {box.tex}$" if box.is_tall else f"${box.tex}$"
             )
-        (first, *rest), named = self.fitted_rows([("", whole)], width + EQUALS_WIDTH, label)
+        (first, *rest), named = self.fitted_rows([("", layout)], width + EQUALS_WIDTH, label)
         rows = [re.sub(r"&(=|\\approx)", "&", first), *rest]
         rows += ["&" + row.replace("&", "") if row[0] != "&" else row for row in named]
         rows += self.condition_rows(layout.conditions, width)

@@ -25,11 +25,11 @@ def fits_a_cell(equations: Sequence[Equation]) -> bool:
 def displayed(equations: Sequence[Equation], caption: str = "") -> str:
     words = re.sub(r"[^\w ,.=/*+()-]|_", " ", caption)
     rows = [rf"&\text{{{words}}}"] if words else []
-    if equations:
+    if equations := [(left, as_layout(right).for_people()) for left, right in equations]:
         symbols = {v for _, right in equations for v in as_layout(right).expr.free_symbols}
         writer = LatexWriter(
             Notation({name_of(v): name_box(name_of(v), _as_words) for v in symbols})
         )
         rows += [row for group in writer.fitted_rows(equations, _WIDTH) for row in group]
-        rows += writer.condition_rows(as_layout(equations[-1][1]).for_people().conditions, _WIDTH)
+        rows += writer.condition_rows(as_layout(equations[-1][1]).conditions, _WIDTH)
     return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"

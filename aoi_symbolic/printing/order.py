@@ -56,7 +56,7 @@ def _rank(symbol: sp.Symbol, variables: Variables) -> tuple[bool, str]:
     return is_other, stem + name[len(stem) :].rjust(9) if variables.is_short else name
 
 
-def _is_geometric(factor: sp.Expr, variables: Variables) -> bool:
+def is_geometric(factor: sp.Expr, variables: Variables) -> bool:
     return variables.is_whole and bool(factor.is_Pow) and variables.holds_time(factor.exp)
 
 
@@ -84,7 +84,7 @@ def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
                     0,
                     [(r, 0) for r in sorted(map(rank, summand.decay.free_symbols))],
                 )
-        elif _is_geometric(factor, variables):
+        elif is_geometric(factor, variables):
             ranks = sorted(_rank(symbol, variables) for symbol in base.free_symbols)
             size = -abs(float(factor.base)) if factor.base.is_Number else 0.0
             return _EXPONENTIAL, size, 0, 0, [(each, 0) for each in ranks]
@@ -109,7 +109,7 @@ def ordered_summands(summands: Iterable[Summand], variables: Variables) -> list[
     is_a_shift = variables.is_whole and len(terms) == 2 and terms[0].is_Number
     if variables.time in terms and (is_a_shift or is_negative(terms[0])):  # As in x - a - b.
         return [variables.time, *(term for term in terms if term != variables.time)]
-    if any(_is_geometric(factor, variables) for t in terms for factor in sp.Mul.make_args(t)):
+    if any(is_geometric(factor, variables) for t in terms for factor in sp.Mul.make_args(t)):
         return _positive_first(terms)
     if len(terms) == 2 and is_negative(terms[0]) and not is_negative(terms[1]):
         return terms if terms[0].has(sp.exp) else terms[::-1]
@@ -161,7 +161,7 @@ def _factor_key(factor: sp.Expr, variables: Variables) -> tuple[Any, ...]:
         return (6,)
     if factor.is_Function or isinstance(factor, sp.RootSum):
         return 5, factor.func == sp.exp
-    if _is_geometric(factor, variables):
+    if is_geometric(factor, variables):
         return 5, True
     if base.is_Symbol:
         return (
@@ -203,7 +203,9 @@ def split_fraction(
         if number.q != 1:
             below.append(sp.Integer(number.q))
     for factor in ordered_factors(rest, variables) if rest != 1 else ():
-        if not (factor.is_Pow and factor.exp.is_Rational and factor.exp < 0):
+        if is_geometric(factor, variables) and factor.base.is_Integer and factor.base > 1:
+            above.append(sp.Pow(1 / factor.base, -factor.exp, evaluate=False))  # Not 2**(-x).
+        elif not (factor.is_Pow and factor.exp.is_Rational and factor.exp < 0):
             above.append(factor)
         elif factor.exp == -1:
             below.append(factor.base)

@@ -25,6 +25,7 @@ from ..printing.notation import Notation
 from ..printing.numbers import decimal_text
 from ..printing.sheet import FILE, WIDTH, Formulas, Sheet
 from ..progress import stage, track
+from ..reading.arguments import VERSION_RATE
 from ..reading.quantities import LAWS, VERSION_AGE, Quantity, read_law_name, read_quantities
 from ..rendering import Folder, check_overrides, render
 from ..shortening.conditions import of_domain
@@ -144,7 +145,7 @@ def _document(
         warn_of(["a check disagrees; see the report's last table."])
     drawn_run = run if run and run.is_long_enough else None
     figures = _figures(at_example, drawn_run, notation)
-    symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x")}
+    symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x", VERSION_RATE)}
     symbols["z"] = notation.tex(fresh("z", *domain.ring.parameters).name)
     symbols |= {name: random_variable(name, notation) for name in (*LAWS, VERSION_AGE)}
     assumptions, title = of_domain(domain), replace(origin, settings=()).description
@@ -156,7 +157,7 @@ def _document(
         "font_size": font_size,
         "n": {**symbols, "imax": notation.tex("imax", r"I_{\max}")},
         "needs_fonts": bool(notation.boxes),
-        "command": shlex.join(origin.words),
+        "command": shlex.join(origin.words_for(first if first == VERSION_AGE else "")),
         "settings": _settings(origin, notation),
         "parameters": [notation.tex(name) for name in domain.names],
         "conditions": [condition.demand for condition in domain.conditions],

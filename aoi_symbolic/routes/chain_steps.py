@@ -16,6 +16,7 @@ from ..printing.latex_text import escape
 from ..printing.plain import printable
 from ..printing.sheet import Formulas, Sheet
 from ..reading.states import state_name
+from ..shortening.signs import as_probabilities
 from .route import Steps
 from .walk_equations import Walk, WalkEquations
 
@@ -76,11 +77,14 @@ def _assignments(chain: Chain, jump: Jump) -> list[tuple[str, list[str]]]:
     ]
 
 
-def _transitions(chain: Chain, sheet: Sheet) -> tuple[list[Row], list[tuple[int, int, str]]]:
+def _transitions(
+    chain: Chain, sheet: Sheet, is_slotted: bool
+) -> tuple[list[Row], list[tuple[int, int, str]]]:
     """The rows of the table, as many as fit a page, and the arrows of the diagram."""
     names, rows, arrows, lines = [escape(state_name(q)) for q in chain.states], [], [], 0
     for number, jump in enumerate(chain.jumps, 1):
         rate, assignments = jump.rate.expr(), _assignments(chain, jump)
+        rate = as_probabilities(rate) if is_slotted else rate
         box = inline(rate, flat=True, notation=sheet.notation)
         label = f"${box.tex}$" if box.width < _LABEL_WIDTH else f"no.~{number}"
         arrows.append((jump.source, jump.target, label))
@@ -94,15 +98,16 @@ def _transitions(chain: Chain, sheet: Sheet) -> tuple[list[Row], list[tuple[int,
     return rows, arrows
 
 
-def _description(chain: Chain, sheet: Sheet) -> dict[str, Any]:
+def _description(chain: Chain, sheet: Sheet, is_slotted: bool) -> dict[str, Any]:
     """The fields of a `ChainDescription`, without its kind."""
     short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
-    rows, arrows = _transitions(chain, sheet)
+    rows, arrows = _transitions(chain, sheet, is_slotted)
     return {
         "states": len(names),
         "variables": [name_box(name).tex for name in chain.variables],
         "symbols": list(zip(short, names, strict=True))[:_MOST_LINES] if short != names else [],
         "ages": [escape(age) for age in chain.ages],
+        "is_slotted": is_slotted,
         "transitions": rows,
         "transition_count": len(chain.jumps),
         "diagram": diagram(chain.states, arrows, has_variables=bool(chain.variables)),
@@ -117,8 +122,7 @@ def joint_steps(walk: JointWalk, sheet: Sheet, is_slotted: bool) -> JointSteps:
         terms.append((tex, [escape(chain.ages[age]) for age in sorted(ages)]))
     return JointSteps(
         kind="joint",
-        **_description(chain, sheet),
-        is_slotted=is_slotted,
+        **_description(chain, sheet, is_slotted),
         terms=terms,
         term_count=len(walk.observed.weights),
         is_greatest=walk.observed.is_greatest,
@@ -129,7 +133,7 @@ def joint_steps(walk: JointWalk, sheet: Sheet, is_slotted: bool) -> JointSteps:
 def chain_steps(walk: BackwardWalk, sheet: Sheet, is_slotted: bool) -> ChainSteps:
     chain = walk.chain
     short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
-    description, has_symbols = _description(chain, sheet), short != names
+    description, has_symbols = _description(chain, sheet, is_slotted), short != names
     subscripts = [name.strip("$") if has_symbols else rf"\text{{{name}}}" for name in short]
     equations = WalkEquations(walk, sheet, subscripts, is_slotted)
     balance = stationary = Formulas("stationary", left_out=1)
@@ -150,7 +154,6 @@ def chain_steps(walk: BackwardWalk, sheet: Sheet, is_slotted: bool) -> ChainStep
     return ChainSteps(
         kind="slotted" if is_slotted else "chain",
         **description,
-        is_slotted=is_slotted,
         observed=escape(chain.ages[chain.observed]),
         never_jumps_up=walk.never_jumps_up,
         phases=age.size,

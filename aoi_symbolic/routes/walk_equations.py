@@ -20,6 +20,7 @@ from ..printing.order import Variables
 from ..printing.plain import printable
 from ..printing.sheet import Formulas, Sheet, Statement
 from ..reading.states import state_name
+from ..shortening.signs import as_probabilities
 
 _LONGEST_LEGEND = 900
 """In characters."""
@@ -65,6 +66,7 @@ class WalkEquations:
         return self._unknown(f"{letter}{number or ''}", tex, self._variable)
 
     def statement(self, unknown: sp.Expr, right: sp.Expr) -> Statement:
+        right = as_probabilities(right) if self.is_slotted else right
         layout = Layout(right, Variables(frequencies=frozenset([self._variable]), is_short=True))
         return Statement(str(unknown), self.sheet.unknowns[unknown].tex, layout)
 

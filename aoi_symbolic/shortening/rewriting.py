@@ -13,6 +13,7 @@ from ..algebra.ratio import Ratio
 from ..algebra.root_sums import RootSum, root_sum
 from ..algebra.symbols import rank, s
 from ..printing.layout import Layout, is_plain_compound
+from ..printing.order import is_geometric
 from .search import Search
 from .shapes import sum_cost, sum_expr
 from .signs import Signs, negated
@@ -27,6 +28,11 @@ class _Term(NamedTuple):
     """The factors that are not rational, already rewritten."""
 
 
+def _has_only_short_sums(ratio: sp.Expr) -> bool:
+    """As (1 - p)*(1 - m) has, which says more than any shorter form of it."""
+    return all(len(part.args) == 2 for part in ratio.atoms(sp.Add))
+
+
 class Rewriter:
     def __init__(
         self,
@@ -37,7 +43,7 @@ class Rewriter:
         is_coefficient: bool,
     ) -> None:
         """It serves one formula and its parts, with so many `steps` for each coefficient."""
-        self._is_coefficient = is_coefficient
+        self._is_coefficient, self._variables = is_coefficient, layout.variables
         symbols = layout.expr.atoms(sp.Symbol).union(*(part.free_symbols for part in known_sums))
         self._symbols = symbols - {layout.variables.time}
         self._ring = ring = Ring(sorted(self._symbols - {s}, key=lambda v: (rank(v), sp.srepr(v))))
@@ -61,6 +67,8 @@ class Rewriter:
             return self._written(self._term(expr), self._is_coefficient)
         if isinstance(expr, RootSum):
             return root_sum(expr.expr, sp.Lambda(expr.fun.variables, self.rewritten(expr.fun.expr)))
+        if is_geometric(expr, self._variables) and _has_only_short_sums(expr.base):
+            return sp.Pow(self._signs.oriented(expr.base), expr.exp, evaluate=False)
         if is_plain_compound(expr):
             return expr.func(*map(self.rewritten, expr.args), evaluate=False)
         return expr

@@ -74,3 +74,8 @@ class Signs:
                 factor = self.oriented(base) ** power
             factors.append(factor)
         return product_as_written(number, factors)
+
+
+def as_probabilities(expr: sp.Expr) -> sp.Expr:
+    """With its brackets turned for small values of its symbols: 1 - p, and not p - 1."""
+    return Signs([dict.fromkeys(expr.free_symbols, Fraction(1, 100))]).oriented(expr)
