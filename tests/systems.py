@@ -7,17 +7,17 @@ takes a source of randomness, and yields (time, birth) for each update that reac
 import heapq
 import math
 import random
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 
 BATCHES = 40
 
 
-def observed_means(system, count=80_000):
+def observed_means(system, updates=80_000):
     """The mean of each of the four laws, with its standard error."""
     fresh, held = [], -math.inf
-    for time, birth in islice(system(random.Random(1)), count):
+    for time, birth in islice(system(random.Random(1)), updates):
         if birth > held:
             fresh.append((time, held := birth))
     means = []
@@ -26,6 +26,8 @@ def observed_means(system, count=80_000):
         gaps, delivered = np.diff(times), (times - births)[:-1]
         age = (delivered * gaps + gaps**2 / 2).sum() / gaps.sum()
         means.append((age, delivered.mean(), (delivered + gaps).mean(), gaps.mean()))
+    if getattr(system, "is_slotted", False):  # Each slot is read once, after the age has grown.
+        means = np.array(means) + [0.5, 1, 0, 0]
     return list(zip(np.mean(means, 0), np.std(means, 0, ddof=1) / BATCHES**0.5, strict=True))
 
 
@@ -130,3 +132,35 @@ def gossip(nodes, is_ring, lam, mu):
                 yield now, birth
 
     return system
+
+
+def _in_slots(system):
+    system.is_slotted = True
+    return system
+
+
+def slotted_queue(capacity, p, m, preempts=False):
+    @_in_slots
+    def system(rng):
+        present = []
+        for slot in count():
+            if rng.random() < p and (preempts or len(present) < capacity):
+                present = [slot] if preempts else [*present, slot]
+            if present and rng.random() < m:
+                yield slot, present.pop(0)
+
+    return system
+
+
+def aloha(users, p):
+    @_in_slots
+    def system(rng):
+        for slot in count():
+            if [user for user in range(users) if rng.random() < p] == [0]:
+                yield slot, slot
+
+    return system
+
+
+def round_robin(users, m):
+    return _in_slots(lambda rng: ((slot, slot) for slot in count(0, users) if rng.random() < m))

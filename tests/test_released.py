@@ -26,6 +26,10 @@ SESSIONS = re.split(r"^\$ aoi ", (RELEASED / "commands.txt").read_text("utf-8"),
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
+NOW_OPTIONAL = {"aoi.Transition": "rate"}
+"""Arguments that have gained the default None. In slotted time a probability takes this place."""
+
+
 def test_names_and_signatures():
     present = surface()
     for name, arguments in json.loads((RELEASED / "surface.json").read_text()).items():
@@ -33,6 +37,7 @@ def test_names_and_signatures():
         if arguments is None:
             assert present[name] is None, name
             continue
+        arguments = [[*a[:2], "None"] if a[0] == NOW_OPTIONAL.get(name) else a for a in arguments]
         added = [argument for argument in present[name] if argument not in arguments]
         assert [argument for argument in present[name] if argument not in added] == arguments, name
         assert all("_empty" not in default for _, _, default in added), name

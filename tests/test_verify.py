@@ -72,6 +72,10 @@ CATALOGUE = {
     "tandem imax1=2 imax2=2 lam=1 mu1=1 mu2=2": systems.tandem(2, 2, 1, 1, 2),
     "gossip nodes=4 topology=complete": systems.gossip(4, False, 2 / 3, 1),
     "gossip nodes=6 lam=1 mu=3": systems.gossip(6, True, 1, 3),
+    "geo_fcfs capacity=3": systems.slotted_queue(3, 0.5, 0.6),
+    "geo_preemptive": systems.slotted_queue(1, 0.5, 0.6, preempts=True),
+    "aloha users=2": systems.aloha(2, 0.5),
+    "round_robin users=3": systems.round_robin(3, 0.5),
 }
 """Each with its physical system, at the example values of `verify` where a rate is left out."""
 
@@ -83,7 +87,7 @@ def observed_means(words):
 
 def matches_its_system(means, words):
     pairs = zip(means, observed_means(words), strict=True)
-    return all(abs(float(exact) - mean) < 4 * error for exact, (mean, error) in pairs)
+    return all(abs(float(exact) - mean) <= 4 * error for exact, (mean, error) in pairs)
 
 
 @pytest.mark.parametrize("words", CATALOGUE)

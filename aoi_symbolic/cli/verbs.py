@@ -92,7 +92,7 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
             "--law",
             "LAW",
             "age (default), delivery_age, peak_age or interdelivery; in table and plot, a list. Or "
-            "version_age, for versions at version_rate=R that are independent of the network.",
+            "version_age, for versions at version_rate=R that arise independently of the network.",
         ),
         _option("--observe", "AGES", 'Another age, or "min(a, b)", "max(a, b)" or "2*a + b".'),
     ]

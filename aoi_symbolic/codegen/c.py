@@ -150,11 +150,8 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
     if spec.log_odds:
         source, context["functions"] = "log_odds", spec.signatures(names)
         context |= {"odds": spec.log_odds, "tolerance": TOLERANCE, "beyond_floats": BEYOND_FLOATS}
-    if spec.counting:
-        source, context["counts"] = (
-            "counts",
-            _count_data(spec.counting.wide_tables("c"), len(names)),
-        )
+    if spec.wide_tables:
+        source, context["counts"] = "counts", _count_data(spec.wide_tables, len(names))
     filters = {"comment": _comment, "listed": _listed, "real": _real}
     return {
         f"{stem}.{suffix}": render(f"c/{name}.{suffix}.j2", context, filters, templates)  # type: ignore[arg-type]
@@ -184,7 +181,13 @@ C = Target(
     name="c",
     suffix=".c",
     needs=Needs(
-        tables=True, summary=True, phases=True, short_sums=True, log_odds=True, counting=True
+        tables=True,
+        summary=True,
+        phases=True,
+        short_sums=True,
+        log_odds=True,
+        counting=True,
+        wide_tables=True,
     ),
     render=_files,
     load=_load,

@@ -81,10 +81,10 @@ class Counting:
         polynomials = [whole_terms(factor.poly) for factor in factors.numbers]
         return StepMatrix(len(chain.rows) + 2, polynomials, entries)
 
-    def wide_tables(self, target: str) -> WideTables:
+    def wide_tables(self) -> WideTables:
         if (chain := self.form.step_matrix(_MOST_PHASES)) is None:
             raise AoiError(
-                f"the {target} target needs this law as a chain of at most {_MOST_PHASES} phases, "
+                f"this target needs the law as a chain of at most {_MOST_PHASES} phases, "
                 "and none is known. Choose the target numpy or mpmath."
             )
         factors, entries = _Factors(), _entries(chain)

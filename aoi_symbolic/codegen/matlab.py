@@ -63,7 +63,7 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
         "moments": MOMENTS,
         "tables": None if phases else spec.tables,
         "phases": phases,
-        "counts": spec.counting and spec.counting.wide_tables("matlab"),
+        "counts": spec.wide_tables,
         "flat": phases and flat_products(phases),
         "sum_parts": phases and sum_parts(phases),
     }
@@ -75,7 +75,7 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
 MATLAB = Target(
     name="matlab",
     suffix=".m",
-    needs=Needs(tables=True, phases=True, only_doubles=True, counting=True),
+    needs=Needs(tables=True, phases=True, only_doubles=True, counting=True, wide_tables=True),
     render=_files,
     load=None,
     check_path=_check_path,

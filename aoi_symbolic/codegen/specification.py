@@ -23,7 +23,7 @@ from ..reading.quantities import QUANTILES
 from ..runtime.exact import Transform
 from ..runtime.steps import Phases
 from .closed_forms import ClosedForms, closed_forms
-from .counting import Counting
+from .counting import Counting, WideTables
 
 FUNCTIONS = {
     "pdf": "The density at x.",
@@ -62,6 +62,8 @@ class Needs(NamedTuple):
     """The target takes a law that is not rational, as tables of its values."""
     counting: bool = False
     """The target takes a law of whole numbers."""
+    wide_tables: bool = False
+    """It takes such a law only as the matrix of a chain."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class Specification:
     """All that there is of a law that is not rational."""
     counting: Counting | None = None
     """For a law of whole numbers, whose `transform` is its generating function."""
+    wide_tables: WideTables | None = None
     is_discrete: bool = False
 
     def signatures(self, names: Iterable[str]) -> list[tuple[str, str, str]]:
@@ -127,7 +130,8 @@ def _by_counting(spec: Specification, law: LawCore, needs: Needs) -> Specificati
     if not needs.counting:
         raise law.form.refusal("the target lambdify", "Choose numpy, mpmath, c or matlab.")
     form, conditions = law.form.as_counts(), law.domain.conditions
-    about = ["The law takes whole numbers."]
+    counting, about = Counting(form, conditions), ["The law takes whole numbers."]
+    wide_tables = counting.wide_tables() if needs.wide_tables else None  # It refuses quickly.
     if not form.is_longer("lst", _SHORT_PGF):
         formula = readable(f"    pgf({law.variable})", law.own_transform(), 92)
         about += formula.splitlines()
@@ -135,7 +139,8 @@ def _by_counting(spec: Specification, law: LawCore, needs: Needs) -> Specificati
         spec,
         formula=[*about, *textwrap.wrap(form.assumption, 92)],
         transform=whole_transform(form.function, conditions),
-        counting=Counting(form, conditions),
+        counting=counting,
+        wide_tables=wide_tables,
         is_discrete=True,
     )
 

@@ -6,7 +6,7 @@ from functools import wraps
 from typing import NamedTuple
 
 from ..faces.model import Model
-from ..parameters.kinds import NumberedRates, Parameter, Rate, Shape
+from ..parameters.kinds import NumberedRates, Parameter, Probability, Rate, Shape
 from .declaration import Declaration, Design
 
 LAM, MU = Rate("lam"), Rate("mu")
@@ -26,7 +26,12 @@ class Entry(NamedTuple):
 
 def catalogue() -> list[Entry]:
     """Every model, with its arguments and a line on what it is."""
-    in_order = sorted(DECLARATIONS.values(), key=lambda model: (model.name != "window", model.name))
+
+    def place(model: Declaration) -> tuple[bool, bool, str]:
+        is_slotted = any(isinstance(parameter, Probability) for parameter in model.parameters)
+        return model.name != "window", is_slotted, model.name
+
+    in_order = sorted(DECLARATIONS.values(), key=place)
     return [
         Entry(
             model.name,

@@ -206,7 +206,7 @@ def check_laws(
     except ShortRun as error:
         notes.append(_warned(f"The simulation was not used: {error}"))
     else:
-        together, lacking = _simulated_together(model, run)
+        together, lacking = _simulated_together(model, run) if "age" in laws else ([], [])
         checks += [*_simulated(laws, run), *together]
         notes += lacking
         notes.append(

@@ -1,4 +1,6 @@
-#include "stand_ins.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 /*
  * Wide numbers: (high + low) * 2^exponent. Two doubles carry 32 digits, and with an exponent of its
