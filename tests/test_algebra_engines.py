@@ -89,6 +89,18 @@ def test_the_short_cuts_of_factorisation_miss_no_factor(text, degrees):
     assert sorted(engine.degrees(f)[0] for f, _ in engine.factorise(poly)[1]) == degrees
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_short_cut_for_high_degrees_gives_flints_own_factors(engines, seed):
+    engine, draws = engines[0], random.Random(seed)
+    variables = engine.generators(3)
+    poly = engine.constant(3, Fraction(-3, 7))
+    for power in range(1, 6):
+        line = sum(draws.randint(-4, 4) * v for v in variables) + draws.choice([*variables, 5]) ** 2
+        poly *= line ** (power if seed % 2 else 2)
+    (content, parts), (number, own) = engine.factorise(poly), poly.factor()
+    assert content == number and sorted(map(str, parts)) == sorted(map(str, own))
+
+
 def environment(tmp_path, engine, has_flint=True):
     variables = {name: value for name, value in os.environ.items() if name != "AOI_ALGEBRA"}
     if not has_flint:

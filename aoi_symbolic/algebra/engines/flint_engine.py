@@ -6,13 +6,15 @@ polynomials are nearly all of a derivation's time.
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 from math import factorial
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from .interface import Engine, Monomial
+
+_HIGH_DEGREE = 12
 
 
 @cache
@@ -83,8 +85,25 @@ class FlintEngine(Engine[fmpq_mpoly]):
         return first.resultant(second, 0)
 
     def factorise(self, poly: fmpq_mpoly) -> tuple[fmpq_mpoly, list[tuple[fmpq_mpoly, int]]]:
+        if poly.total_degree() >= _HIGH_DEGREE and sum(map(bool, poly.degrees())) > 1:
+            content, parts = poly.factor_squarefree()
+            if all(self._is_surely_irreducible(part) for part, _ in parts):
+                return poly.context().constant(content), [(f, int(power)) for f, power in parts]
         content, parts = poly.factor()
         return poly.context().constant(content), [(part, int(power)) for part, power in parts]
+
+    def _is_surely_irreducible(self, poly: fmpq_mpoly) -> bool:
+        """By its image at large numbers for all variables but one.
+
+        FLINT tries small ones. Where the image splits there, as for a gossip ring, it takes minutes
+        to find that no factors belong together.
+        """
+        degrees = self.degrees(poly)
+        main = degrees.index(max(degrees))
+        image = poly.subs({i: 1009 + 316 * i * i for i in range(len(degrees)) if i != main})
+        if image.degrees()[main] < degrees[main] or [p for _, p in image.factor()[1]] != [1]:
+            return False
+        return reduce(fmpq_mpoly.gcd, self.coefficients(poly, main)).is_constant()
 
     def series_at(
         self, top: fmpq_mpoly, below: Iterable[tuple[fmpq_mpoly, int]], point: Fraction, count: int
