@@ -145,3 +145,10 @@ def test_a_models_own_version_rate_stays_its_own():
     model = aoi.markov_model([aoi.Transition(0, 0, "version_rate", {"a": 0})], ["a"])
     assert aoi.derive(model, version_rate=2, show="mean", format="sympy") == "1/2\n"
     assert model.version_age(3).mean() == 3 / model.symbols["version_rate"]
+
+
+def test_a_ring_of_20_has_a_quick_generating_function():
+    """FLINT alone would take minutes to find that its numerator has no factors."""
+    law = models.gossip(20).version_age(r)
+    numbers = {lam: 1, mu: 2, r: 3}
+    assert law.pgf().subs(numbers).subs(aoi.z, 0) == law.subs(lam=1, mu=2, r=3).pmf(0)

@@ -1,7 +1,7 @@
 """Where poles merge, among the values that the parameters may take."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 
@@ -12,15 +12,19 @@ from .engines.interface import Poly
 from .polynomials import Factor, Ring, engine
 from .ratio import Ratio
 from .signs import can_vanish
+from .unit_box import terms_of_one_sign
 
 _LINES = 120
 _T = sp.Symbol("t")
 
 
-def collisions(function: Ratio, positive: Sequence[Ratio]) -> list[Factor]:
+def collisions(
+    function: Ratio, positive: Sequence[Ratio], below_one: Collection[int] = ()
+) -> list[Factor]:
     """The irreducible polynomials in the parameters at whose zeros two poles merge.
 
     Each has a zero at which the parameters, and the functions in `positive`, are all above 0.
+    To know which parameters those keep `below_one` keeps the search where they are.
     """
     ring = function.ring
     if not ring.parameters:
@@ -31,16 +35,25 @@ def collisions(function: Ratio, positive: Sequence[Ratio]) -> list[Factor]:
     factors = {factor for poly in witnesses for factor in polynomials.factorise(poly)[1]}
     conditions = [value.with_same_sign() for value in positive]
     return sorted(
-        (f for f in factors if can_vanish(f.poly) and _has_zero(ring, f.poly, conditions)),
+        (
+            f
+            for f in factors
+            if can_vanish(f.poly) and _has_zero(ring, f.poly, conditions, below_one)
+        ),
         key=lambda f: (polynomials.total_degree(f.poly), len(f), f),
     )
 
 
-def _has_zero(ring: Ring, poly: Poly, conditions: Sequence[Poly]) -> bool:
+def _has_zero(
+    ring: Ring, poly: Poly, conditions: Sequence[Poly], below_one: Collection[int]
+) -> bool:
     """Look for one along lines on which a single parameter runs from 0 to infinity."""
-    for line in _lines(ring, [i for i, power in enumerate(engine.degrees(poly)) if power]):
+    if below_one and terms_of_one_sign(poly, below_one):
+        return False
+    used = [i for i, power in enumerate(engine.degrees(poly)) if power]
+    for running, line in _lines(ring, used, below_one):
         curve, *bounds = (engine.compose(each, line) for each in (poly, *conditions))
-        if not all(bounds):
+        if not all(bounds) or (running in below_one and terms_of_one_sign(curve, [0])):
             continue
         for factor in polynomials.factorise(curve)[1]:
             if _has_root(_in_t(factor.poly), [*map(_in_t, bounds)]):
@@ -48,7 +61,9 @@ def _has_zero(ring: Ring, poly: Poly, conditions: Sequence[Poly]) -> bool:
     return False
 
 
-def _lines(ring: Ring, used: Sequence[int]) -> Iterator[list[Poly]]:
+def _lines(
+    ring: Ring, used: Sequence[int], below_one: Collection[int]
+) -> Iterator[tuple[int, list[Poly]]]:
     """Small whole numbers and their inverses meet zeros that need several equal parameters. Wide
     ones reach those at extreme ratios."""
     draws, line = random.Random(0), Ring()
@@ -59,9 +74,10 @@ def _lines(ring: Ring, used: Sequence[int]) -> Iterator[list[Poly]]:
             spread = 2 if turn % 3 == 1 else 2 + turn // 3
             sizes = [Fraction(2) ** draws.randint(-spread, spread) for _ in ring.symbols]
             values = [size * Fraction(draws.randint(8, 15), 11) for size in sizes]
-        images = [line.constant(value) for value in values]
-        images[draws.choice(used)] = line.generators[0]
-        yield images
+        images = [line.constant(v / (1 + v) if i in below_one else v) for i, v in enumerate(values)]
+        running = draws.choice(used)
+        images[running] = line.generators[0]
+        yield running, images
 
 
 def _in_t(poly: Poly) -> sp.Poly:

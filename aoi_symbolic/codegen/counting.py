@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..algebra.engines.interface import Monomial, Poly
-from ..algebra.polynomials import Factor, constant_value, degree
+from ..algebra.polynomials import Factor, common_denominator, constant_value, degree
 from ..algebra.ratio import Ratio
 from ..algebra.unit_box import plain_terms, terms_of_one_sign
 from ..errors import AoiError
@@ -19,11 +19,22 @@ from ..parameters.probabilities import below_one
 from ..runtime.matrix_powers import StepMatrix
 
 _MOST_PHASES_IN_PYTHON, _MOST_PHASES = 60, 250
-_SHORT_IN_Z = 10
+_LONGEST_FACTORED = 200
+_SHORT_IN_Z = 30
 """A higher power of z is not written in z and 1 - z, whose terms cancel for a negative z."""
 
 Wide = tuple[float, float, int]
 """(high + low) * 2**exponent, which has 32 digits and no bound on its size."""
+
+
+def _as_a_product(value: Ratio) -> Ratio:
+    """Factors keep terms from cancelling. They can take minutes to find, and so only then."""
+    may_cancel = terms_of_one_sign(value.poly, ()) is None
+    if len(value.poly) <= 2 or (may_cancel and len(value.poly) <= _LONGEST_FACTORED):
+        return value.factored()
+    ring, unit = value.ring, common_denominator(value.poly)
+    kept = Ratio(ring, ring.constant(Fraction(1, unit)), {Factor(value.poly * unit): 1})
+    return kept * Ratio(ring, ring.one, value.powers)
 
 
 class _Factors:
@@ -33,7 +44,7 @@ class _Factors:
         self.numbers: dict[Factor, int] = {}
 
     def product(self, value: Ratio) -> tuple[Fraction, list[tuple[int, int]]]:
-        whole, numbers = value.factored(), self.numbers
+        whole, numbers = _as_a_product(value), self.numbers
         powers = [(numbers.setdefault(f, len(numbers)), e) for f, e in whole.powers.items()]
         return constant_value(whole.poly), powers
 

@@ -102,7 +102,7 @@ class Counts:
         self._above = {"pmf": above, "ccdf": [*accumulate(gaps)][:-1] or [0]}
         self.least = next(n for n, c in enumerate(above) if c)
         self._halvings, self._has_underflow = halvings, False
-        self._denominators: dict[tuple[int, int], _Bounded] = {}
+        self._denominators: dict[tuple[int, int], list[_Bounded]] = {}
 
     def generating_function(self, z: Fraction, curve: str = "pmf") -> Fraction:
         above, below = (_horner(row, z) for row in (self._above[curve], self._below))
@@ -135,29 +135,27 @@ class Counts:
             below = _every_second(below, mirrored, 0, n + 1)
         return Fraction(above[0], below[0])
 
-    def _denominator(self, halvings: int) -> _Bounded:
-        """At the working precision. That of one halving fewer is known by now."""
-        known, digits = self._denominators, getcontext().prec
-        if (digits, halvings) not in known:
-            if halvings:
-                last = known[digits, halvings - 1]
-                known[digits, halvings] = last.halved(last, 0, len(last.values))
-            else:
-                known[digits, 0] = _Bounded.of(self._below, self._below[0])
-        return known[digits, halvings]
+    def _halved_denominators(self, halvings: int) -> list[_Bounded]:
+        """One for each halving, at the working precision. Powers that none reaches are left out."""
+        key, most = (getcontext().prec, halvings), 2**halvings
+        if key not in self._denominators:
+            rows = [_Bounded.of(self._below[:most], self._below[0])]
+            for done in range(1, halvings):
+                rows.append(rows[-1].halved(rows[-1], 0, (most >> done) + 1))
+            self._denominators[key] = rows
+        return self._denominators[key]
 
     def _estimates(self, curve: str, n: int, digits: int) -> Iterator[tuple[Decimal, Decimal]]:
         """The value and a bound on its error, at more and more digits."""
-        halvings = max(n.bit_length(), self._halvings)
-        precision = 32 * ((digits + halvings // 2 + 4 * len(self._below)) // 32 + 2)
+        halvings = max(n.bit_length(), self._halvings, 1)
+        most, whole = 2**halvings, self._above["pmf" if curve == "pmf" else "ccdf"]
+        lost = halvings // 2 + min(len(self._below), most)
+        precision = 32 * ((digits + lost) // 32 + 2)
         while precision < _MOST_COUNT_DIGITS + 4 * digits:
             with working(precision) as context:
-                above = _Bounded.of(
-                    self._above["pmf" if curve == "pmf" else "ccdf"], self._below[0]
-                )
-                for done in range(halvings):
-                    count = len(self._below) + len(above.values) if self._halvings else n >> done
-                    above = above.halved(self._denominator(done), (n >> done) % 2, count + 1)
+                above = _Bounded.of(whole[:most], self._below[0])
+                for done, below in enumerate(self._halved_denominators(halvings)):
+                    above = above.halved(below, (n >> done) % 2, most >> (done + 1))
                 value, error = above.values[0], 2 * above.errors[0]
                 self._has_underflow |= bool(context.flags[Underflow])
                 if curve == "cdf":

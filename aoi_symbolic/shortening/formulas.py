@@ -33,6 +33,8 @@ _MOST_TERMS = 300
 """A formula with more is read by nobody, so it only gets its signs."""
 _MOST_GLYPHS_IN_A_BRACKET = 90
 """A sum of exponentials that is longer keeps a term for each, and no common factor."""
+_FOR_THE_RATIOS = 1.4
+"""How much longer a generating function may get for showing the ratios of its terms."""
 _HIGHEST_POWER = 30
 _POINTS = 8
 _NEAR_ZERO = Fraction(1, 10**9)
@@ -146,7 +148,8 @@ def _shortened(
             result.append(_each_term(plain, signs.oriented) if known_sums else plain)
         elif in_powers := _in_powers_of_z(plain, signs):
             (short,) = _shortened([in_powers], points, known_sums)
-            result.append(replace(short, variables=plain.variables))
+            is_worth_it = glyphs(short) <= _FOR_THE_RATIOS * glyphs(plain)
+            result.append(replace(short, variables=plain.variables) if is_worth_it else plain)
         else:
             rewriter = Rewriter(plain, signs, known_sums, steps, is_coefficient=len(layouts) > 1)
             result.append(_searched(plain, rewriter, signs, glyphs(layout)))

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import groupby
 from math import factorial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
@@ -29,6 +29,7 @@ from ...algebra.ratio import Ratio
 from ...algebra.symbols import x
 from ...errors import AoiError, NotALaw, quoted
 from ...parameters.domain import Domain, Substitution
+from ...parameters.probabilities import below_one
 from ...printing.layout import Layout, term_count
 from ...printing.order import Variables
 from ...runtime.counts import BelowRange, Counts
@@ -49,9 +50,8 @@ the second. In between it comes from the closed form if that has only rational r
 def from_falling(moments: Sequence[T]) -> T:
     """E[X**n], from E[X(X - 1)...(X - k + 1)] for each k from 0 to n."""
     order = len(moments) - 1
-    terms: list[Any] = [*moments]
-    found: T = sum(term * int(stirling(order, k)) for k, term in enumerate(terms))
-    return found
+    factors: Sequence[Any] = moments
+    return cast(T, sum(moment * int(stirling(order, k)) for k, moment in enumerate(factors)))
 
 
 class RationalCounts(DiscreteForm):
@@ -127,10 +127,9 @@ class RationalCounts(DiscreteForm):
         ratios = Ratio(ring, ring.one, poles)
         if min(poles.values(), default=0) < -1:
             ratios /= Ratio.variable(ring)
-        return tuple(
-            sp.Eq(*signs.sides(ring, factor.poly), evaluate=False)
-            for factor in collisions(ratios, [each.value for each in domain.conditions])
-        )
+        positive = [each.value for each in domain.conditions]
+        factors = collisions(ratios, positive, below_one(domain.conditions))
+        return tuple(sp.Eq(*signs.sides(ring, f.poly), evaluate=False) for f in factors)
 
     # The closed form.
 

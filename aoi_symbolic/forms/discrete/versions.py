@@ -42,6 +42,9 @@ class _OfAnAge(DiscreteForm):
 
     assumption = ASSUMPTION
 
+    def generating_function(self, point: sp.Expr) -> sp.Expr:
+        return self.age.transform(self.rate.expr() * (1 - point))
+
     def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
         if kind != "moment" or argument != 1:
             return None
@@ -80,6 +83,11 @@ class RationalVersions(_OfAnAge, RationalCounts):
         transform = self.age.as_rational("the version age").function
         return transform.at(self.rate * (1 - Ratio.variable(self.rate.ring)))
 
+    def generating_function(self, point: sp.Expr) -> sp.Expr:
+        """With a symbol it is shortest in r*(1 - z)."""
+        own = RationalCounts if point.is_Rational else _OfAnAge
+        return own.generating_function(self, point)
+
     def exact_moment(self, order: int) -> Ratio:
         moments = (Ratio.from_expr(self.rate.ring, self.age.moment(k)) for k in range(order + 1))
         return from_falling([self.rate**k * moment for k, moment in enumerate(moments)])
@@ -110,9 +118,6 @@ class GeneralVersions(_OfAnAge):
 
     def limit(self, kept: Ring, place: str) -> Form:
         raise NotALaw(f"this law cannot have an infinite rate, as at {place}. Give a finite one.")
-
-    def generating_function(self, point: sp.Expr) -> sp.Expr:
-        return self.age.transform(self.rate.expr() * (1 - point))
 
     def converges_at(self, point: sp.Expr) -> sp.Basic:
         growth = self.rate.expr() * (point - 1)
