@@ -6,7 +6,6 @@ Single points are worked out one by one. Once many were asked for at one set of 
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -110,6 +109,7 @@ def module_by_values(law: LawCore) -> ModuleType:
         raise AoiError(
             "an evaluator needs a definite time, such as det(d), in the place of general."
         )
-    spec = Specification(law.description, law.origin.words, law.domain.names)
-    spec = replace(spec, is_discrete=law.form.is_discrete)
+    spec = Specification(
+        law.description, law.origin.words, law.domain.names, is_discrete=law.form.is_discrete
+    )
     return module_around("numpy", spec, _Evaluator(law))

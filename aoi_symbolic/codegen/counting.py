@@ -1,6 +1,6 @@
 """The data of an evaluator for a law of whole numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
@@ -102,7 +102,8 @@ class Counting:
         values = [*self.form.mean_and_variance, self.form.function]
         values += [*(condition.value for condition in self.conditions), *entries.values()]
         numbers, powers = zip(*map(factors.product, values), strict=True)
-        polynomials = [self._terms(factor.poly) for factor in factors.numbers]
+        bounded = below_one(self.conditions)
+        polynomials = [_terms(factor.poly, bounded) for factor in factors.numbers]
         return WideTables(
             size=len(chain.rows) + 2,
             demands=[condition.demand for condition in self.conditions],
@@ -115,10 +116,11 @@ class Counting:
             places=[number for place in entries for number in place],
         )
 
-    def _terms(self, poly: Poly) -> dict[Monomial, Fraction]:
-        """Written so that they do not cancel, where that can be done."""
-        bounded = [*below_one(self.conditions), *([0] if degree(poly) <= _SHORT_IN_Z else [])]
-        return terms_of_one_sign(poly, bounded) or plain_terms(poly)
+
+def _terms(poly: Poly, bounded: Collection[int]) -> dict[Monomial, Fraction]:
+    """Written so that they do not cancel, where that can be done."""
+    with_z = [*bounded, *([0] if degree(poly) <= _SHORT_IN_Z else [])]
+    return terms_of_one_sign(poly, with_z) or plain_terms(poly)
 
 
 def _wide(number: Fraction) -> Wide:

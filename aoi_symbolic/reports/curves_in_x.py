@@ -106,10 +106,8 @@ def curves_of_laws(
     xs, all_marks = _places(0, high, is_log=False)
     curves = []
     for name, law in laws.items():
-        drawn, marks = (
-            _function_values([kind], xs, law),
-            _simulated_at(all_marks, law.form.is_discrete),
-        )
+        drawn = _function_values([kind], xs, law)
+        marks = _simulated_at(all_marks, drawn.is_whole)
         found = [estimate_of(run, Quantity(kind, kind, Fraction(x)), name) for x in marks if run]
         samples = [(x, if_telling(estimate)) for x, estimate in zip(marks, found, strict=False)]
         label = law_label(name, notation) if len(laws) > 1 else ""

@@ -159,9 +159,8 @@ def _text(results: list[_Result], law: LawCore) -> str:
     for result in results:
         name = printable(result.quantity.name)
         if result.quantity.is_function:
-            name += (
-                f"({law.variable if result.quantity.kind == 'pgf' else result.quantity.variable})"
-            )
+            variable = law.variable if result.quantity.kind == "pgf" else result.quantity.variable
+            name += f"({variable})"
         for place, formula in enumerate(result.for_people()):
             conditions = (each for each in formula.conditions if each not in in_the_note)
             left = " " * len(name) if place else name
@@ -179,10 +178,8 @@ def _text(results: list[_Result], law: LawCore) -> str:
 def _latex(
     results: list[_Result], law: LawCore, width: float, notation: Notation, labels: list[str]
 ) -> str:
-    writer, text = (
-        LatexWriter(notation),
-        f"% {law.form.assumption}\n" if law.form.assumption else "",
-    )
+    writer = LatexWriter(notation)
+    text = f"% {law.form.assumption}\n" if law.form.assumption else ""
     if law.variable.name not in ("s", "z"):
         notation = replace(notation, boxes={**notation.boxes, "z": notation.box(law.variable.name)})
     for result, label in zip(results, labels, strict=True):

@@ -13,9 +13,9 @@ from ..derivation.chain import Chain
 from ..forms.form import Form
 from ..parameters.domain import Limit, Substitution
 from ..pickles import from_tagged, tagged
-from ..printing.sheet import Sheet
 from ..simulators.log import Log
-from .route import NoSimulator, Route, SecondResult, Steps
+from .route import NoSimulator, Route, SecondResult
+from .wrapper import WrapperRoute
 
 
 class InfiniteRate(NoSimulator):
@@ -23,7 +23,7 @@ class InfiniteRate(NoSimulator):
 
 
 @dataclass(frozen=True, eq=False)
-class LimitRoute(Route):
+class LimitRoute(WrapperRoute):
     finite: Route
     """Its parameters are those of `ring`, and then the `growing` ones."""
     ring: Ring
@@ -55,25 +55,11 @@ class LimitRoute(Route):
         return replace(self, finite=self.finite.at_zero_rates(place))
 
     @property
-    def is_small(self) -> bool:
-        return self.finite.is_small
-
-    @property
-    def ages(self) -> Sequence[str]:
-        return self.finite.ages
-
-    @property
-    def observed_age(self) -> str | None:
-        return self.finite.observed_age
+    def inner(self) -> Route:
+        return self.finite
 
     def with_its_chain(self, build: Callable[[Chain], Route]) -> "LimitRoute":
         return replace(self, finite=self.finite.with_its_chain(build))
-
-    def require_version_age(self) -> None:
-        self.finite.require_version_age()
-
-    def law_names(self, first: str) -> list[str]:
-        return self.finite.law_names(first)
 
     def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
         return {
@@ -84,9 +70,6 @@ class LimitRoute(Route):
 
     def simulate(self, messages: int, rng: random.Random) -> Log:
         raise InfiniteRate("an infinite rate cannot be simulated; give a large finite one.")
-
-    def steps(self, sheet: Sheet) -> Steps:
-        return self.finite.steps(sheet)
 
     def to_data(self) -> Any:
         return {"finite": tagged(self.finite), "growing": self.growing}

@@ -21,10 +21,11 @@ from ..simulators.log import Log
 from .chain import ChainRoute
 from .joint import JointRoute
 from .route import Route, SecondResult, Steps, never_refreshed
+from .wrapper import WrapperRoute
 
 
 @dataclass(frozen=True, eq=False)
-class SlottedRoute(Route, SlotSource):
+class SlottedRoute(WrapperRoute, SlotSource):
     continuous: ChainRoute | JointRoute
     """Its rates are the probabilities. A slot in which nothing happens is no jump of it."""
 
@@ -54,16 +55,8 @@ class SlottedRoute(Route, SlotSource):
             raise never_refreshed(place, "probability") from None
 
     @property
-    def is_small(self) -> bool:
-        return self.continuous.is_small
-
-    @property
-    def ages(self) -> Sequence[str]:
-        return self.continuous.ages
-
-    @property
-    def observed_age(self) -> str | None:
-        return self.continuous.observed_age
+    def inner(self) -> Route:
+        return self.continuous
 
     def with_its_chain(self, build: Callable[[Chain], Route]) -> "SlottedRoute":
         route = self.continuous.with_its_chain(build)
@@ -80,9 +73,6 @@ class SlottedRoute(Route, SlotSource):
         raise AoiError(
             "the version age is for models in continuous time. Ask a slotted model for its age."
         )
-
-    def law_names(self, first: str) -> list[str]:
-        return self.continuous.law_names(first)
 
     def second_derivation(self, laws: Sequence[str]) -> dict[str, SecondResult]:
         """The mean number of slots is the mean of their length, also for a weighted sum."""

@@ -12,15 +12,15 @@ from ..forms.discrete.versions import version_form
 from ..forms.form import Form
 from ..parameters.domain import Substitution
 from ..pickles import from_tagged, tagged
-from ..printing.sheet import Sheet
 from ..reading.quantities import VERSION_AGE
 from ..simulators.log import Log
 from ..simulators.versions import versions_behind
-from .route import Route, SecondResult, Steps, simulated_rate
+from .route import Route, SecondResult, simulated_rate
+from .wrapper import WrapperRoute
 
 
 @dataclass(frozen=True, eq=False)
-class VersionRoute(Route):
+class VersionRoute(WrapperRoute):
     network: Route
     rate: Ratio
 
@@ -45,16 +45,8 @@ class VersionRoute(Route):
         return self if network is self.network else VersionRoute(network, self.rate)
 
     @property
-    def is_small(self) -> bool:
-        return self.network.is_small
-
-    @property
-    def ages(self) -> Sequence[str]:
-        return self.network.ages
-
-    @property
-    def observed_age(self) -> str | None:
-        return self.network.observed_age
+    def inner(self) -> Route:
+        return self.network
 
     def with_its_chain(self, build: Callable[[Chain], Route]) -> Route:
         return self.network.with_its_chain(build)
@@ -72,9 +64,6 @@ class VersionRoute(Route):
         log = self.network.simulate(messages, rng)
         log.versions = versions_behind(log, simulated_rate(self.rate) if self.rate else 0, rng)
         return log
-
-    def steps(self, sheet: Sheet) -> Steps:
-        return self.network.steps(sheet)
 
     def to_data(self) -> Any:
         return {"network": tagged(self.network), "rate": self.rate.to_data()}

@@ -11,13 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, as_floats, as_rates, has_value, sets_of_rates
-from .counts import BelowRange, Counts
+from .counts import COUNTS_OUTSIDE, BelowRange, Counts
 from .exact import Transform
 from .matrix_powers import TIE, Powers, StepMatrix
 
 _COUNT_DIGITS = 16
-_OUTSIDE = {"pmf": (0, 0), "cdf": (0, 1), "ccdf": (1, 0)}
-"""Each curve below 0, and at infinity."""
 
 
 class _AtValues:
@@ -39,7 +37,7 @@ class _AtValues:
 
     def _curve(self, function: str, x: Floats) -> Floats:
         curve, is_log = function.removeprefix("log"), function.startswith("log")
-        out = np.where(x < 0, *map(float, _OUTSIDE[curve]))
+        out = np.where(x < 0, *map(float, COUNTS_OUTSIDE[curve]))
         out = np.log(out) if is_log else out
         inside = (x >= 0) & (x < np.inf) & ((x == np.floor(x)) | (curve != "pmf"))
         out[inside] = self._at_whole_numbers(curve, is_log, np.floor(x[inside]))

@@ -8,13 +8,11 @@ from typing import Any
 
 import mpmath
 
-from .counts import Counts
+from .counts import COUNTS_OUTSIDE, Counts
 from .exact import Transform
 from .mp_arguments import as_fraction, as_mpf, broadcast, exact_rates
 
 _LEAST_HALVINGS = 32
-_BEYOND = {"pmf": (0, 0), "cdf": (0, 1), "ccdf": (1, 0)}
-"""Each curve below 0, and at infinity."""
 
 
 class CountDigits:
@@ -47,6 +45,6 @@ def _at_point(law: Counts, function: str, point: Any) -> Any:
         return x
     curve, is_log = function.removeprefix("log"), function.startswith("log")
     if not is_finite or x < 0 or (curve == "pmf" and x.denominator > 1):
-        value = mpmath.mpf(_BEYOND[curve][x > 0])
+        value = mpmath.mpf(COUNTS_OUTSIDE[curve][x > 0])
         return mpmath.log(value) if is_log else value
     return as_mpf((law.log if is_log else law.value)(curve, math.floor(x), digits))

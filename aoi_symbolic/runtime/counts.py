@@ -6,10 +6,11 @@ needed. Each number carries a bound on its error, and the precision rises until 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal, Underflow, getcontext
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate, zip_longest
 from operator import mul
 from typing import Any, NamedTuple
@@ -17,6 +18,8 @@ from typing import Any, NamedTuple
 from .decimals import rounded, working
 from .exact import Transform, at_rates
 
+COUNTS_OUTSIDE = {"pmf": (0, 0), "cdf": (0, 1), "ccdf": (1, 0)}
+"""Each curve below 0, and at infinity."""
 _MOST_EXACT_BITS = 100_000
 _MOST_COUNT_DIGITS = 6_000
 _NEAR, _SECANT_STEPS = 1000, 20
@@ -88,6 +91,22 @@ def _whole_rows(transform: Transform, values: Sequence[Fraction]) -> list[list[i
         while not row[-1]:
             row.pop()
     return whole
+
+
+def doubled_until(is_past: Callable[[int], bool], high: int) -> tuple[int, int]:
+    """A number that is not past, or else -1; and one that is, from `high` up."""
+    low = -1
+    while not is_past(high):
+        low, high = high, 2 * high + 1
+    return low, high
+
+
+def first_past(is_past: Callable[[int], bool], low: int, high: int) -> int:
+    """By bisection between two such numbers."""
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if is_past(middle) else (middle, high)
+    return high
 
 
 class Counts:
@@ -205,16 +224,12 @@ class Counts:
         if not tail:  # Factors may cancel at these values, and leave a polynomial.
             last = max(len(self._above["pmf"]) - len(self._below), 0)
             return None if self.exact("ccdf", last) else last
-        low, high = -1, math.ceil(self.mean)
-        while not self._is_past(high, tail):
-            low, high = high, 2 * high + 1
+        is_past = partial(self._is_past, tail=tail)
+        low, high = doubled_until(is_past, math.ceil(self.mean))
         for guess in self._guesses(max(low, 0), high, tail) if high > _NEAR else ():
             if low < guess < high:
-                low, high = (low, guess) if self._is_past(guess, tail) else (guess, high)
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self._is_past(middle, tail) else (middle, high)
-        return high
+                low, high = (low, guess) if is_past(guess) else (guess, high)
+        return first_past(is_past, low, high)
 
     def _guesses(self, first: int, second: int, tail: Fraction) -> list[int]:
         """Points around the quantile, by secant steps. Far out, log ccdf is nearly a line."""

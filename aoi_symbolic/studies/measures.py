@@ -57,7 +57,6 @@ def in_terms_of(quantity: Quantity, subject: LawCore | ModelCore) -> Quantity:
 
 def _for_law(quantity: Quantity, law: LawCore) -> Quantity:
     """An atom of a discrete law is a value of its pmf."""
-    law.form.require_word(quantity.kind)
     quantity = in_terms_of(quantity, law)
     is_a_mass = quantity.kind == "atom" and (quantity.argument or quantity.formula is not None)
     return replace(quantity, kind="pmf") if law.form.is_discrete and is_a_mass else quantity
@@ -83,6 +82,7 @@ def formula_of(quantity: Quantity, law: LawCore) -> Layout | None:
 
 def formula_with_convergence(quantity: Quantity, law: LawCore) -> tuple[Layout | None, sp.Basic]:
     """The formula, and the condition under which the quantity is finite."""
+    law.form.require_word(quantity.kind)
     quantity = _for_law(quantity, law)
     if quantity.kind in CURVES:
         try:

@@ -93,7 +93,7 @@ class SlottedForm(RationalCounts):
     def step_matrix(self, most_phases: int) -> Absorbing | None:
         phased = self._length.phased()
         if phased is None or len(phased.graph.phases) > most_phases:
-            return super().step_matrix(most_phases)
+            return None
         return in_slots(phased).delayed() if _own_slots(self.law) else in_slots(phased)
 
     @property

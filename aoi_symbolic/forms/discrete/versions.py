@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
@@ -19,6 +19,7 @@ from ...errors import AoiError, NotALaw
 from ...parameters.domain import Substitution
 from ...pickles import from_tagged, tagged
 from ...printing.layout import Layout, term_count
+from ...runtime.counts import doubled_until, first_past
 from ...runtime.decimals import rounded, working
 from ..form import Counter, Form, NoClosedForm
 from .form import DiscreteForm
@@ -164,10 +165,5 @@ class GeneralVersions(_OfAnAge):
     def quantile(self, tail: Fraction, digits: int) -> Decimal:
         if tail in (0, 1) or not self.rate:
             return Decimal("inf" if self.rate and not tail else 0)
-        low, high = -1, 3
-        while not self._is_past(high, tail):
-            low, high = high, 2 * high + 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self._is_past(middle, tail) else (middle, high)
-        return Decimal(high)
+        is_past = partial(self._is_past, tail=tail)
+        return Decimal(first_past(is_past, *doubled_until(is_past, 3)))
