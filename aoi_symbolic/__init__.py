@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .models.file import load
     from .reports.derivation import derive
     from .reports.emission import emit
+    from .reports.every_size import every_size
     from .reports.figures import plot
     from .reports.own_formulas import latex
     from .reports.report import report
@@ -43,6 +44,7 @@ __all__ = [
     "__version__",
     "derive",
     "emit",
+    "every_size",
     "lam",
     "latex",
     "load",
@@ -69,6 +71,7 @@ _HOMES = {
     "Transition": "models.definition",
     "derive": "reports.derivation",
     "emit": "reports.emission",
+    "every_size": "reports.every_size",
     "latex": "reports.own_formulas",
     "load": "models.file",
     "markov_model": "models.definition",

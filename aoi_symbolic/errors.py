@@ -19,7 +19,7 @@ class NotALaw(AoiError):
 
 
 class NoSolution(AoiError):
-    """`solve` found no value that does what was asked. The message gives the best it reached."""
+    """`solve` found no value, or `every_size` no formula. The message says what was reached."""
 
 
 class AoiWarning(UserWarning):

@@ -1,7 +1,7 @@
 """Where poles merge, among the values that the parameters may take."""
 
 import random
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 
@@ -33,6 +33,13 @@ def collisions(
     witnesses = [engine.resultant(a, b) for a, b in combinations(poles, 2)]
     witnesses += [polynomials.discriminant(a) for a in poles if polynomials.degree(a) > 1]
     factors = {factor for poly in witnesses for factor in polynomials.factorise(poly)[1]}
+    return with_zeros(ring, factors, positive, below_one)
+
+
+def with_zeros(
+    ring: Ring, factors: Iterable[Factor], positive: Sequence[Ratio], below_one: Collection[int]
+) -> list[Factor]:
+    """Those of the factors that have such a zero, the plainest first."""
     conditions = [value.with_same_sign() for value in positive]
     return sorted(
         (

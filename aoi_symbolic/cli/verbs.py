@@ -179,7 +179,10 @@ _versus: Any = _option(
     _out,
 )
 def derive(words: Words, lst: str | None, out: str | None, **options: Any) -> None:
-    """Print exact formulas and values."""
+    """Print exact formulas and values.
+
+    A name for a size (capacity=K) gives a moment as a conjecture for every size, or the status 1.
+    """
     subject, values = subject_of(words, lst)
     check_output(out, subject)
     deliver(api.derive(subject, values, **_with_format(options, out, _FORMULA_FORMATS)), out)

@@ -23,6 +23,7 @@ from .sources import Source, Values
 _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 _STAND_INS = (2, 1, Fraction(1, 2))
 """For an argument with no value yet, when the function is called to learn its model's names."""
+_A_SIZE = 3
 _BETWEEN_WHOLE_NUMBERS = ((Fraction(1, 4), Fraction(3, 8)), (Fraction(5, 4), Fraction(11, 8)))
 
 
@@ -142,6 +143,14 @@ class BuilderFunction(Source):
             if first and second and first.route.to_data() != second.route.to_data():
                 return True
         return False
+
+    def is_size_named(self, key: str) -> bool:
+        """Text may be meant for the function, unless it fails on it and takes whole numbers."""
+        if not self._argument(key) or self._sample() is not None:
+            return False
+        named = [k for k, value in self.hints.items() if value == self.hints[key]]
+        whole = replace(self, hints={**self.hints, **dict.fromkeys(named, _A_SIZE)})
+        return whole._sample() is not None and not whole.is_continuous(key)
 
     def model(self, values: Values) -> ModelCore:
         names = {key: self._argument(key) for key in values}

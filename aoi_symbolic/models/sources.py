@@ -10,7 +10,7 @@ from ..core.joint import observing
 from ..core.model import ModelCore
 from ..core.values import with_values
 from ..errors import AoiError, quoted
-from ..parameters.kinds import Parameter, Rate, Value, as_rate
+from ..parameters.kinds import Parameter, Rate, Size, Value, as_rate
 from ..reading.arguments import find_key, split_list, unknown_parameter
 from ..reading.expressions import Formula
 from ..reading.times import WrittenTime
@@ -54,6 +54,10 @@ class Source(ABC):
     def is_continuous(self, key: str) -> bool:
         """Whether a search or a curve may give it any number, and not only whole ones."""
         return self.parameter(key).is_rate
+
+    def is_size_named(self, key: str) -> bool:
+        """Whether a name as its value stands for every size."""
+        return isinstance(self.declared(key), Size)
 
     def observing(self, quantity: str) -> "Source | None":
         """The same with another observed age, if it has its own way to that."""

@@ -11,7 +11,7 @@ from ..forms.rational.user_transform import read_transform
 from ..parameters.kinds import Parameter, Rate, Size, as_rate
 from ..parameters.origin import settings_of
 from ..printing.text import as_text
-from ..reading.arguments import find_key, match_keys, read_count, unknown_parameter
+from ..reading.arguments import find_key, match_keys, unknown_parameter
 from ..reading.expressions import Formula, read_formula
 from ..reading.parser import Parser
 from ..routes.given import only_law
@@ -20,8 +20,7 @@ from .sources import Source, Values, brought_in
 
 @dataclass(frozen=True)
 class _Exponent(Size):
-    def read(self, given: object) -> int:
-        return read_count(self.name, given, "exponent", least=0)
+    least, limit = 0, "exponent"
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,9 @@ class _Wrapper(Source):
     def is_continuous(self, key: str) -> bool:
         return self.inner.is_continuous(key)
 
+    def is_size_named(self, key: str) -> bool:
+        return self.inner.is_size_named(key)
+
     def unknown_key(self, key: str) -> AoiError:
         return self.inner.unknown_key(key)
 

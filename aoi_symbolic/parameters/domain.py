@@ -1,6 +1,7 @@
 """The parameters that are still free, what they must satisfy, and how values go into them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ from ..algebra.symbols import fresh, name_of
 from ..errors import AoiError
 from ..printing.text import as_text
 from ..reading.arguments import match_keys
-from ..reading.expressions import Formula
+from ..reading.expressions import Formula, read_formula
 from .examples import example_values
 from .origin import Settings, assignments, settings_of
 
@@ -222,6 +223,16 @@ class Limit(NamedTuple):
     domain: Domain
     ordering: Substitution
     """It moves those that grow behind the rest, where `Form.limit` wants them."""
+
+
+def solutions_of(equation: sp.Eq, domain: Domain) -> Iterator[dict[str, Formula]]:
+    """For each parameter in which it is linear, that one's value. It need not be in the domain."""
+    gap = equation.lhs - equation.rhs
+    for rate in domain.ring.parameters:
+        if sp.degree(gap, rate) == 1:
+            slope, rest = sp.Poly(gap, rate).all_coeffs()
+            with suppress(AoiError):  # It may be too long.
+                yield {name_of(rate): read_formula(-rest / slope)}
 
 
 def infinite_names(rates: Rates, domain: Domain) -> list[str]:

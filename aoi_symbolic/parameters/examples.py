@@ -28,6 +28,19 @@ def example_values(domain: "Domain") -> dict[str, Formula]:
     raise AoiError(f"give values for {', '.join(names)}: no plain ones fit this model.")
 
 
+def unrelated_values(domain: "Domain") -> dict[str, Formula]:
+    """Short numbers that stand in no simple ratio, and so keep a check away from collisions."""
+    plain, share = example_values(domain), Fraction(1)
+    while True:
+        moved = {
+            name: Formula.of_number((value.number or 0) * (1 + share / (23 + 8 * place)))
+            for place, (name, value) in enumerate(plain.items())
+        }
+        if domain.contains(moved):
+            return moved
+        share /= 3
+
+
 def _plain_rates(count: int) -> Iterator[list[Fraction]]:
     choices, draws = [Fraction(value) for value in _CHOICES], random.Random(0)
     yield [choices[place % 5] + place // 5 for place in range(count)]

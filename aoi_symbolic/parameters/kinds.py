@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 from ..algebra.symbols import canonical
-from ..errors import AoiError, choose
+from ..errors import AoiError, choose, quoted
 from ..printing.latex_boxes import name_box
 from ..reading.arguments import (
     find_key,
@@ -19,6 +19,7 @@ from ..reading.arguments import (
     read_switch,
 )
 from ..reading.expressions import Formula, read_formula
+from ..reading.parser import is_name
 from ..reading.times import WrittenTime
 
 
@@ -141,7 +142,7 @@ class Shape(Parameter):
 
 @dataclass(frozen=True)
 class Size(Shape):
-    """A whole number from 1 up; or "inf", if it `may_be_unbounded`."""
+    """A whole number from `least` up; or "inf", if it `may_be_unbounded`."""
 
     latex: str = ""
     searched_up_to: int = 10
@@ -149,10 +150,20 @@ class Size(Shape):
     searched_from: int = 1
     may_be_unbounded: bool = False
 
+    least: ClassVar[int] = 1
+    limit: ClassVar[str] = "size"
+    """The name of the limit that it has to keep."""
+
     def read(self, given: object) -> int | str:
         if self.may_be_unbounded and means_infinity(given):
             return "inf"
-        return read_count(self.name, given)
+        if is_name(given):
+            raise AoiError(
+                f"{self.name} must be a whole number of at least {self.least}, not "
+                f"{quoted(given)}. A name is for aoi derive --show mean, which then gives a "
+                "formula for every size."
+            )
+        return read_count(self.name, given, self.limit, self.least)
 
     @property
     def label(self) -> str:

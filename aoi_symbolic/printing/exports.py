@@ -35,6 +35,7 @@ _IN_MATHEMATICA = {
     "F_S": "cdfS",
     "f_S": "pdfS",
 }
+_RANGES = {sp.Sum: "Sum", sp.Product: "Product", sp.Integral: "Integrate"}
 
 
 def _lacking(part: str, format: str) -> AoiError:
@@ -102,9 +103,9 @@ class _Mathematica(_SymPy):
     def derivative(self, function: str, order: int, point: sp.Expr) -> str:
         return f"Derivative[{order}][{function}][{self.sum(point)}]"
 
-    def over_a_range(self, expr: sp.Sum | sp.Integral) -> str:
+    def over_a_range(self, expr: sp.Expr) -> str:
         limits = (f"{{{', '.join(map(self.sum, each))}}}" for each in expr.limits[::-1])
-        name = "Sum" if isinstance(expr, sp.Sum) else "Integrate"
+        name = next(name for kind, name in _RANGES.items() if isinstance(expr, kind))
         return f"{name}[{', '.join([self.sum(expr.function), *limits])}]"
 
     def kummer(self, top: sp.Expr, bottom: sp.Expr, argument: sp.Expr) -> str:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from .order import OVER_A_RANGE
+
 
 class Pattern(NamedTuple):
     tex: str
@@ -16,7 +18,7 @@ class Pattern(NamedTuple):
 
 
 class Operator(NamedTuple):
-    """A sum or an integral."""
+    """A sum, a product or an integral."""
 
     before: list[Pattern]
     body: sp.Expr
@@ -68,11 +70,12 @@ def call_pattern(expr: sp.Expr) -> Pattern | None:
 
 
 def operator_of(expr: sp.Expr) -> Operator | None:
-    if not isinstance(expr, sp.Sum | sp.Integral) or any(len(each) != 3 for each in expr.limits):
+    if not isinstance(expr, OVER_A_RANGE) or any(len(each) != 3 for each in expr.limits):
         return None
     inward = expr.limits[::-1]
-    if isinstance(expr, sp.Sum):
-        signs = [Pattern(r"\sum_{{{}={}}}^{{{}}}", 0, limits, is_tall=True) for limits in inward]
+    if not isinstance(expr, sp.Integral):
+        sign = r"\sum" if isinstance(expr, sp.Sum) else r"\prod"
+        signs = [Pattern(sign + "_{{{}={}}}^{{{}}}", 0, limits, is_tall=True) for limits in inward]
         return Operator(signs, expr.function, [])
     signs = [Pattern(r"\int_{{{}}}^{{{}}}", 10, limits[1:], is_tall=True) for limits in inward]
     ends = [Pattern(r"\,\mathrm{{d}}{}", 8, limits[:1]) for limits in expr.limits]

@@ -110,7 +110,7 @@ def relation_box(relation: Relation | WholeFrom, notation: Notation) -> Box:
         return measured(relation.written(lambda e: inline(e, True, notation).tex, r"\dots"))
     sides = (Layout.of_transform(side) for side in (relation.left, relation.right))
     left, right = (inline(side, flat=True, notation=notation) for side in sides)
-    return join([left, Box("<" if relation.sign == "<" else r"\ne", EQUALS_WIDTH), right])
+    return join([left, Box(relation.sign.replace("!=", r"\ne"), EQUALS_WIDTH), right])
 
 
 def conditions_latex(conditions: Sequence[Condition], notation: Notation) -> str:

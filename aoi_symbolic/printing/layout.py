@@ -15,7 +15,7 @@ from .order import Summand, Variables, ordered_summands, ordered_terms
 
 class Relation(NamedTuple):
     left: sp.Expr
-    sign: Literal["<", "!="]
+    sign: Literal["<", ">", "=", "!="]
     right: sp.Expr
 
 

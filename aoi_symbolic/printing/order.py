@@ -9,6 +9,8 @@ from sympy.core.function import AppliedUndef
 
 from ..algebra.symbols import rank
 
+OVER_A_RANGE = sp.Sum, sp.Product, sp.Integral
+
 
 @dataclass(frozen=True)
 class Variables:
@@ -66,7 +68,7 @@ _PLAIN, _WAVE, _EXPONENTIAL, _ROOT_SUM, _SUM = range(5)
 def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
     kind, place, rising, falling, powers = _PLAIN, 0.0, 0, 0, []
     factors = sp.Mul.make_args(summand.term)
-    if any(isinstance(factor, sp.Sum) for factor in factors):
+    if any(isinstance(factor, sp.Sum | sp.Product) for factor in factors):
         return (_SUM,)  # A term that followed it would seem to be under its sign.
     for factor in factors:
         base, exponent = factor.as_base_exp()
@@ -157,7 +159,7 @@ def _factor_key(factor: sp.Expr, variables: Variables) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     if factor.is_Number:
         return (0,)
-    if isinstance(factor, sp.Sum | sp.Integral):
+    if isinstance(factor, OVER_A_RANGE):
         return (6,)
     if factor.is_Function or isinstance(factor, sp.RootSum):
         return 5, factor.func == sp.exp
@@ -183,7 +185,7 @@ def stays_a_fraction(
     above: Sequence[sp.Expr], below: Sequence[sp.Expr], variables: Variables
 ) -> bool:
     """Whether its functions are constants that an author would leave above the line."""
-    if variables.time is not None or any(f.has(sp.Sum, sp.Integral) for f in above):
+    if variables.time is not None or any(f.has(*OVER_A_RANGE) for f in above):
         return False
     is_bare = variables.is_short and all(factor.func == sp.exp for factor in above)
     return is_bare or any(f.has(sp.exp) for f in below) or any(f.has(AppliedUndef) for f in above)

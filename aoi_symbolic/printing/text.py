@@ -13,7 +13,14 @@ from ..integers import integer_text
 from .latex_calls import derivative_of
 from .layout import Condition, Layout, Piece, Printable, WholeFrom, as_layout, is_plain_compound
 from .numbers import float_text
-from .order import Variables, is_negative, ordered_terms, split_fraction, stays_a_fraction
+from .order import (
+    OVER_A_RANGE,
+    Variables,
+    is_negative,
+    ordered_terms,
+    split_fraction,
+    stays_a_fraction,
+)
 
 
 @dataclass(frozen=True)
@@ -51,9 +58,9 @@ class Writer:
     def derivative(self, function: str, order: int, point: sp.Expr) -> str:
         return self.call(function + "'" * order, point)
 
-    def over_a_range(self, expr: sp.Sum | sp.Integral) -> str:
+    def over_a_range(self, expr: sp.Expr) -> str:
         limits = (f"({', '.join(map(self.sum, each))})" for each in expr.limits)
-        name = "Sum" if isinstance(expr, sp.Sum) else "Integral"
+        name = next(kind.__name__ for kind in OVER_A_RANGE if isinstance(expr, kind))
         return f"{name}({', '.join([self.sum(expr.function), *limits])})"
 
     def kummer(self, top: sp.Expr, bottom: sp.Expr, argument: sp.Expr) -> str:
@@ -76,7 +83,7 @@ class Writer:
             return self.name(expr.symbol)
         if derivative := derivative_of(expr):
             return self.derivative(*derivative)
-        if isinstance(expr, sp.Sum | sp.Integral):
+        if isinstance(expr, OVER_A_RANGE):
             return self.over_a_range(expr)
         if isinstance(expr, sp.hyper) and len(expr.ap) == len(expr.bq) == 1:
             return self.kummer(expr.ap[0], expr.bq[0], expr.argument)
@@ -119,6 +126,8 @@ class Writer:
     def goes_last(self, factor: sp.Expr) -> bool:
         is_for_people = self.variables.is_short or self.variables.is_whole
         if is_for_people and self.variables.holds_time(factor):
+            return True
+        if isinstance(factor, sp.Product):
             return True
         return bool(factor.is_Function or factor.as_base_exp()[0] == self.variables.time)
 

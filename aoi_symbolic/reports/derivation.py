@@ -1,6 +1,5 @@
 """`aoi derive`: formulas and numbers of one law, in six formats."""
 
-import json
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..core.law import LawCore
-from ..errors import choose, warn_of
+from ..errors import AoiError, choose, warn_of
 from ..models.subjects import Subject, open_model
 from ..printing.exports import export
 from ..printing.labels import quantity_label
@@ -41,12 +40,14 @@ from ..shortening.conditions import of_collisions
 from ..studies.comparison import read_contenders
 from ..studies.keywords import yielding
 from ..studies.measures import atoms_of, is_number, value_of
-from ..version import __version__
+from ..studies.sizes.findings import find
+from ..studies.sizes.request import named_sizes, read_family, require_moments
+from . import size_formulas
+from .json_output import as_json
 from .options import notation_for, read_form, require_latex
 from .precision import cancels_in_doubles, checked_formula, exact_number
 
 FORMATS = ("text", "latex", "sympy", "json", "mathematica", "matlab")
-JSON_FORMAT = 1
 
 _DIGITS = 16
 _LONGEST_VALUE = 200
@@ -93,6 +94,7 @@ def derive(
     """The text that `aoi derive` prints: `derive("window", imax=3, show="mean,ccdf")`.
 
     `show` defaults to the pdf, or to the pmf of a law of whole numbers.
+    A name for a size, as in `capacity="K"`, gives what `every_size` finds.
     `digits` rounds the coefficients. It warns with `CancellationWarning` where that is too few.
     """
     choose("format", format, FORMATS)
@@ -100,8 +102,16 @@ def derive(
     quantities, form, label = read_quantities(show), read_form(form, format), read_label(label)
     room = room_at(read_width(width), read_font_size(font_size))
     digits = None if digits is None else read_count("digits", digits, "precision")
-    law = read_law_name(law)
-    (subject,) = read_contenders(model, {**(values or {}), **named}, None, observe, [law])
+    law, given = read_law_name(law), {**(values or {}), **named}
+    (subject,) = read_contenders(model, given, None, observe, [law])
+    if names := named_sizes(subject.source, given):
+        if digits:
+            raise AoiError("a formula for every size is exact. Leave the digits out.")
+        family = read_family(model, given, names, law, observe)
+        require_moments(quantities, family)
+        own = notation_for(notation, [replace(subject, source=family.source)], quantities)
+        findings = [find(family, quantity, form) for quantity in quantities]
+        return size_formulas.printed(findings, format, given, room, own, label)
     own = notation_for(notation, [subject], quantities)
     exact = open_model(subject.source, subject.values).law(law)
     if show is DENSITY:
@@ -203,8 +213,6 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
     is_numbers_only = digits and law.has_values and law.form.has_slow_transform
     transform = None if is_numbers_only else with_its_roots(law.own_transform(), "  # ")
     document: dict[str, object] = {
-        "format": JSON_FORMAT,
-        "generator": f"aoi-symbolic {__version__}",
         "model": law.origin.title,
         "law": law.name or None,
         "values": {name: as_text(value) for name, value in law.origin.settings},
@@ -222,4 +230,4 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         document["atoms"] = {
             as_text(at): export(Layout(mass), "sympy") for at, mass in atoms.items()
         }
-    return json.dumps(document, indent=2) + "\n"
+    return as_json(document)

@@ -7,11 +7,11 @@ import sympy as sp
 from ..algebra.symbols import name_of, rank, s, x
 from ..core.law import LawCore
 from ..errors import AoiError, AoiWarning, CancellationWarning
-from ..parameters.examples import example_values
+from ..parameters.examples import unrelated_values
 from ..printing.layout import Condition, Layout
 from ..printing.rounding import Point, digits_needed, is_safe_in_doubles, rounded
 from ..printing.text import as_text
-from ..reading.expressions import Formula, read_formula
+from ..reading.expressions import Formula
 from ..reading.quantities import CURVES, Quantity
 from ..shortening import conditions
 from ..shortening.formulas import short_form
@@ -44,7 +44,7 @@ def checked_formula(
         )
     if not law.form.is_definite:
         raise AoiError("a formula with a general time cannot be rounded. Leave the digits out.")
-    example = _unrelated_values(law)
+    example = unrelated_values(law.domain)
     if needed := digits_needed(formula, digits, _check_points(formula, quantity, law, example)):
         values = ", ".join(f"{name} = {float(v.expr):.4g}" for name, v in example.items())
         where = f" at {values}" if values else ""
@@ -90,19 +90,6 @@ def _divides(formula: Layout) -> bool:
 def cancels_in_doubles(formula: Layout, quantity: Quantity, law: LawCore) -> bool:
     """Every parameter is a number."""
     return not is_safe_in_doubles(formula, _check_points(formula, quantity, law, {}))
-
-
-def _unrelated_values(law: LawCore) -> dict[str, Formula]:
-    """Rates that stand in no simple ratio keep the check away from collisions."""
-    plain, share = example_values(law.domain), Fraction(1)
-    while True:
-        moved = {
-            name: read_formula(value.expr * (1 + sp.Rational(share / (23 + 8 * place))))
-            for place, (name, value) in enumerate(plain.items())
-        }
-        if law.domain.contains(moved):
-            return moved
-        share /= 3
 
 
 def _check_points(

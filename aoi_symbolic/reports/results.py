@@ -7,16 +7,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra.symbols import name_of
 from ..core.law import LawCore
 from ..core.reach import formula_within
 from ..errors import AoiError
+from ..parameters.domain import solutions_of
 from ..printing.labels import LAW_TITLES, quantity_label, random_variable
 from ..printing.latex_output import inline
 from ..printing.notation import Notation
 from ..printing.sheet import READABLE, WRITABLE, Formulas, Sheet, Statement
 from ..progress import track
-from ..reading.expressions import read_formula
 from ..reading.quantities import Quantity
 from ..studies.measures import atoms_of, formula_of
 
@@ -124,7 +123,7 @@ def special_cases(name: str, law: LawCore, sheet: Sheet) -> list[SpecialCase]:
         else:
             title = f"condition {number}"
             equation = sheet.place(f"condition-{number}", Statement("0", "0", gap))
-        merged = _where_zero(gap, law) if number <= _MOST_DENSITIES else None
+        merged = _at_collision(collision, law) if number <= _MOST_DENSITIES else None
         if merged and (formula := formula_within(merged, "pdf", READABLE)):
             word, label = law.form.own_word("pdf"), _label("pdf", name, law, sheet)
             statement = Statement(f"{name}_{word}_case{number}", label, formula)
@@ -133,10 +132,8 @@ def special_cases(name: str, law: LawCore, sheet: Sheet) -> list[SpecialCase]:
     return cases
 
 
-def _where_zero(gap: sp.Expr, law: LawCore) -> LawCore | None:
-    for rate in law.domain.ring.parameters:
-        if sp.degree(gap, rate) == 1:
-            slope, rest = sp.Poly(gap, rate).all_coeffs()
-            with suppress(AoiError):  # This rate would not be positive; another may be.
-                return law.substituted({name_of(rate): read_formula(-rest / slope)})
+def _at_collision(collision: sp.Eq, law: LawCore) -> LawCore | None:
+    for values in solutions_of(collision, law.domain):
+        with suppress(AoiError):  # This rate would not be positive; another may be.
+            return law.substituted(values)
     return None

@@ -102,6 +102,10 @@ class ChainRoute(Route, PhaseSource):
         return ChainRoute(chain)
 
     @property
+    def rates(self) -> Sequence[Ratio]:
+        return [jump.rate for jump in self.chain.jumps]
+
+    @property
     def ages(self) -> Sequence[str]:
         return self.chain.ages
 

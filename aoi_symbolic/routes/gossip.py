@@ -86,6 +86,10 @@ class GossipRoute(Route):
         return replace(self, inherited=None)
 
     @property
+    def rates(self) -> Sequence[Ratio]:
+        return self.lam, self.mu
+
+    @property
     def is_small(self) -> bool:
         return self._by_size.is_small
 

@@ -64,6 +64,10 @@ class JointRoute(Route, PhaseSource):
         return JointWalk(self.chain, self.observed)
 
     @property
+    def rates(self) -> Sequence[Ratio]:
+        return [jump.rate for jump in self.chain.jumps]
+
+    @property
     def ages(self) -> Sequence[str]:
         return self.chain.ages
 

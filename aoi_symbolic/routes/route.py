@@ -70,6 +70,16 @@ class Route(ABC):
         """Whether deriving with symbols is about as quick as deriving at a few points."""
         return True
 
+    @property
+    def for_every_size(self) -> str:
+        """A sentence on what holds at every size, for a user who gets no formula in the size."""
+        return ""
+
+    @property
+    def rates(self) -> Sequence[Ratio]:
+        """Those of its transitions. A formula in a size looks among them for the q of its q**K."""
+        return ()
+
     def example(self) -> "Route":
         """A route with definite times, which may stand for it in checks and figures."""
         return self

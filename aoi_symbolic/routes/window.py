@@ -67,6 +67,17 @@ class WindowRoute(Route, PhaseSource):
         return self
 
     @property
+    def for_every_size(self) -> str:
+        return (
+            "The window has a recursion that holds at every size: see 'The window at every size' "
+            "in docs/method.md. With a number for imax, it gives the exact result."
+        )
+
+    @property
+    def rates(self) -> Sequence[Ratio]:
+        return self.lam, self.mu
+
+    @property
     def is_small(self) -> bool:
         return self.imax <= 25
 

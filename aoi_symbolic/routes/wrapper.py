@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 
+from ..algebra.ratio import Ratio
 from ..printing.sheet import Sheet
 from .route import Route, Steps
 
@@ -17,6 +18,14 @@ class WrapperRoute(Route):
     @property
     def is_small(self) -> bool:
         return self.inner.is_small
+
+    @property
+    def for_every_size(self) -> str:
+        return self.inner.for_every_size
+
+    @property
+    def rates(self) -> Sequence[Ratio]:
+        return self.inner.rates
 
     @property
     def ages(self) -> Sequence[str]:

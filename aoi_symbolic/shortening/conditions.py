@@ -17,12 +17,18 @@ _LONGEST = 8
 """A relation with more terms is put in words."""
 
 
-def _positive(value: Ratio) -> Relation:
-    """Factors that cannot change the sign are left out."""
+def positive(value: Ratio, domain: Domain | None = None) -> Relation:
+    """Factors that cannot change the sign are left out, also those that the domain keeps apart."""
     whole = value.factored()
     poly = whole.ring.one * (1 if constant_value(whole.poly) > 0 else -1)
+    bounds = [each.value.factored() for each in domain.conditions] if domain else []
+    signs = {
+        f: constant_value(b.poly) for b in bounds for f in b.powers if [*b.powers.values()] == [1]
+    }
     for factor, power in whole.powers.items():
-        if can_vanish(factor.poly):
+        if factor in signs:
+            poly *= -1 if signs[factor] < 0 and power % 2 else 1
+        elif can_vanish(factor.poly):
             poly *= factor.poly ** (1 if power % 2 else 2)
     greater, less = sides(whole.ring, poly)
     return Relation(less, "<", greater)
@@ -46,7 +52,7 @@ def _short_or(relations: Sequence[Relation], words: str) -> list[Condition]:
 
 
 def of_domain(domain: Domain) -> list[Condition]:
-    relations = _without_implied(_positive(each.value) for each in domain.conditions)
+    relations = _without_implied(positive(each.value) for each in domain.conditions)
     kind = "probabilities" if domain.has_probabilities else "rates"
     return _short_or(relations, f"all {kind} positive")
 
@@ -68,5 +74,5 @@ def of_convergence(condition: sp.Basic) -> list[Condition]:
         values = [Ratio.from_expr(Ring(symbols), read_formula(gap).expr) for gap in gaps]
     except AoiError:  # One of them is not rational.
         return [Relation(part.lts, "<", part.gts) for part in parts]
-    relations = _without_implied(map(_positive, values))
+    relations = _without_implied(map(positive, values))
     return [words] if words in _short_or(relations, words) else list(relations)

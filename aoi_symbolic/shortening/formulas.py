@@ -1,6 +1,6 @@
 """The short form of a formula, which is never longer than the formula as it came."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -40,16 +40,24 @@ _POINTS = 8
 _NEAR_ZERO = Fraction(1, 10**9)
 
 
-def short_form(formula: Printable, domain: Domain) -> Layout:
-    """Its factors are positive on the domain, where they keep a sign there."""
-    return short_forms([formula], domain)[0]
+def short_form(
+    formula: Printable, domain: Domain, others: Mapping[sp.Symbol, Fraction] = {}
+) -> Layout:
+    """Its factors are positive on the domain, where they keep a sign there.
+
+    `others` has a typical value for each symbol that is no parameter.
+    """
+    return short_forms([formula], domain, others)[0]
 
 
-def short_forms(formulas: Sequence[Printable], domain: Domain) -> list[Layout]:
+def short_forms(
+    formulas: Sequence[Printable], domain: Domain, others: Mapping[sp.Symbol, Fraction] = {}
+) -> list[Layout]:
     """They share the steps, and the bound on size, of one formula."""
     conditions = (each.value.factored() for each in domain.conditions)
     sums = [c.ring.expr(f.poly) for c in conditions for f in c.powers if len(f.poly) > 1]
-    layouts, points = [*map(as_layout, formulas)], _points_in(domain)
+    layouts = [*map(as_layout, formulas)]
+    points: list[Point] = [{**point, **others} for point in _points_in(domain)]
     if domain.has_probabilities:  # The first is that of an arrival, as a rule.
         leading = domain.ring.parameters[0].name
         layouts = [replace(f, variables=replace(f.variables, leading=leading)) for f in layouts]

@@ -78,6 +78,9 @@ class FlintEngine(Engine[fmpq_mpoly]):
         # Never `poly / divisor`: python-flint drops a pending Ctrl-C as it raises its DomainError.
         return divmod(poly, divisor)
 
+    def gcd(self, first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:
+        return first.gcd(second)
+
     def compose(self, poly: fmpq_mpoly, images: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
         return poly.compose(*images, ctx=images[0].context())
 

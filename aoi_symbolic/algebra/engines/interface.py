@@ -74,6 +74,10 @@ class Engine(ABC, Generic[P]):
         """The quotient, and a remainder with no term that the divisor's first term divides."""
 
     @abstractmethod
+    def gcd(self, first: P, second: P) -> P:
+        """The greatest common divisor, up to a number."""
+
+    @abstractmethod
     def compose(self, poly: P, images: Sequence[P]) -> P:
         """Each variable replaced by its image. The images may have other variables."""
 

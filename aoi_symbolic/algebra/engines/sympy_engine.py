@@ -113,6 +113,9 @@ class SympyEngine(Engine[PolyElement]):
                     heapq.heappush(highest_first, _negated(lower))
         return poly.new(quotient), poly.new(remainder)
 
+    def gcd(self, first: PolyElement, second: PolyElement) -> PolyElement:
+        return first.gcd(second)
+
     def compose(self, poly: PolyElement, images: Sequence[PolyElement]) -> PolyElement:
         ring = images[0].ring
         powers = [[ring.one] for _ in images]

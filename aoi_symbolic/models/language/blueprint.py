@@ -9,7 +9,7 @@ from ...algebra.symbols import canonical
 from ...errors import AoiError, choose, quoted
 from ...parameters.kinds import Size
 from ...reading.age_changes import Assignment, read_set
-from ...reading.arguments import located, names_in, read_count
+from ...reading.arguments import located, names_in
 from ...reading.indexed import Indexed, is_numbered, read_indexed
 from ...reading.indexed_rates import IndexedRate, read_indexed_rate
 from ...reading.states import State, read_name, read_state
@@ -34,8 +34,7 @@ _SEARCHED_UP_TO = 20
 class OwnSize(Size):
     """It may be 0, and as large as a model's number of states."""
 
-    def read(self, given: object) -> int:
-        return read_count(self.name, given, "states", least=0)
+    least, limit = 0, "states"
 
 
 class StateName(NamedTuple):

@@ -1,0 +1,116 @@
+"""`aoi.every_size`: a moment as a formula in a size."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from ..errors import AoiError
+from ..models.subjects import Subject
+from ..printing.labels import quantity_label
+from ..printing.layout import Relation
+from ..printing.notebook import displayed
+from ..reading.arguments import split_names
+from ..reading.quantities import read_law_name, read_quantities
+from ..studies.keywords import yielding
+from ..studies.sizes.findings import Finding, find
+from ..studies.sizes.request import read_family, require_moments
+from .options import read_form
+from .size_formulas import as_terminal_text, status
+
+
+@dataclass(frozen=True, eq=False)
+class SizeFormula:
+    """A moment as an expression in `size` and the rates. It prints as `aoi derive` prints it."""
+
+    expr: sp.Expr
+    size: sp.Symbol
+    proven: bool
+    """False for a conjecture, which each fitted formula is."""
+    fitted: tuple[int, ...]
+    checked: tuple[int, ...]
+    """Sizes that the fit did not use: the last at numeric rates, the others with symbols."""
+    special_cases: Mapping[sp.Eq, sp.Expr | None]
+    """Where `expr` is 0/0, and the formula there if one was found."""
+    limits: Mapping[sp.Basic, sp.Expr]
+    """As the size grows, under each condition that decides it. `sympy.true` is no condition."""
+    _text: str = field(repr=False)
+    _latex: str = field(repr=False)
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def _repr_markdown_(self) -> str:
+        return self._latex
+
+
+def every_size(
+    model: Subject,
+    size: str | Iterable[str],
+    values: Mapping[str, object] | None = None,
+    /,
+    *,
+    show: str = "mean",
+    name: str = "K",
+    law: str = "age",
+    **named: object,
+) -> SizeFormula:
+    """A conjecture for every value of the parameter `size`: `every_size("fcfs", "capacity")`.
+
+    Several sizes grow together. It also takes `form` and `observe`, as `derive` does, and raises
+    `NoSolution` if no formula passes the checks.
+    """
+    request = dict.fromkeys(split_names(size), str(name)), show, law
+    return _record(_finding(model, values, request=request, **named))
+
+
+@yielding("form", "observe")
+def _finding(
+    model: Subject,
+    values: Mapping[str, object],
+    /,
+    request: tuple[dict[str, str], str, str],
+    form: str | None = None,
+    observe: str | None = None,
+    **named: object,
+) -> Finding:
+    names, show, law = request
+    quantity, *others = read_quantities(show)
+    if others:
+        raise AoiError("every_size gives one quantity. Call it once for each, or use derive.")
+    given = {**values, **named}
+    if twice := names.keys() & given.keys():
+        raise AoiError(f"{min(twice)} is the size of the formula; leave its value out.")
+    family = read_family(model, given, names, read_law_name(law), observe)
+    require_moments([quantity], family)
+    return find(family, quantity, read_form(form, "text"))
+
+
+def _record(finding: Finding) -> SizeFormula:
+    main = finding.main
+    left = quantity_label(finding.quantity, main.family.law)
+    return SizeFormula(
+        expr=finding.whole(main).expr,
+        size=main.family.size,
+        proven=False,
+        fitted=tuple(main.guess.sizes),
+        checked=(*main.checked, main.far.size),
+        special_cases={
+            eq: finding.whole(found).expr if found else None for eq, found in finding.cases
+        },
+        limits={
+            _as_sympy(limit.relation): formula.expr
+            for limit, formula in zip(finding.limits, finding.limit_formulas(), strict=True)
+        },
+        _text=as_terminal_text([finding]).rstrip(),
+        _latex=f"{displayed([(left, finding.formula(main))])}\n\n{_plain(status(finding))}",
+    )
+
+
+def _as_sympy(relation: Relation | None) -> sp.Basic:
+    return sp.true if relation is None else sp.Rel(relation.left, relation.right, relation.sign)
+
+
+def _plain(text: str) -> str:
+    """So that Markdown shows it as it is."""
+    return "".join(f"\\{letter}" if letter in "\\`*_[]<>$" else letter for letter in text)

@@ -1,0 +1,166 @@
+"""What `aoi derive` prints for a name in the place of a size."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import sympy as sp
+
+from ..algebra.symbols import name_of, symbol
+from ..errors import warn_of
+from ..printing.exports import export
+from ..printing.labels import quantity_label
+from ..printing.latex_output import LatexWriter, inline, sublabels
+from ..printing.latex_text import escape
+from ..printing.layout import Layout
+from ..printing.notation import Notation
+from ..printing.plain import printable
+from ..printing.terminal import TerminalWriter
+from ..printing.text import as_text, conditions_text
+from ..studies.sizes.family import FIRST_FITTED
+from ..studies.sizes.findings import Finding
+from ..studies.sizes.search import Conjecture
+from .json_output import as_json
+
+Equals = Callable[[sp.Expr, Iterable[sp.Expr | int]], str]
+"""It writes that something is one value, or each of several."""
+
+
+def printed(
+    findings: Sequence[Finding],
+    format: str,
+    given: Mapping[str, object],
+    width: float,
+    notation: Notation,
+    label: str,
+) -> str:
+    if format == "text":
+        return as_terminal_text(findings)
+    if format == "latex":
+        return _latex(findings, width, notation, label)
+    if format == "json":
+        return _json(findings, given)
+    text = "".join(export(each.whole(each.main), format) + "\n" for each in findings)
+    warn_of(map(status, findings))  # A program gets one expression a line, and nothing else.
+    return text
+
+
+def _in_text(left: sp.Expr, values: Iterable[sp.Expr | int]) -> str:
+    return f"{as_text(left)} = {', '.join(as_text(sp.S(value)) for value in values)}"
+
+
+def _evidence(found: Conjecture, equals: Equals) -> str:
+    size, fitted, (far, point) = found.family.size, found.guess.sizes, found.far
+    words = f"was fitted at {equals(size, fitted[:1])} to {fitted[-1]}, and checked exactly at "
+    if not point:
+        return words + equals(size, [*found.checked, far])
+    values = ", ".join(equals(symbol(name), [value.expr]) for name, value in point.items())
+    return (
+        f"{words}{equals(size, found.checked)} with symbolic rates, and at {equals(size, [far])} "
+        f"with {values}"
+    )
+
+
+def status(finding: Finding, equals: Equals = _in_text, name: str = "") -> str:
+    """The sentences that have to stand with a formula."""
+    name = name or printable(finding.quantity.name)
+    sentences = [
+        f"The formula for the {name} is a conjecture. It {_evidence(finding.main, equals)}."
+    ]
+    for equation, found in finding.cases:
+        there = f", and the one for that case {_evidence(found, equals)}" if found else ""
+        sentences.append(f"At {equals(equation.lhs, [equation.rhs])} it is 0/0{there}.")
+    return " ".join(sentences)
+
+
+def _assumption(findings: Sequence[Finding]) -> str:
+    family = findings[0].main.family
+    return family.model(FIRST_FITTED).law(family.law).form.assumption
+
+
+def as_terminal_text(findings: Sequence[Finding]) -> str:
+    family = findings[0].main.family
+    writer, lines = TerminalWriter([*family.domain.names, family.size.name]), []
+    for finding in findings:
+        name = printable(finding.quantity.name)
+        for formula in (finding.formula(finding.main), *finding.case_formulas()):
+            lines += writer.lines(name, formula)
+        for formula in finding.limit_formulas():
+            lines += writer.lines(f"limit of {name}", formula)
+    for note in filter(None, [*map(status, findings), _assumption(findings)]):
+        lines += ["", textwrap.fill(note.replace(" = ", "\0=\0"), 100).replace("\0", " ")]
+    return "\n".join(lines) + "\n"
+
+
+def _latex(findings: Sequence[Finding], width: float, notation: Notation, label: str) -> str:
+    """Only the main formulas get a number. A paragraph on their status follows."""
+
+    def equals(left: sp.Expr, values: Iterable[sp.Expr | int]) -> str:
+        first, *others = (inline(sp.S(value), True, notation).tex for value in values)
+        return ", ".join([f"${inline(left, True, notation).tex} = {first}$", *others])
+
+    family, writer, text = findings[0].main.family, LatexWriter(notation), ""
+    law = family.model(FIRST_FITTED).law_name(family.law)
+    names = [finding.quantity.name for finding in findings]
+    labels = sublabels(label, names) if len(names) > 1 else [label]
+    growing = rf"\lim_{{{notation.tex(name_of(family.size))} \to \infty}}"
+    for finding, its_label in zip(findings, labels, strict=True):
+        left = quantity_label(finding.quantity, law, notation)
+        text += writer.display([(left, finding.formula(finding.main))], width, its_label)
+        for formula in finding.case_formulas():
+            text += writer.display([(left, formula)], width)
+        for formula in finding.limit_formulas():
+            text += writer.display([(f"{growing} {left}", formula)], width)
+        words = status(finding, equals, escape(finding.quantity.name))
+        text += f"\\begin{{flushleft}}\n{words}\n\\end{{flushleft}}\n"
+    return f"% {_assumption(findings)}\n{text}" if _assumption(findings) else text
+
+
+def _json(findings: Sequence[Finding], given: Mapping[str, object]) -> str:
+    family = findings[0].main.family
+    model = family.model(FIRST_FITTED)
+    document: dict[str, object] = {
+        "model": family.source.title,
+        "law": model.law_name(family.law) or None,
+        "values": {key: str(value) for key, value in given.items()},
+        "parameters": list(family.domain.names),
+        "lst": None,
+        "atom": None,
+        "collisions": [],
+        "size": name_of(family.size),
+        "results": {finding.quantity.name: _entry(finding) for finding in findings},
+    }
+    if assumption := _assumption(findings):
+        document["assumption"] = assumption
+    if model.origin.observed:
+        document["observe"] = model.origin.observed
+    return as_json(document)
+
+
+def _entry(finding: Finding) -> dict[str, object]:
+    def where(formula: Layout) -> str | None:
+        return conditions_text(formula.conditions).removeprefix("for ") or None
+
+    def formula(found: Conjecture) -> dict[str, object]:
+        far, point = found.far
+        return {
+            "expression": export(finding.whole(found), "sympy"),
+            "value": None,
+            "conditions": where(finding.formula(found)),
+            "status": "conjecture",
+            "proven": False,
+            "fitted": list(found.guess.sizes),
+            "checked": [*found.checked, far],
+            "last_checked_at": {name: as_text(value.expr) for name, value in point.items()},
+        }
+
+    return {
+        **formula(finding.main),
+        "special_cases": {
+            _in_text(equation.lhs, [equation.rhs]): formula(found) if found else None
+            for equation, found in finding.cases
+        },
+        "limits": [
+            {"expression": export(each, "sympy"), "conditions": where(each)}
+            for each in finding.limit_formulas()
+        ],
+    }

@@ -1,0 +1,92 @@
+"""The first shape: a ratio of polynomials in the size K and in q**K."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+
+import sympy as sp
+
+from ...algebra.ratio import Ratio
+from ...printing.layout import as_written
+from ...printing.text import glyphs
+from ...shortening.signs import as_probabilities
+from .bases import Base, bases
+from .family import Family
+from .fitting import Degrees, Fit, Q, fit, leading_terms
+from .guess import Guess, Limit
+from .regions import Region, sides_of_one, sign_in
+from .sequences import Sequence
+from .writing import in_form
+
+_DEGREES = sorted(
+    [*map(Degrees, range(9)), *(Degrees(*pair) for pair in product(range(4), (1, 2, 3)))],
+    key=lambda degrees: degrees.unknowns,
+)
+_SHIFTS = (0, 1, 2, -1)
+"""A formula may be shortest in q**(K + 1)."""
+
+
+def ratio_guess(family: Family, sequence: Sequence) -> Guess | None:
+    """The one with the fewest coefficients."""
+    candidates = bases(family)
+    for degrees in _DEGREES:
+        for q in candidates if degrees.power else [Base.one(family)]:
+            if found := fit(family, sequence, degrees, q):
+                return _Ratio(family, found, q)
+    return None
+
+
+@dataclass
+class _Ratio(Guess):
+    family: Family
+    fitted: Fit
+    q: Base
+
+    def __post_init__(self) -> None:
+        self.sizes = self.fitted.sizes
+
+    def written(self, form: str) -> sp.Expr:
+        shifts = _SHIFTS if self.q.number != 1 else (0,)
+        ways = {shift: self._with_shift(shift, form) for shift in shifts}
+        shift = min(ways, key=lambda shift: glyphs(ways[shift]))
+        q, exponent = self.q.exact.expr(), self.family.size + shift
+        if self.family.domain.has_probabilities:
+            q = as_probabilities(q)
+
+        def power(times: int) -> sp.Expr:
+            whole = sp.Pow(q, abs(times) * exponent, evaluate=False)
+            return whole if times > 0 else sp.Pow(whole, -1, evaluate=False)
+
+        powers = {part: power(part.exp) for part in ways[shift].atoms(sp.Pow) if part.base == Q}
+        return as_written(ways[shift], {Q: power(1), **powers})
+
+    def _with_shift(self, shift: int, form: str) -> sp.Expr:
+        """With Q for q**(K + shift)."""
+        function, ring = self.fitted.function, self.fitted.function.ring
+        *others, power = (Ratio(ring, generator) for generator in ring.generators)
+        shifted = function.compose([*others, power / self.q.exact.lifted(ring) ** shift])
+        grows = self.q.exact.number() is not None and self.q.number > 1
+        return in_form(shifted, self.family, form, {Q: Fraction(9) if grows else Fraction(1, 9)})
+
+    def limits(self, form: str) -> Iterator[Limit]:
+        domain = self.family.domain
+        regions = sides_of_one(self.q.exact, domain)
+        for region in regions if self.q.number != 1 else [Region(domain, True, None)]:
+            if (value := self._limit_in(region, form)) is not None:
+                yield Limit(value, region.relation)
+
+    def _limit_in(self, region: Region, form: str) -> sp.Expr | None:
+        """None if other terms may lead in a part of the region."""
+        if not self.fitted.function:
+            return sp.S.Zero
+        above, below = leading_terms(self.fitted.function, self.family, region.is_below_one)
+        if sign_in(below.coefficient, region.domain) is None:
+            return None
+        if above.growth < below.growth:
+            return sp.S.Zero
+        value = above.coefficient / below.coefficient
+        if above.growth == below.growth:
+            return in_form(value, self.family, form, domain=region.domain)
+        sign = sign_in(value, region.domain)
+        return None if sign is None else sign * sp.oo

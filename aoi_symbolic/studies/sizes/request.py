@@ -1,0 +1,79 @@
+"""Reading a request for a formula in a size: which keys have a name, and what is asked for."""
+
+from collections.abc import Collection, Mapping
+
+import sympy as sp
+
+from ...algebra.symbols import canonical
+from ...errors import AoiError, quoted, unknown
+from ...models.sources import Source
+from ...models.subjects import Subject, source_of
+from ...parameters.kinds import Size
+from ...reading.arguments import check_parameter_names
+from ...reading.parser import is_name
+from ...reading.quantities import Quantity
+from .family import FIRST_FITTED, Family
+
+_MOMENTS = ("mean", "variance", "std", "moment", "covariance")
+
+
+def named_sizes(source: Source, given: Mapping[str, object]) -> dict[str, str]:
+    """The keys of sizes that have a name for their value, each with that name."""
+    texts = {
+        key: str(value).strip()
+        for key, value in given.items()
+        if isinstance(value, str | sp.Symbol)
+    }
+    return {key: text for key, text in texts.items() if is_name(text) and source.is_size_named(key)}
+
+
+def read_family(
+    subject: Subject,
+    given: Mapping[str, object],
+    names: Mapping[str, str],
+    law: str,
+    observe: str | None,
+) -> Family:
+    """`names` has the keys that get the size. The other values are `given`."""
+    for text in names.values():
+        if not is_name(text):
+            raise AoiError(f"{quoted(text)} cannot name a size. Give a plain name, such as K.")
+    name, *others = dict.fromkeys(map(canonical, names.values()))
+    if others:
+        raise AoiError(
+            f"a formula is in one size, and here are {name} and {others[0]}. Give the sizes one "
+            "name, or give numbers for all but one."
+        )
+    check_parameter_names([name])
+    values = {key: value for key, value in given.items() if key not in names}
+    source = source_of(subject, {**values, **dict.fromkeys(names, FIRST_FITTED)}, observe, [law])
+    for key in names:
+        if not isinstance(source.parameter(key), Size):
+            sizes = [each for each in source.names if isinstance(source.parameter(each), Size)]
+            if sizes:
+                raise unknown("size", key, sizes)
+            raise AoiError("this model has no size. Give its name, its file or its function.")
+    own = [source.parameter(key).name for key in names]
+    for key in values:
+        if source.parameter(key).name in own:
+            raise AoiError(f"{source.parameter(key).name} is given twice; give it once.")
+        if canonical(key) == name and not source.declared(key):
+            raise AoiError(
+                f"{name} names a size, and so takes no value. Give the number to {own[0]} itself."
+            )
+    declared = source.declared(name)
+    if declared and declared.name == name and name not in own:
+        raise AoiError(f"{name} is a parameter of this model. Give the size another name.")
+    size = sp.Symbol(name, integer=True, positive=True)
+    return Family(source, source.read(values), list(names), size, law)
+
+
+def require_moments(quantities: Collection[Quantity], family: Family) -> None:
+    for quantity in quantities:
+        if quantity.kind not in _MOMENTS:
+            key = next(iter(family.keys))
+            raise AoiError(
+                f"{key} must be a whole number for {quoted(quantity.name)}, not "
+                f"{quoted(family.size.name)}. A name in its place gives a formula for every size, "
+                "of the mean, variance, std, moment:N or covariance(A,B): add --show mean."
+            )
