@@ -53,6 +53,9 @@ def test_each_operation_agrees(engines, seed):
         polys = [zero, content, -a, engine.derivative(whole, last), engine.compose(a * b, images)]
         polys += [*engine.divide(whole, b), *engine.divide(whole + c, a - b * c)]
         polys += [*engine.coefficients(whole, last), engine.resultant(a, b) ** 2]
+        common = engine.gcd(a * b, a * c)
+        polys.append(engine.divide(common, engine.constant(count, engine.terms(common)[0][1]))[0])
+        assert not engine.divide(common, a)[1] and not engine.divide(a * b, common)[1]
         views = (engine.text, engine.terms, engine.is_constant, engine.total_degrees, len)
         return (
             [[list(engine.degrees(p)), *(view(p) for view in views)] for p in polys],

@@ -24,6 +24,7 @@ _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONL
 _STAND_INS = (2, 1, Fraction(1, 2))
 """For an argument with no value yet, when the function is called to learn its model's names."""
 _A_SIZE = 3
+_CONTINUOUS = ("float", "Fraction")
 _BETWEEN_WHOLE_NUMBERS = ((Fraction(1, 4), Fraction(3, 8)), (Fraction(5, 4), Fraction(11, 8)))
 
 
@@ -125,19 +126,18 @@ class BuilderFunction(Source):
     def unknown_key(self, key: str) -> AoiError:
         return unknown_parameter(key, self.names)
 
+    def _annotation(self, name: str) -> object:
+        """The name of an argument's type, if it has one."""
+        annotation = getattr(self._signature.parameters.get(name), "annotation", None)
+        return getattr(annotation, "__name__", annotation)
+
     def is_continuous(self, key: str) -> bool:
         """Its annotation decides; or else whether two fractions give two different models."""
         name = self._argument(key) or (key if self._takes_any_key else None)
         if name is None:
             return True
-        if name in self._signature.parameters:
-            annotation = self._signature.parameters[name].annotation
-            if (kind := getattr(annotation, "__name__", annotation)) in (
-                "int",
-                "float",
-                "Fraction",
-            ):
-                return bool(kind != "int")
+        if (kind := self._annotation(name)) in ("int", *_CONTINUOUS):
+            return kind != "int"
         for pair in _BETWEEN_WHOLE_NUMBERS:
             first, second = (self._sample({name: _passed(Argument(key).read(v))}) for v in pair)
             if first and second and first.route.to_data() != second.route.to_data():
@@ -146,11 +146,11 @@ class BuilderFunction(Source):
 
     def is_size_named(self, key: str) -> bool:
         """Text may be meant for the function, unless it fails on it and takes whole numbers."""
-        if not self._argument(key) or self._sample() is not None:
+        name = self._argument(key)
+        if not name or self._annotation(name) in _CONTINUOUS or self._sample() is not None:
             return False
-        named = [k for k, value in self.hints.items() if value == self.hints[key]]
-        whole = replace(self, hints={**self.hints, **dict.fromkeys(named, _A_SIZE)})
-        return whole._sample() is not None and not whole.is_continuous(key)
+        alike = [k for k, value in self.hints.items() if str(value) == str(self.hints[key])]
+        return self._sample({self._argument(k) or k: _A_SIZE for k in alike}) is not None
 
     def model(self, values: Values) -> ModelCore:
         names = {key: self._argument(key) for key in values}

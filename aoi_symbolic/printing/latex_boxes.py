@@ -173,6 +173,8 @@ class Typesetter:
         """Whether a factor belongs after the fraction that is its coefficient."""
         if self.variables.is_short and factor.is_Add and any(map(sums_below, factor.args)):
             return True
+        if isinstance(factor, sp.Sum | sp.Product):
+            return True
         return factor.has(sp.exp, sp.E) or self.variables.holds_time(factor)
 
     def sum(self, expr: sp.Expr, flat: bool = False) -> Box:

@@ -180,6 +180,8 @@ class Breaker(Typesetter):
         """A polynomial in x, or a sum of waves, with a name for each coefficient that is long."""
         if not factor.is_Add or self.factor(factor).width < _SHORT_BRACKET:
             return factor
+        if not (factor.has(sp.exp, sp.E) or self.variables.holds_time(factor)):
+            return factor  # A bracket of plain fractions is broken between them.
         terms = []
         for term in ordered_terms(factor, self.variables):
             negative, above, below = split_fraction(term, self.variables)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import sympy as sp
 
@@ -53,7 +54,7 @@ def every_size(
     show: str = "mean",
     name: str = "K",
     law: str = "age",
-    **named: object,
+    **named: Any,
 ) -> SizeFormula:
     """A conjecture for every value of the parameter `size`: `every_size("fcfs", "capacity")`.
 
@@ -61,7 +62,7 @@ def every_size(
     `NoSolution` if no formula passes the checks.
     """
     request = dict.fromkeys(split_names(size), str(name)), show, law
-    return _record(_finding(model, values, request=request, **named))
+    return _record(_finding(model, values or {}, request=request, **named))
 
 
 @yielding("form", "observe")
@@ -94,7 +95,7 @@ def _record(finding: Finding) -> SizeFormula:
         size=main.family.size,
         proven=False,
         fitted=tuple(main.guess.sizes),
-        checked=(*main.checked, main.far.size),
+        checked=main.evidence.checked,
         special_cases={
             eq: finding.whole(found).expr if found else None for eq, found in finding.cases
         },

@@ -49,13 +49,14 @@ def _in_text(left: sp.Expr, values: Iterable[sp.Expr | int]) -> str:
 
 
 def _evidence(found: Conjecture, equals: Equals) -> str:
-    size, fitted, (far, point) = found.family.size, found.guess.sizes, found.far
+    size, fitted = found.family.size, found.guess.sizes
+    _, symbolic, far, point = found.evidence
     words = f"was fitted at {equals(size, fitted[:1])} to {fitted[-1]}, and checked exactly at "
     if not point:
-        return words + equals(size, [*found.checked, far])
+        return words + equals(size, found.evidence.checked)
     values = ", ".join(equals(symbol(name), [value.expr]) for name, value in point.items())
     return (
-        f"{words}{equals(size, found.checked)} with symbolic rates, and at {equals(size, [far])} "
+        f"{words}{equals(size, symbolic)} with symbolic rates, and at {equals(size, [far])} "
         f"with {values}"
     )
 
@@ -141,7 +142,7 @@ def _entry(finding: Finding) -> dict[str, object]:
         return conditions_text(formula.conditions).removeprefix("for ") or None
 
     def formula(found: Conjecture) -> dict[str, object]:
-        far, point = found.far
+        point = found.evidence.far_point
         return {
             "expression": export(finding.whole(found), "sympy"),
             "value": None,
@@ -149,7 +150,7 @@ def _entry(finding: Finding) -> dict[str, object]:
             "status": "conjecture",
             "proven": False,
             "fitted": list(found.guess.sizes),
-            "checked": [*found.checked, far],
+            "checked": list(found.evidence.checked),
             "last_checked_at": {name: as_text(value.expr) for name, value in point.items()},
         }
 

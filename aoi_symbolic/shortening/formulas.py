@@ -41,23 +41,22 @@ _NEAR_ZERO = Fraction(1, 10**9)
 
 
 def short_form(
-    formula: Printable, domain: Domain, others: Mapping[sp.Symbol, Fraction] = {}
+    formula: Printable, domain: Domain, others: Mapping[sp.Symbol, sp.Expr] = {}
 ) -> Layout:
     """Its factors are positive on the domain, where they keep a sign there.
 
-    `others` has a typical value for each symbol that is no parameter.
+    `others` has a typical value for each symbol that is no parameter, as a formula of those.
     """
     return short_forms([formula], domain, others)[0]
 
 
 def short_forms(
-    formulas: Sequence[Printable], domain: Domain, others: Mapping[sp.Symbol, Fraction] = {}
+    formulas: Sequence[Printable], domain: Domain, others: Mapping[sp.Symbol, sp.Expr] = {}
 ) -> list[Layout]:
     """They share the steps, and the bound on size, of one formula."""
     conditions = (each.value.factored() for each in domain.conditions)
     sums = [c.ring.expr(f.poly) for c in conditions for f in c.powers if len(f.poly) > 1]
-    layouts = [*map(as_layout, formulas)]
-    points: list[Point] = [{**point, **others} for point in _points_in(domain)]
+    layouts, points = [*map(as_layout, formulas)], _points_in(domain, others)
     if domain.has_probabilities:  # The first is that of an arrival, as a rule.
         leading = domain.ring.parameters[0].name
         layouts = [replace(f, variables=replace(f.variables, leading=leading)) for f in layouts]
@@ -111,12 +110,17 @@ def _with_constants(point: Point, layout: Layout, stand_ins: StandIns) -> Point:
     return values
 
 
-def _points_in(domain: Domain) -> list[Point]:
+def _points_in(domain: Domain, others: Mapping[sp.Symbol, sp.Expr]) -> list[Point]:
     """The first is empty, and so leaves the values of a light load, if any values will do."""
     found = list(islice(random_values(domain), _POINTS))
     with suppress(AoiError):  # There may be no plain values that fit.
-        found.insert(0, example_values(domain) if domain.conditions else {})
-    return [{domain.symbols[name]: v.number or Fraction() for name, v in p.items()} for p in found]
+        found.insert(0, example_values(domain) if domain.conditions or others else {})
+    points: list[Point] = []
+    for values in found:
+        point = {domain.symbols[name]: value.expr for name, value in values.items()}
+        point |= {symbol: expr.xreplace(point) for symbol, expr in others.items()}
+        points.append({v: Fraction(n.p, n.q) for v, n in point.items() if n.is_Rational})
+    return points
 
 
 def shorten(expr: sp.Expr) -> sp.Expr:

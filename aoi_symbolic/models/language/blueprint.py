@@ -9,7 +9,7 @@ from ...algebra.symbols import canonical
 from ...errors import AoiError, choose, quoted
 from ...parameters.kinds import Size
 from ...reading.age_changes import Assignment, read_set
-from ...reading.arguments import located, names_in
+from ...reading.arguments import located, names_in, read_count
 from ...reading.indexed import Indexed, is_numbered, read_indexed
 from ...reading.indexed_rates import IndexedRate, read_indexed_rate
 from ...reading.states import State, read_name, read_state
@@ -119,7 +119,7 @@ def _table(value: object, example: str) -> Mapping[str, Any]:
 
 
 def _size(name: str, default: object) -> OwnSize:
-    value = OwnSize(name).read(default)
+    value = read_count(name, default, OwnSize.limit, OwnSize.least)
     least, most = min(value, 1), max(_SEARCHED_UP_TO, 2 * value)
     return OwnSize(name, value, searched_from=least, searched_up_to=most)
 

@@ -40,7 +40,7 @@ class Finding:
 
     def formula(self, of: Conjecture, *more: Condition) -> Layout:
         """With the sizes and the rates for which it holds."""
-        conditions = [WholeFrom(of.family.size, sp.Integer(of.first)), *more]
+        conditions = [WholeFrom(of.family.size, sp.Integer(of.evidence.first)), *more]
         conditions += of_domain(of.family.domain)
         conditions += [Relation(gap.lhs, "!=", gap.rhs) for gap in of.gaps]
         if of.family.has_changing_conditions:
@@ -62,7 +62,7 @@ class Finding:
     def whole(self, of: Conjecture) -> Layout:
         """For programs, which get no conditions: with the values before its first size."""
         family, pieces = of.family, []
-        for size in range(1, of.first):
+        for size in range(1, of.evidence.first):
             with suppress(AoiError):  # The model may not exist there.
                 value = self._layout(in_form(of.sequence.exact(size), family, of.form)).expr
                 pieces.append((value, family.size < size + 1))

@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ...algebra.polynomials import engine
 from ...algebra.ratio import Ratio
+from ...algebra.signs import can_vanish
 from ...algebra.symbols import fresh
 from ...printing.text import glyphs
 from .bases import Base
@@ -180,7 +182,7 @@ class _Products(Guess):
         whole = Region(family.domain, True, None)
         above, below = leading_terms(quotient, family, True)
         ratio = above.coefficient / below.coefficient
-        if sign_in(ratio, family.domain) != 1:
+        if sign_in(ratio, family.domain) != 1 or self._may_change_sign():
             return
         if above.growth != below.growth:
             yield whole, above.growth < below.growth
@@ -195,6 +197,11 @@ class _Products(Guess):
                 yield whole, False
             elif sign := sign_in(a - (1 if self.is_sum else 0), family.domain):
                 yield whole, sign > 0
+
+    def _may_change_sign(self) -> bool:
+        """Whether the quotient may still have a zero or a pole after the fitted sizes."""
+        later = _shifted(self.quotient.function, self.sizes[-3]).factored()
+        return any(engine.degrees(f.poly)[-2] and can_vanish(f.poly) for f in later.powers)
 
 
 def _at(size: sp.Symbol, number: int) -> dict[sp.Expr, sp.Expr]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import product
 
 import sympy as sp
@@ -17,7 +16,7 @@ from .fitting import Degrees, Fit, Q, fit, leading_terms
 from .guess import Guess, Limit
 from .regions import Region, sides_of_one, sign_in
 from .sequences import Sequence
-from .writing import in_form
+from .writing import TYPICAL_SIZE, by_powers_of_q, in_form
 
 _DEGREES = sorted(
     [*map(Degrees, range(9)), *(Degrees(*pair) for pair in product(range(4), (1, 2, 3)))],
@@ -25,6 +24,8 @@ _DEGREES = sorted(
 )
 _SHIFTS = (0, 1, 2, -1)
 """A formula may be shortest in q**(K + 1)."""
+_GLYPHS_OF_A_SHIFT = 4
+"""Those of one such exponent do not count, since it is set small and needs no brackets."""
 
 
 def ratio_guess(family: Family, sequence: Sequence) -> Guess | None:
@@ -47,27 +48,31 @@ class _Ratio(Guess):
         self.sizes = self.fitted.sizes
 
     def written(self, form: str) -> sp.Expr:
-        shifts = _SHIFTS if self.q.number != 1 else (0,)
-        ways = {shift: self._with_shift(shift, form) for shift in shifts}
-        shift = min(ways, key=lambda shift: glyphs(ways[shift]))
-        q, exponent = self.q.exact.expr(), self.family.size + shift
+        q = self.q.exact.expr()
         if self.family.domain.has_probabilities:
             q = as_probabilities(q)
+        costs = {}
+        for shift, function in self._shifted().items():
+            typical = {Q: q ** (TYPICAL_SIZE + shift)}
+            exprs = [in_form(function, self.family, form, typical)]
+            if form == "short":  # The search takes Q for one glyph, and would use it often.
+                exprs.append(by_powers_of_q(function, self.family, typical))
+            for expr in (_with_powers(each, q, self.family.size + shift) for each in exprs):
+                costs[expr] = glyphs(expr) - (_GLYPHS_OF_A_SHIFT if shift else 0)
+        return min(costs, key=costs.__getitem__)
 
-        def power(times: int) -> sp.Expr:
-            whole = sp.Pow(q, abs(times) * exponent, evaluate=False)
-            return whole if times > 0 else sp.Pow(whole, -1, evaluate=False)
-
-        powers = {part: power(part.exp) for part in ways[shift].atoms(sp.Pow) if part.base == Q}
-        return as_written(ways[shift], {Q: power(1), **powers})
-
-    def _with_shift(self, shift: int, form: str) -> sp.Expr:
-        """With Q for q**(K + shift)."""
+    def _shifted(self) -> dict[int, Ratio]:
+        """With Q for q**(K + shift). Where that gives the denominator 1 - Q, no other is tried."""
         function, ring = self.fitted.function, self.fitted.function.ring
         *others, power = (Ratio(ring, generator) for generator in ring.generators)
-        shifted = function.compose([*others, power / self.q.exact.lifted(ring) ** shift])
-        grows = self.q.exact.number() is not None and self.q.number > 1
-        return in_form(shifted, self.family, form, {Q: Fraction(9) if grows else Fraction(1, 9)})
+        found = {
+            shift: function.compose(
+                [*others, power / self.q.exact.lifted(ring) ** shift]
+            ).factored()
+            for shift in (_SHIFTS if self.q.number != 1 else [0])
+        }
+        (plain,) = (1 - power).factored().powers
+        return {h: each for h, each in found.items() if each.powers.get(plain, 0) < 0} or found
 
     def limits(self, form: str) -> Iterator[Limit]:
         domain = self.family.domain
@@ -90,3 +95,14 @@ class _Ratio(Guess):
             return in_form(value, self.family, form, domain=region.domain)
         sign = sign_in(value, region.domain)
         return None if sign is None else sign * sp.oo
+
+
+def _with_powers(expr: sp.Expr, q: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """With q**exponent for Q."""
+
+    def power(times: int) -> sp.Expr:
+        whole = sp.Pow(q, abs(times) * exponent, evaluate=False)
+        return whole if times > 0 else sp.Pow(whole, -1, evaluate=False)
+
+    powers = {part: power(part.exp) for part in expr.atoms(sp.Pow) if part.base == Q}
+    return as_written(expr, {Q: power(1), **powers})

@@ -1,10 +1,8 @@
-"""The search for a formula in a size, and the checks that it has to pass."""
+"""The search for a formula in a size, and the rates at which the one that it finds is 0/0."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -13,29 +11,21 @@ from ...algebra.signs import sides
 from ...algebra.symbols import name_of
 from ...errors import AoiError, LimitError
 from ...parameters.domain import solutions_of
-from ...progress import stage
 from ...reading.quantities import Quantity
-from .evaluation import divisors, value_of
-from .family import FIRST_FITTED, Family, Point
+from .checks import Evidence, Refuted, Trial
+from .evaluation import divisors
+from .family import FIRST_FITTED, Family
 from .guess import Guess, Limit
 from .products import product_guess
 from .ratios import ratio_guess
 from .regions import vanishing
-from .sequences import OutOfSizes, Sequence, moments, within_the_search
+from .sequences import OutOfSizes, Sequence, moments
 
-_SYMBOLIC_CHECKS = 5
-_FAR_SIZE = 100
-_ROOM_OF_A_CHECK = 30
-"""A check may derive so many times the phases of a size in the search."""
+_TOO_LARGE = "are past the limit 'fit'. To raise it, set AOI_LIMIT_FIT."
 
 
 class NoFormula(Exception):
     """Its text is the reason."""
-
-
-class FarCheck(NamedTuple):
-    size: int
-    point: Point
 
 
 @dataclass(frozen=True)
@@ -48,11 +38,7 @@ class Conjecture:
     sequence: Sequence
     guess: Guess
     expr: sp.Expr
-    first: int
-    """The least size from which it holds."""
-    checked: tuple[int, ...]
-    """With symbolic rates. The fit used none of them."""
-    far: FarCheck
+    evidence: Evidence
 
     def limits(self) -> list[Limit]:
         return list(self.guess.limits(self.form))
@@ -93,59 +79,26 @@ def conjecture(family: Family, quantity: Quantity, form: str) -> Conjecture:
     """Only the first formula that fits is tried. If that fails a check, there is none."""
     sequence = moments(family, quantity)
     guess = _guess(family, sequence)
-    expr, name = guess.written(form), name_of(family.size)
-
-    def holds(size: int, point: Point | None = None) -> bool:
-        known = {v: point[name_of(v)].expr for v in family.domain.ring.parameters} if point else {}
-        try:
-            value = value_of(expr, family.domain.ring, {family.size: sp.Integer(size), **known})
-        except ZeroDivisionError:
-            return False
-        return value.equals(family.moment(quantity, size, point) if point else sequence.exact(size))
-
-    def require(size: int, point: Point | None = None) -> None:
-        with stage(f"checking {name} = {size}"), within_the_search(_ROOM_OF_A_CHECK):
-            if not holds(size, point):
-                raise NoFormula(
-                    f"A formula fits {name} = {guess.sizes[0]} to {guess.sizes[-1]} at one set of "
-                    f"rates, but it is wrong at {name} = {size}."
-                )
-
-    later = range(guess.sizes.stop, guess.sizes.stop + _SYMBOLIC_CHECKS)
+    trial = Trial(family, quantity, sequence, guess.written(form))
+    name, fitted = name_of(family.size), guess.sizes
+    fits = f"A formula fits {name} = {fitted[0]} to {fitted[-1]} at one set of rates"
     try:
-        for size in (*guess.sizes, *later):
-            require(size)
-        far = _far_check(family, later[-1], require)
-    except LimitError as error:
-        raise NoFormula(
-            f"A formula fits the first sizes, but it cannot be checked {error}"
-        ) from None
-    first = FIRST_FITTED
-    with suppress(AoiError):  # The model may not exist at the least sizes.
-        while first > 1 and holds(first - 1):
-            first -= 1
-    checked = (*range(first, FIRST_FITTED), *later)
-    return Conjecture(family, quantity, form, sequence, guess, expr, first, checked, far)
+        evidence = trial.evidence(fitted)
+    except Refuted as size:
+        raise NoFormula(f"{fits}, but it is wrong at {name} = {size}.") from None
+    except LimitError:
+        raise NoFormula(f"{fits}, but the sizes that would check it {_TOO_LARGE}") from None
+    return Conjecture(family, quantity, form, sequence, guess, trial.expr, evidence)
 
 
 def _guess(family: Family, sequence: Sequence) -> Guess:
-    reason = "It is no ratio of polynomials in {0} and q**{0}, and no sum of products, {1}."
-    reach = "of the degrees that are tried"
+    name, remark = name_of(family.size), ""
     for find in (ratio_guess, product_guess):
         try:
             if guess := find(family, sequence):
                 return guess
-        except OutOfSizes as end:
-            reach = f"that the sizes below {end} can show; greater ones are past the limit 'fit'"
-    raise NoFormula(reason.format(name_of(family.size), reach))
-
-
-def _far_check(family: Family, largest: int, require: Callable[[int, Point], None]) -> FarCheck:
-    """At a size of 100 or more; or at twice the largest so far, if the model grows too fast."""
-    size = max(_FAR_SIZE, 3 * largest)
-    try:
-        require(size, family.point_for(size))
-    except LimitError:
-        size = 2 * largest
-        require(size, family.point_for(size))
-    return FarCheck(size, family.point_for(size))
+        except OutOfSizes as size:
+            remark = f" Some were not tried, since the sizes from {size} up {_TOO_LARGE}"
+    raise NoFormula(
+        f"No ratio of polynomials in {name} and q**{name} fits, and no sum of products.{remark}"
+    )

@@ -1,6 +1,7 @@
 """A value for each size, as a function of the rates and as a number at one point."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -11,10 +12,10 @@ from ...algebra.ratio import Ratio
 from ...errors import LimitError
 from ...progress import stage
 from ...reading.quantities import Quantity
-from .family import FIRST_FITTED, Family
+from .family import Family
 
-_MOST_BITS = 20_000
-"""The numbers of a formula in our shapes grow by some bits with each size, and stay far below."""
+_BITS_FOR_A_PHASE = 20
+"""The limit `fit` also bounds the length of a value. Those of our shapes stay far below."""
 
 
 class OutOfSizes(Exception):
@@ -46,33 +47,32 @@ class Sequence:
 
 
 def moments(family: Family, quantity: Quantity) -> Sequence:
-    numbers: dict[int, Fraction] = {}
-    too_large: set[int] = set()
+    point = family.point
 
     @cache
     def exact(size: int) -> Ratio:
         with stage(f"{quantity.name} at {family.size} = {size}"):
             return family.moment(quantity, size)
 
+    @cache
+    def within_reach(size: int) -> Fraction | None:
+        try:
+            with stage(f"{family.size} = {size}"), within_the_search():
+                value = family.moment(quantity, size, point).number() or Fraction()
+        except LimitError:
+            return None
+        is_short = value.denominator.bit_length() <= _BITS_FOR_A_PHASE * limits.limit("fit")
+        return value if is_short else None
+
     def number(size: int) -> Fraction:
-        if size not in numbers and size not in too_large:
-            try:
-                with stage(f"{family.size} = {size}"), within_the_search():
-                    numbers[size] = (
-                        family.moment(quantity, size, family.point).number() or Fraction()
-                    )
-            except LimitError:
-                if size == FIRST_FITTED:
-                    raise
-                too_large.add(size)
-        if size in too_large or numbers[size].denominator.bit_length() > _MOST_BITS:
+        if (value := within_reach(size)) is None:
             raise OutOfSizes(size)
-        return numbers[size]
+        return value
 
     return Sequence(exact, number)
 
 
-def within_the_search(times: int = 1) -> Any:
-    """In this block, a model with over so many times the phases of the limit `fit` is refused."""
+def within_the_search(times: int = 1) -> AbstractContextManager[None]:
+    """In this block, a model is refused if it is over so many times the limit `fit`."""
     most = times * limits.limit("fit")
-    return limits.lowered(phases=most, states=most, transitions=4 * most)
+    return limits.lowered(phases=most, states=most, transitions=most)

@@ -1,7 +1,6 @@
 """A rational part of a formula in a size, as an expression."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 
 import sympy as sp
 
@@ -9,25 +8,40 @@ from ...algebra.ratio import Ratio
 from ...parameters.domain import Domain
 from ...printing.layout import Layout, as_written
 from ...shortening.formulas import short_form
+from ...shortening.splits import partial_fractions, variables_of
 from .family import Family
 
-_A_LARGE_SIZE = Fraction(50)
+TYPICAL_SIZE = sp.Integer(10)
 
 
 def in_form(
     value: Ratio,
     family: Family,
     form: str,
-    others: Mapping[sp.Symbol, Fraction] = {},
+    others: Mapping[sp.Symbol, sp.Expr] = {},
     domain: Domain | None = None,
     index: sp.Expr | None = None,
 ) -> sp.Expr:
-    """Its brackets are positive at a large size, and at these values of `others`.
+    """Its brackets are positive at a typical size, and at these values of `others`.
 
     An `index` takes the place of the size.
     """
     expr = value.expr()
     if form == "short":
-        point = {family.size: _A_LARGE_SIZE, **others}
+        point = {family.size: TYPICAL_SIZE, **others}
         expr = short_form(Layout(expr), domain or family.domain, point).expr
     return expr if index is None else as_written(expr, {family.size: index})
+
+
+def by_powers_of_q(function: Ratio, family: Family, others: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Its partial fractions in the ring's last variable, each short, times any common scale."""
+    ring, powers = function.ring, function.powers
+    in_sums = {v for factor in powers if len(factor.poly) > 1 for v in variables_of(factor.poly)}
+    apart = {f: power for f, power in powers.items() if in_sums.isdisjoint(variables_of(f.poly))}
+    scale = Ratio(ring, ring.one, apart)
+    parts = partial_fractions(function / scale, len(ring.parameters))
+    short = (in_form(part, family, "short", others) for part in reversed(parts))
+    whole = sp.Add(*(term for expr in short for term in sp.Add.make_args(expr)), evaluate=False)
+    if not (apart and whole.is_Add):
+        return scale.expr() * whole
+    return sp.Mul(*sp.Mul.make_args(scale.expr()), whole, evaluate=False)
