@@ -12,7 +12,7 @@ import sympy as sp
 
 from ..progress import track
 from . import polynomials
-from .inversion import root_symbol
+from .inversion import z_of
 from .partial_fractions import PolePart, Root, pole_parts
 from .polynomials import constant_value, engine
 from .ratio import Ratio, total
@@ -63,7 +63,7 @@ def _terms_of(part: PolePart, n: sp.Expr) -> sp.Expr:
         return _with_its_zeros(weights, n) * _ratio(root.value()) ** (n + shift)
     if root.factor.degree == 2:
         return _pair(root, weights, n, n + shift)
-    z = fresh(root_symbol(root.ring).name, n, *root.ring.parameters)
+    z = fresh(z_of(root.ring).name, n, *root.ring.parameters)
     summand = _polynomial(weights, n, z) * z ** (n + shift)
     return root_sum(root.ring.expr(root.factor.poly, z), sp.Lambda(z, summand))
 

@@ -14,14 +14,14 @@ from .signs import sign
 from .symbols import fresh
 
 
-def root_symbol(ring: Ring) -> sp.Symbol:
-    """z, unless a parameter has that name."""
+def z_of(ring: Ring) -> sp.Symbol:
+    """z, for a root or for a generating function; or zz, if a parameter has that name."""
     return fresh("z", *ring.parameters)
 
 
 def inverse(ring: Ring, parts: Sequence[PolePart]) -> ExponentialSum:
     """The inverse Laplace transform, with one mode for each irreducible factor."""
-    root = root_symbol(ring)
+    root = z_of(ring)
     return ExponentialSum(tuple(_mode(part, root) for part in track(parts, "writing")), root)
 
 

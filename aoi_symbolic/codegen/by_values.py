@@ -17,7 +17,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from ..algebra.evaluation import settled_value
-from ..core.law import LawCore
+from ..core.law import AT_INFINITY, LawCore
 from ..errors import AoiError
 from ..forms.form import Form, TooSmall
 from ..forms.general.tables import odds_tables
@@ -30,7 +30,6 @@ from .specification import Specification
 
 _DIGITS = 15
 _VALUES_FOR_A_TABLE, _VALUES_IN_A_QUANTILE = 500, 10
-_AT_INFINITY = {"pdf": 0, "pmf": 0, "cdf": 1, "ccdf": 0}
 
 
 class _AtRates:
@@ -69,7 +68,7 @@ class _AtRates:
 
     def _value(self, curve: str, point: float) -> Decimal:
         if point == math.inf:
-            return Decimal(_AT_INFINITY[curve])
+            return Decimal(AT_INFINITY[curve])
         x = Fraction(max(point, -1.0))
         # The float that is nearest to a kink stands for the kink itself, as 0.3 does for 3/10.
         near = self.form.kinks(2 * x) if x > 0 else []

@@ -5,7 +5,7 @@ import textwrap
 from ..rendering import Folder
 from .python import python_target, render_python
 from .specification import Needs, Specification
-from .target import Files, head
+from .target import head
 
 _WIDTH = 100
 _FIXED_SPACE = "\N{NO-BREAK SPACE}"
@@ -25,7 +25,7 @@ def _statement(text: str, indent: int) -> str:
     return _folded(start + right, indent).replace(_FIXED_SPACE, " ")
 
 
-def _files(spec: Specification, stem: str, templates: Folder) -> Files:
+def _source(spec: Specification, templates: Folder) -> str:
     forms = spec.closed_forms
     assert forms is not None
     context = {
@@ -36,7 +36,7 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
         "has_roots": len(forms.functions["pdf"]) > 1,
     }
     filters = {"folded": _folded, "statement": _statement}
-    return {f"{stem}.py": render_python("lambdify", context, templates, filters)}
+    return render_python("lambdify", context, templates, filters)
 
 
-LAMBDIFY = python_target("lambdify", Needs(closed_forms=True), _files)
+LAMBDIFY = python_target("lambdify", Needs(closed_forms=True), _source)

@@ -100,45 +100,41 @@ def _render(template: str, spec: Specification, templates: Folder, **context: ob
     return render_python(template, context, templates)
 
 
-def _for_counts(target: str, spec: Specification, templates: Folder) -> str:
-    assert spec.counting is not None
-    imports, runtime = _bundle(["count_arrays" if target == "numpy" else "count_digits"])
-    matrix = spec.counting.step_matrix() if target == "numpy" else None
-    parts = {"head": head(spec, target), "imports": imports, "runtime": runtime}
-    return _render("counts", spec, templates, target=target, matrix=matrix, **parts)
+def _with_runtime(
+    template: str,
+    target: str,
+    roots: Iterable[str],
+    spec: Specification,
+    templates: Folder,
+    **context: object,
+) -> str:
+    imports, runtime = _bundle(roots)
+    context |= {"head": head(spec, target), "imports": imports, "runtime": runtime}
+    return _render(template, spec, templates, target=target, **context)
 
 
-def _numpy_files(spec: Specification, stem: str, templates: Folder) -> Files:
-    if spec.counting:
-        return {f"{stem}.py": _for_counts("numpy", spec, templates)}
-    if spec.log_odds:
-        imports, runtime = _bundle(["arrays", "log_odds"])
-        parts = {"head": head(spec, "numpy"), "imports": imports, "runtime": runtime}
-        return {f"{stem}.py": _render("log_odds", spec, templates, tables=spec.log_odds, **parts)}
+def _numpy_source(spec: Specification, templates: Folder) -> str:
     tables = spec.tables
-    if tables is None:
-        roots = {"doubles": spec.phases, "free_rates": spec.transform}
-        imports, runtime = _bundle([root for root, data in roots.items() if data])
-    else:
-        imports, runtime = _bundle(
-            ["arrays", "distribution" if tables.is_complete else "on_demand"]
-        )
-    context = {
-        "head": head(spec, "numpy"),
-        "imports": imports,
-        "runtime": runtime,
-        "tables": tables,
-        "phases": spec.phases,
-    }
-    return {f"{stem}.py": _render("numpy", spec, templates, **context)}
-
-
-def _mpmath_files(spec: Specification, stem: str, templates: Folder) -> Files:
     if spec.counting:
-        return {f"{stem}.py": _for_counts("mpmath", spec, templates)}
-    imports, runtime = _bundle(["multiprecision"])
-    context = {"head": head(spec, "mpmath"), "imports": imports, "runtime": runtime}
-    return {f"{stem}.py": _render("mpmath", spec, templates, **context)}
+        matrix = spec.counting.step_matrix()
+        return _with_runtime("counts", "numpy", ["count_arrays"], spec, templates, matrix=matrix)
+    if spec.log_odds:
+        roots = ["arrays", "log_odds"]
+        return _with_runtime("log_odds", "numpy", roots, spec, templates, tables=spec.log_odds)
+    if tables is None:
+        parts = {"doubles": spec.phases, "free_rates": spec.transform}
+        roots = [root for root, data in parts.items() if data]
+    else:
+        roots = ["arrays", "distribution" if tables.is_complete else "on_demand"]
+    return _with_runtime(
+        "numpy", "numpy", roots, spec, templates, tables=tables, phases=spec.phases
+    )
+
+
+def _mpmath_source(spec: Specification, templates: Folder) -> str:
+    if spec.counting:
+        return _with_runtime("counts", "mpmath", ["count_digits"], spec, templates, matrix=None)
+    return _with_runtime("mpmath", "mpmath", ["multiprecision"], spec, templates)
 
 
 def _module(target: str, source: str, **members: object) -> ModuleType:
@@ -156,11 +152,14 @@ def module_around(target: str, spec: Specification, evaluator: object) -> Module
 def python_target(
     name: str,
     needs: Needs,
-    files: Callable[[Specification, str, Folder], Files],
+    source: Callable[[Specification, Folder], str],
     frames: tuple[str, ...] = (),
 ) -> Target:
+    def files(spec: Specification, stem: str, templates: Folder) -> Files:
+        return {f"{stem}.py": source(spec, templates)}
+
     def load(spec: Specification) -> ModuleType:
-        return _module(name, files(spec, "age", None)["age.py"])
+        return _module(name, source(spec, None))
 
     return Target(name, ".py", needs, files, load, frames=frames)
 
@@ -168,7 +167,7 @@ def python_target(
 NUMPY = python_target(
     "numpy",
     Needs(tables=True, phases=True, log_odds=True, counting=True),
-    _numpy_files,
+    _numpy_source,
     ("python/numpy.py.j2",),
 )
-MPMATH = python_target("mpmath", Needs(counting=True), _mpmath_files)
+MPMATH = python_target("mpmath", Needs(counting=True), _mpmath_source)

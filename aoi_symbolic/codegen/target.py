@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
+from ..core.law import LawCore
+from ..errors import AoiError
 from ..rendering import Folder, lacks
 from ..version import __version__
-from .specification import Needs, Specification
+from .specification import Needs, Specification, specify
 
 Files = dict[str, str]
 """The text of each file under its name, the main file first."""
@@ -39,6 +41,18 @@ class Target:
     """What goes to standard output."""
     frames: tuple[str, ...] = ()
     """The templates that put its parts together."""
+    by_values: Callable[[LawCore], ModuleType] | None = None
+    """What `Law.numeric` gives for a law that is not rational, in the place of a loaded file."""
+
+    def loaded(self, law: LawCore) -> ModuleType:
+        if self.load is None:
+            raise AoiError(
+                f"Python cannot load the {self.name} target. Write its file with "
+                f'aoi.emit(law, out="age{self.suffix}").'
+            )
+        if self.by_values and not law.form.is_rational:
+            return self.by_values(law)
+        return self.load(specify(law, self.needs))
 
     def needs_with(self, templates: Folder) -> Needs:
         """A user's frame that never names the phases gets the file that it was written for."""

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ..algebra.symbols import fresh, s
 from ..errors import AoiError, NotALaw
 from ..forms.form import Form
 from ..parameters.domain import Domain, Rates, infinite_names
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from .model import ModelCore
 
 _BELOW_ZERO = {"pdf": 0, "pmf": 0, "cdf": 0, "ccdf": 1}
-_AT_INFINITY = {"pdf": 0, "pmf": 0, "cdf": 1, "ccdf": 0}
+AT_INFINITY = {"pdf": 0, "pmf": 0, "cdf": 1, "ccdf": 0}
 _TRIED_VALUES = 20
 
 
@@ -106,19 +105,17 @@ class LawCore:
         if point.is_extended_negative:
             return Layout(sp.Integer(_BELOW_ZERO[curve]))
         if point == sp.oo:
-            return Layout(sp.Integer(_AT_INFINITY[curve]))
+            return Layout(sp.Integer(AT_INFINITY[curve]))
         return self.form.closed_form(curve, point)
 
     @property
     def variable(self) -> sp.Symbol:
         """That of its transform: s; or z, under another name if a parameter has that one."""
-        return fresh("z", *self.domain.ring.parameters) if self.form.is_discrete else s
+        return self.form.variable(self.domain.ring)
 
     def own_transform(self) -> Layout:
         """The lst; or the pgf, if it is discrete."""
-        form = self.form
-        function = form.generating_function if form.is_discrete else form.transform
-        return Layout.of_transform(function(self.variable), self.variable)
+        return Layout.of_transform(self.form.own_transform(self.variable), self.variable)
 
     def to_data(self) -> dict[str, Any]:
         return {

@@ -12,10 +12,8 @@ import sympy as sp
 from ..algebra import symbols as variables
 from ..algebra.evaluation import evaluable
 from ..algebra.precision import SYMPY_NUMERICS
-from ..codegen.by_values import module_by_values
 from ..codegen.loaded import Evaluator, Reduction
 from ..codegen.random_variable import doubts_about, variable_class
-from ..codegen.specification import specify
 from ..codegen.targets import target_named
 from ..core.curve_value import CurveValue
 from ..core.law import LawCore
@@ -142,16 +140,8 @@ class Law:
     def numeric(self, target: str = "numpy") -> ModuleType:
         """The evaluator that `aoi emit` writes for `numpy`, `lambdify`, `mpmath` or `c`, loaded."""
         chosen = target_named(target)
-        if chosen.load is None:
-            raise AoiError(
-                f"Python cannot load the {target} target. Write its file with "
-                f'aoi.emit(law, out="age{chosen.suffix}").'
-            )
         if target not in self._evaluators:
-            if target == "numpy" and not self._core.form.is_rational:
-                generated = module_by_values(self._core)
-            else:
-                generated = chosen.load(specify(self._core, chosen.needs))
+            generated = chosen.loaded(self._core)
             self._evaluators[target] = Evaluator(generated, partial(self._made_again, target))
         return self._evaluators[target]
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import sympy as sp
 
+from ..algebra.fields import is_zero
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
 from ..algebra.symbols import s, symbol
@@ -104,7 +105,15 @@ class Form(ABC):
 
     def converges_at(self, point: sp.Expr) -> sp.Basic:
         """The condition under which that is finite, for a positive point."""
-        return self.decays_faster(sp.log(point))
+        raise self.refusal("pgf", "Ask for the lst.")
+
+    def own_transform(self, point: sp.Expr) -> sp.Expr:
+        """The lst; or the pgf, if it is discrete."""
+        return self.transform(point)
+
+    def variable(self, ring: Ring) -> sp.Symbol:
+        """That of its `own_transform`."""
+        return s
 
     def variance(self) -> sp.Expr:
         return sp.factor(self.moment(2) - self.moment(1) ** 2)
@@ -201,8 +210,9 @@ class Form(ABC):
         """Whether the two are one law. Symbols of one name are one parameter."""
         if self.is_discrete != other.is_discrete:
             return False
-        gap = self.transform(s) - other.transform(s)
-        return bool(sp.simplify(gap.xreplace({v: symbol(v.name) for v in gap.free_symbols})) == 0)
+        point = sp.Dummy("the variable", positive=True)
+        gap = self.own_transform(point) - other.own_transform(point)
+        return is_zero(gap.xreplace({v: symbol(v.name) for v in gap.free_symbols}))
 
     @property
     def has_closed_form(self) -> bool:

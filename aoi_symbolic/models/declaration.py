@@ -63,12 +63,7 @@ class Declaration:
 
     def model(self, values: Mapping[str, Value]) -> ModelCore:
         """The model at values that its parameters have read, under keys in any spelling."""
-        own: dict[str, dict[str, Value]] = {parameter.name: {} for parameter in self.parameters}
-        for key, value in values.items():
-            owner = next((each for each in self.parameters if each.spelled_by(key)), None)
-            if owner is None:
-                raise self.unknown_key(key)
-            own[owner.name][key] = value
+        own = self._by_parameter(values)
         shapes = [parameter for parameter in self.parameters if isinstance(parameter, Shape)]
         shape = {each.name: self._shape_value(each, own[each.name]) for each in shapes}
         replaced = self.replaced(values)
@@ -115,6 +110,16 @@ class Declaration:
         origin = Origin(design.title, (self.name, *words), settings_of(formulas))
         model = ModelCore(origin, domain.requiring(design.conditions), design.route)
         return with_values(model.substituted(at_edge) if at_edge else model, left_over)
+
+    def _by_parameter(self, values: Mapping[str, Value]) -> dict[str, dict[str, Value]]:
+        """For each parameter, the values whose keys spell it."""
+        own: dict[str, dict[str, Value]] = {parameter.name: {} for parameter in self.parameters}
+        for key, value in values.items():
+            owner = next((each for each in self.parameters if each.spelled_by(key)), None)
+            if owner is None:
+                raise self.unknown_key(key)
+            own[owner.name][key] = value
+        return own
 
     def _symbols(
         self,

@@ -11,6 +11,7 @@ from .. import limits
 from ..algebra.symbols import canonical, name_of, symbol
 from ..errors import AoiError, quoted
 from .sizes import check_size, exact_decimal, growth
+from .tokens import TokenReader
 
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\*\*|\S")
 LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/"})
@@ -72,7 +73,7 @@ def _with_letters_apart(text: str, spans: list[tuple[int, int]]) -> Iterator[tup
             yield start, end
 
 
-class Parser:
+class Parser(TokenReader):
     """It reads one rational formula. A name that is among `values` stands for its value."""
 
     advice = RATIONAL
@@ -90,10 +91,6 @@ class Parser:
         """Those that stand somewhere with no bracket after them, and so are no functions."""
         self.symbols: dict[sp.Symbol, None] = {}
         """Those that were read, in order."""
-
-    @property
-    def token(self) -> str:
-        return self.tokens[self.place]
 
     @property
     def has_decimals(self) -> bool:
@@ -115,17 +112,8 @@ class Parser:
                 is_inside = True
         return names
 
-    def advance(self) -> str:
-        """Return the present token, and move on to the next one."""
-        self.place += 1
-        return self.tokens[self.place - 1]
-
-    def fail(self, expected: str) -> AoiError:
-        found = quoted(self.token) if self.token else "its end"
-        return AoiError(
-            f"cannot read {quoted(self.source)}: expected {expected}, but found {found}. "
-            + self.advice
-        )
+    def remedy(self) -> str:
+        return self.advice
 
     def formula(self) -> sp.Expr:
         try:

@@ -15,6 +15,7 @@ from .. import limits
 from ..algebra.symbols import canonical
 from ..errors import AoiError, quoted, unknown
 from .parser import LOOKALIKES, is_name
+from .tokens import TokenReader
 
 Scope: TypeAlias = Mapping[str, int]
 """The value of each size, state variable and index."""
@@ -122,7 +123,7 @@ class _Part(NamedTuple):
     is_condition: bool = False
 
 
-class _Parser:
+class _Parser(TokenReader):
     def __init__(self, value: object, names: Collection[str]) -> None:
         if isinstance(value, bool) or not isinstance(value, str | Integral):
             raise AoiError(f"{quoted(value)} is no whole number, and no formula in quotes.")
@@ -134,20 +135,8 @@ class _Parser:
         limits.check("size", len(self.tokens), f"the number of signs in {quoted(self.source)}")
         self.place = self.depth = 0
 
-    @property
-    def token(self) -> str:
-        return self.tokens[self.place]
-
-    def advance(self) -> str:
-        self.place += 1
-        return self.tokens[self.place - 1]
-
-    def fail(self, expected: str) -> AoiError:
-        found = quoted(self.token) if self.token else "its end"
-        return AoiError(
-            f"cannot read {quoted(self.source)}: expected {expected}, but found {found}. "
-            + _ADVICE.get(self.token, _USUAL_ADVICE)
-        )
+    def remedy(self) -> str:
+        return _ADVICE.get(self.token, _USUAL_ADVICE)
 
     def expect(self, token: str) -> None:
         if self.token != token:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..algebra.inversion import root_symbol
+from ..algebra.inversion import z_of
 from ..algebra.symbols import s
 from ..core.law import LawCore
 from ..errors import AoiWarning
@@ -85,7 +85,7 @@ def quantity_rows(
 
 def term_rows(form: str, law: LawCore) -> list[list[Cell]]:
     rational = law.form.as_rational("a list of terms")
-    variables = Variables(frequencies=frozenset([s, root_symbol(rational.ring)]))
+    variables = Variables(frequencies=frozenset([s, z_of(rational.ring)]))
     layouts = [Layout(sp.S(value), variables) for term in rational.terms for value in term]
     if form == "short":
         layouts = short_forms(layouts, law.domain)

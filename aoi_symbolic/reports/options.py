@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..errors import AoiError, choose
 from ..models.sources import Source
@@ -12,6 +13,17 @@ from ..shortening.formulas import FORMS
 from ..studies.comparison import Contender
 
 _FOR_PEOPLE = ("text", "latex", "markdown")
+
+
+class Style(NamedTuple):
+    """The options of `derive` that say how to print, once they are read."""
+
+    format: str
+    form: str
+    digits: int | None
+    width: float
+    notation: Notation
+    label: str
 
 
 def read_form(form: object, format: str) -> str:

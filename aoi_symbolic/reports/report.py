@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ..algebra.symbols import fresh
+from ..algebra.inversion import z_of
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.reach import law_within_reach
@@ -30,11 +30,11 @@ from ..reading.quantities import LAWS, VERSION_AGE, Quantity, read_law_name, rea
 from ..rendering import Folder, check_overrides, render
 from ..shortening.conditions import of_domain
 from ..shortening.formulas import short_forms
+from ..studies.checks import check_laws
 from ..studies.comparison import read_contenders
 from ..studies.keywords import yielding
 from ..studies.measures import value_of
 from ..studies.simulation import MESSAGES, Simulation
-from ..studies.verification import check_laws
 from ..version import __version__
 from .curves_in_x import curves_of_laws
 from .drawing import content, draw
@@ -146,7 +146,7 @@ def _document(
     drawn_run = run if run and run.is_long_enough else None
     figures = _figures(at_example, drawn_run, notation)
     symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x", VERSION_RATE)}
-    symbols["z"] = notation.tex(fresh("z", *domain.ring.parameters).name)
+    symbols["z"] = notation.tex(z_of(domain.ring).name)
     symbols |= {name: random_variable(name, notation) for name in (*LAWS, VERSION_AGE)}
     assumptions, title = of_domain(domain), replace(origin, settings=()).description
     context = {

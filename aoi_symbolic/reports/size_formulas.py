@@ -1,12 +1,12 @@
 """What `aoi derive` prints for a name in the place of a size."""
 
 import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import sympy as sp
 
 from ..algebra.symbols import name_of, symbol
-from ..errors import warn_of
+from ..errors import AoiError, warn_of
 from ..printing.exports import export
 from ..printing.labels import quantity_label
 from ..printing.latex_output import LatexWriter, inline, sublabels
@@ -16,29 +16,29 @@ from ..printing.notation import Notation
 from ..printing.plain import printable
 from ..printing.terminal import TerminalWriter
 from ..printing.text import as_text, conditions_text
-from ..studies.sizes.family import FIRST_FITTED
-from ..studies.sizes.findings import Finding
+from ..reading.quantities import Quantity
+from ..studies.sizes.family import FIRST_FITTED, Family
+from ..studies.sizes.findings import Finding, find
+from ..studies.sizes.request import require_moments
 from ..studies.sizes.search import Conjecture
 from .json_output import as_json
+from .options import Style
 
 Equals = Callable[[sp.Expr, Iterable[sp.Expr | int]], str]
 """It writes that something is one value, or each of several."""
 
 
-def printed(
-    findings: Sequence[Finding],
-    format: str,
-    given: Mapping[str, object],
-    width: float,
-    notation: Notation,
-    label: str,
-) -> str:
+def printed(family: Family, quantities: Sequence[Quantity], style: Style) -> str:
+    if style.digits:
+        raise AoiError("a formula for every size is exact. Leave the digits out.")
+    require_moments(quantities, family)
+    findings, format = [find(family, each, style.form) for each in quantities], style.format
     if format == "text":
         return as_terminal_text(findings)
     if format == "latex":
-        return _latex(findings, width, notation, label)
+        return _latex(findings, style.width, style.notation, style.label)
     if format == "json":
-        return _json(findings, given)
+        return _json(findings)
     text = "".join(export(each.whole(each.main), format) + "\n" for each in findings)
     warn_of(map(status, findings))  # A program gets one expression a line, and nothing else.
     return text
@@ -116,13 +116,13 @@ def _latex(findings: Sequence[Finding], width: float, notation: Notation, label:
     return f"% {_assumption(findings)}\n{text}" if _assumption(findings) else text
 
 
-def _json(findings: Sequence[Finding], given: Mapping[str, object]) -> str:
+def _json(findings: Sequence[Finding]) -> str:
     family = findings[0].main.family
     model = family.model(FIRST_FITTED)
     document: dict[str, object] = {
         "model": family.source.title,
         "law": model.law_name(family.law) or None,
-        "values": {key: str(value) for key, value in given.items()},
+        "values": family.written,
         "parameters": list(family.domain.names),
         "lst": None,
         "atom": None,

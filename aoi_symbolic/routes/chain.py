@@ -23,8 +23,6 @@ from ..derivation.refreshing import is_refreshed
 from ..derivation.solvers import normalised, transform, transforms_by_phase, transforms_from_start
 from ..derivation.walk_graphs import gaps_between_marks, walk_graph
 from ..errors import AoiError, LimitError, quoted
-from ..forms.phase_type.form import PhaseTypeForm
-from ..forms.phase_type.source import PhaseSource
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..phases.graph import Phased
@@ -33,15 +31,15 @@ from ..reading.arguments import located
 from ..simulators.chains import Rule, run_chain
 from ..simulators.log import Log
 from .chain_steps import chain_steps
-from .route import Route, SecondResult, Steps, never_refreshed, simulated_rate
+from .on_a_chain import OnAChain
+from .route import SecondResult, Steps, never_refreshed, simulated_rate
 
 _MOST_ORDERED_AGES = 5
 """The orders of more ages are too many to list for a check."""
 
 
 @dataclass(frozen=True, eq=False)
-class ChainRoute(Route, PhaseSource):
-    chain: Chain
+class ChainRoute(OnAChain):
     inherited: Callable[[str], Phased | None] | None = None
     """The phases of the chain that values went into. So a sweep walks only once."""
     _phased: dict[str, Phased | None] = field(default_factory=dict)
@@ -56,9 +54,6 @@ class ChainRoute(Route, PhaseSource):
     def _age_phases(self) -> dict[Position, Ratio]:
         """The walk of the peak age ends in these too."""
         return transforms_by_phase(self.walk.age)
-
-    def form(self, law: str) -> PhaseTypeForm:
-        return PhaseTypeForm(self, law)
 
     def transform(self, law: str) -> Ratio:
         if law == "age":
@@ -102,19 +97,8 @@ class ChainRoute(Route, PhaseSource):
         return ChainRoute(chain)
 
     @property
-    def rates(self) -> Sequence[Ratio]:
-        return [jump.rate for jump in self.chain.jumps]
-
-    @property
-    def ages(self) -> Sequence[str]:
-        return self.chain.ages
-
-    @property
     def observed_age(self) -> str:
         return self.chain.ages[self.chain.observed]
-
-    def with_its_chain(self, build: Callable[[Chain], Route]) -> Route:
-        return build(self.chain)
 
     @property
     def is_small(self) -> bool:
@@ -135,14 +119,11 @@ class ChainRoute(Route, PhaseSource):
                 )
         return found
 
-    def simulate(self, messages: int, rng: random.Random) -> Log:
-        return self.run(messages, rng, is_slotted=False)
-
     def run(self, messages: int, rng: random.Random, is_slotted: bool) -> Log:
         rules, ages = simulated_rules(self.chain), len(self.chain.ages)
         return run_chain(rules, ages, self.chain.observed, messages, rng, is_slotted)
 
-    def steps(self, sheet: Sheet, is_slotted: bool = False) -> Steps:
+    def described(self, sheet: Sheet, is_slotted: bool) -> Steps:
         return chain_steps(self.walk, sheet, is_slotted)
 
     def to_data(self) -> Any:

@@ -17,8 +17,7 @@ from ..derivation.refreshing import is_refreshed
 from ..derivation.solvers import transform, transforms_from_start
 from ..derivation.walk_graphs import joint_graph
 from ..errors import AoiError
-from ..forms.phase_type.form import PhaseTypeForm
-from ..forms.phase_type.source import PhaseSource
+from ..forms.form import Form
 from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..phases.graph import Phased
@@ -34,6 +33,7 @@ from .chain import (
     without_zero_rates,
 )
 from .chain_steps import joint_steps
+from .on_a_chain import OnAChain
 from .route import Route, SecondResult, Steps, never_refreshed, only_the_age, simulated_rate
 
 _MOST_TERMS_CHECKED = 4
@@ -51,8 +51,7 @@ def route_observing(chain: Chain, observed: Observed) -> Route:
 
 
 @dataclass(frozen=True, eq=False)
-class JointRoute(Route, PhaseSource):
-    chain: Chain
+class JointRoute(OnAChain):
     observed: Observed
     inherited: Callable[[], Phased] | None = None
     """The phases of the route that values went into. So a sweep walks only once."""
@@ -64,19 +63,16 @@ class JointRoute(Route, PhaseSource):
         return JointWalk(self.chain, self.observed)
 
     @property
-    def rates(self) -> Sequence[Ratio]:
-        return [jump.rate for jump in self.chain.jumps]
-
-    @property
-    def ages(self) -> Sequence[str]:
-        return self.chain.ages
-
-    @property
     def observed_age(self) -> None:
         return None
 
-    def with_its_chain(self, build: Callable[[Chain], Route]) -> Route:
-        return build(self.chain)
+    @property
+    def weights(self) -> Sequence[Ratio]:
+        return list(self.observed.weights.values()) if self.observed.is_weighted else ()
+
+    def with_exponential_slots(self, law: str) -> Form:
+        """A weighted sum may grow by more than 1 in a slot."""
+        return RationalForm(transform(self.walk.law_in_slots)) if self.weights else self.form(law)
 
     def require_version_age(self) -> None:
         if self.observed.is_weighted:
@@ -88,9 +84,6 @@ class JointRoute(Route, PhaseSource):
         if first != "age":
             raise only_the_age(first)
         return ["age"]
-
-    def form(self, law: str) -> PhaseTypeForm:
-        return PhaseTypeForm(self, law)
 
     def transform(self, law: str) -> Ratio:
         return transform(self.walk.law)
@@ -152,16 +145,13 @@ class JointRoute(Route, PhaseSource):
         mean = total(ring, (term.mean_and_variance[0] for term in terms))
         return {"age": SecondResult(method, mean=mean.number())}
 
-    def simulate(self, messages: int, rng: random.Random) -> Log:
-        return self.run(messages, rng, is_slotted=False)
-
     def run(self, messages: int, rng: random.Random, is_slotted: bool) -> Log:
         rules, weights = simulated_rules(self.chain), self.observed.weights
         terms = [(sorted(ages), Fraction(simulated_rate(w))) for ages, w in weights.items()]
         mixture = Mixture(terms, self.observed.is_greatest)
         return run_several(rules, self.chain.ages, mixture, messages, rng, is_slotted)
 
-    def steps(self, sheet: Sheet, is_slotted: bool = False) -> Steps:
+    def described(self, sheet: Sheet, is_slotted: bool) -> Steps:
         return joint_steps(self.walk, sheet, is_slotted)
 
     def to_data(self) -> Any:

@@ -8,42 +8,31 @@ from typing import Any
 
 from ..algebra.polynomials import Ring
 from ..derivation.chain import Chain
-from ..derivation.solvers import transform
 from ..errors import AoiError, NotALaw
 from ..forms.discrete.rational import GeneratingFunction
 from ..forms.discrete.slotted import SlotSource, SlottedForm, counting_slots
 from ..forms.form import Form
-from ..forms.rational.form import RationalForm
 from ..parameters.domain import Substitution
 from ..pickles import from_tagged, tagged
 from ..printing.sheet import Sheet
 from ..simulators.log import Log
-from .chain import ChainRoute
-from .joint import JointRoute
+from .on_a_chain import OnAChain
 from .route import Route, SecondResult, Steps, never_refreshed
 from .wrapper import WrapperRoute
 
 
 @dataclass(frozen=True, eq=False)
 class SlottedRoute(WrapperRoute, SlotSource):
-    continuous: ChainRoute | JointRoute
+    continuous: OnAChain
     """Its rates are the probabilities. A slot in which nothing happens is no jump of it."""
 
     kind = "slotted"
-
-    @property
-    def _weighted_sum(self) -> JointRoute | None:
-        """The route, if what it observes may grow by more than 1 in a slot."""
-        route = self.continuous
-        return route if isinstance(route, JointRoute) and route.observed.is_weighted else None
 
     def form(self, law: str) -> SlottedForm:
         return SlottedForm(self, law, self.continuous.chain.ring)
 
     def with_exponential_slots(self, law: str) -> Form:
-        if route := self._weighted_sum:
-            return RationalForm(transform(route.walk.law_in_slots))
-        return self.continuous.form(law)
+        return self.continuous.with_exponential_slots(law)
 
     def substituted(self, change: Substitution) -> "SlottedRoute":
         return SlottedRoute(self.continuous.substituted(change))
@@ -60,8 +49,8 @@ class SlottedRoute(WrapperRoute, SlotSource):
 
     def with_its_chain(self, build: Callable[[Chain], Route]) -> "SlottedRoute":
         route = self.continuous.with_its_chain(build)
-        assert isinstance(route, ChainRoute | JointRoute)
-        for weight in route.observed.weights.values() if isinstance(route, JointRoute) else ():
+        assert isinstance(route, OnAChain)
+        for weight in route.weights:
             if (number := weight.number()) is None or number.denominator > 1:
                 raise AoiError(
                     "in slotted time, the weights of ages and the points of a joint transform have "
@@ -78,7 +67,7 @@ class SlottedRoute(WrapperRoute, SlotSource):
         """The mean number of slots is the mean of their length, also for a weighted sum."""
         found = self.continuous.second_derivation(laws)
         for law, (method, form, _) in found.items():
-            if form and self._weighted_sum:
+            if form and self.continuous.weights:
                 mean = form.moment(1)
                 found[law] = SecondResult(method, mean=Fraction(mean.p, mean.q))
             elif form:
@@ -89,7 +78,7 @@ class SlottedRoute(WrapperRoute, SlotSource):
         return self.continuous.run(messages, rng, is_slotted=True)
 
     def steps(self, sheet: Sheet) -> Steps:
-        return self.continuous.steps(sheet, is_slotted=True)
+        return self.continuous.described(sheet, is_slotted=True)
 
     def to_data(self) -> Any:
         return tagged(self.continuous)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ..algebra.inversion import z_of
 from ..algebra.polynomials import common_denominator
 from ..algebra.ratio import Ratio
-from ..algebra.symbols import fresh, name_of, s
+from ..algebra.symbols import name_of, s
 from ..derivation.backward import BackwardWalk, Moves, Phase, Position, Race
 from ..derivation.chain import Ages, summed
 from ..printing.latex_boxes import measured
@@ -45,7 +46,7 @@ class WalkEquations:
 
     @cached_property
     def _variable(self) -> sp.Symbol:
-        return fresh("z", *self.walk.chain.ring.parameters) if self.is_slotted else s
+        return z_of(self.walk.chain.ring) if self.is_slotted else s
 
     def _unknown(self, name: str, tex: str, *arguments: sp.Symbol) -> sp.Expr:
         """As a function, it stands after its coefficient and differs from every parameter."""

@@ -117,10 +117,7 @@ class Search:
     def _without_scales(self, value: Ratio) -> Iterator[tuple[Product, Ratio]]:
         """The whole, and then what is left without the variables that are in none of its sums."""
         yield ONE, value
-        in_sums = {v for f in value.powers if len(f.poly) > 1 for v in variables_of(f.poly)}
-        apart = {f: e for f, e in value.powers.items() if in_sums.isdisjoint(variables_of(f.poly))}
-        if apart:
-            scale = Ratio(self._ring, self._ring.one, apart)
+        if (scale := splits.scale_of(value)).powers:
             yield self._product(scale, 0), value / scale
 
     def _sums(self, value: Ratio, depth: int, to_beat: float) -> Iterator[Sum]:

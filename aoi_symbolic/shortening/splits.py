@@ -29,6 +29,13 @@ def sums_below(value: Ratio) -> list[Factor]:
     return [factor for factor, power in value.powers.items() if power < 0 and len(factor.poly) > 1]
 
 
+def scale_of(value: Ratio) -> Ratio:
+    """The powers of the variables that are in none of its sums. It has to be factored."""
+    in_sums = {v for f in value.powers if len(f.poly) > 1 for v in variables_of(f.poly)}
+    apart = {f: e for f, e in value.powers.items() if in_sums.isdisjoint(variables_of(f.poly))}
+    return Ratio(value.ring, value.ring.one, apart)
+
+
 def _from_terms(ring: Ring, terms: Terms) -> Ratio:
     """The powers may be negative."""
     lowest = tuple(min(0, *powers) for powers in zip(*terms, strict=True))

@@ -1,225 +1,26 @@
-"""`aoi verify`: the exact laws against a second derivation and against simulation."""
+"""`aoi verify`: it checks a model's laws, or a user's claim for one."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from decimal import Decimal
-from fractions import Fraction
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
 
-import mpmath
-
-from .. import limits
-from ..algebra import symbols
-from ..algebra.evaluation import settled_value
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.values import with_values
-from ..errors import AoiError, LimitError, warn_of
+from ..errors import AoiError, warn_of
 from ..faces.law import Law
 from ..models.subjects import Subject, open_model
 from ..parameters.examples import example_values
-from ..printing.columns import text_table
-from ..printing.numbers import decimal_of, decimal_text
-from ..printing.plain import printable
-from ..progress import stage, track
-from ..reading.quantities import Quantity, read_law_name
-from ..routes.route import NoSimulator
+from ..progress import stage
+from ..reading.quantities import read_law_name
+from .checks import Verification, check_laws, transform_check
 from .claims import claim_at, compare_formulas, read_claim
-from .joint_checks import joint_checks
 from .keywords import yielding
-from .measures import value_of
 from .simulation import (
     MESSAGES,
-    Estimate,
-    ShortRun,
-    Simulation,
-    estimate_of,
-    exceeded_in_run,
-    has_palm_estimator,
-    has_rare_transitions,
     read_run,
-    run_model,
 )
 
-MOST_ERRORS = 5
-"""A right law is this many standard errors from its estimate about once in 40,000 checks."""
-
-_MEAN = Quantity("mean", "mean")
-_TAILS = (0.9, 0.5, 0.05)
-_DIGITS = 25
-_QUICK = {"phases": 1_500, "palm": 30}
-_TOO_LONG = "The second derivation is too long to be run for a report; aoi verify runs it."
 _OUR_OWN = "our derivation"
-
-
-class Check(NamedTuple):
-    """One comparison. `agrees` is None where the simulation was too short to tell."""
-
-    law: str
-    quantity: str
-    method: str
-    exact: str
-    found: str
-    agrees: bool | None
-
-    @property
-    def verdict(self) -> str:
-        return {True: "ok", False: "DISAGREES", None: "not judged"}[self.agrees]
-
-
-@dataclass(frozen=True)
-class Verification:
-    """What `aoi.verify` found. It prints as a table, and is true if no check disagrees."""
-
-    subject: str
-    checks: tuple[Check, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def passed(self) -> bool:
-        return all(check.agrees is not False for check in self.checks)
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __repr__(self) -> str:
-        header = ["law", "quantity", "checked against", "exact", "found", "verdict"]
-        rows = [[*check[:5], check.verdict] for check in self.checks]
-        judged = [check.agrees for check in self.checks if check.agrees is not None]
-        total = f"{sum(judged)} of {len(judged)} checks agree."
-        return "\n".join(
-            [printable(self.subject), "", text_table(header, rows), *self.notes, total]
-        )
-
-
-def _transform_check(name: str, method: str, is_same: bool) -> Check:
-    return Check(name, "transform", method, "", "equal" if is_same else "differs", is_same)
-
-
-def _second_derivations(model: ModelCore, laws: Mapping[str, LawCore]) -> Iterator[Check]:
-    results = model.route.second_derivation(list(laws))
-    for name, law in laws.items():
-        if name not in results:
-            continue
-        method, form, mean = results[name]
-        if form is not None:
-            yield _transform_check(name, method, form.equals(law.form))
-        elif mean is not None:
-            exact = value_of(_MEAN, law, _DIGITS)
-            ours, theirs = decimal_text(exact, 8), decimal_text(mean, 8)
-            yield Check(name, "mean", method, ours, theirs, exact == mean)
-
-
-def _eight_digits(value: Decimal) -> str:
-    return str(mpmath.nstr(mpmath.mpf(str(value), dps=_DIGITS), 8))
-
-
-def _inversion(name: str, law: LawCore) -> Iterator[Check]:
-    second = law.form.second_density(_DIGITS + 5)
-    if second is None:
-        return
-    method, x, found = second
-    # The formula just as a user gets it. At a number, a pmf would come from the series itself.
-    formula = Law(law).pmf().subs(symbols.x, x) if law.form.is_discrete else Law(law).pdf(x)
-    value = settled_value(formula, _DIGITS + 5)
-    exact = Decimal(0) if value.is_zero else decimal_of(value)
-    agrees = abs(Fraction(exact) - Fraction(found)) <= abs(Fraction(found)) / 10**_DIGITS
-    quantity = f"pmf:{x}" if law.form.is_discrete else f"pdf:{decimal_text(x, 2)}"
-    yield Check(name, quantity, method, _eight_digits(exact), _eight_digits(found), agrees)
-
-
-def _sign(name: str, law: LawCore) -> Iterator[Check]:
-    """A user's own transform may have a density that goes below zero."""
-    if not law.name and (x := law.form.negative_at) is not None:
-        yield Check(name, f"pdf:{decimal_text(x, 6)}", "its sign", "", "below zero", False)
-
-
-def _compared(
-    name: str,
-    quantity: str,
-    method: str,
-    exact: Decimal | Fraction,
-    found: Estimate,
-    run: Simulation,
-) -> Check:
-    agrees = abs(float(exact) - found.value) <= MOST_ERRORS * found.error + 1e-12 * abs(found.value)
-    text = f"{found.value:.5g} +- {found.error:.2g}"
-    is_judged = run.is_long_enough and (agrees or not has_rare_transitions(run))
-    verdict = agrees if is_judged else None
-    return Check(name, quantity, method, decimal_text(exact, 8), text, verdict)
-
-
-def _simulated(laws: Mapping[str, LawCore], run: Simulation) -> Iterator[Check]:
-    for name, law in laws.items():
-        # The points come from the run, so that they also suit a law that is far off.
-        digits = 15 if law.form.is_discrete else 2
-        points = dict.fromkeys(f"{exceeded_in_run(run, name, p):.{digits}g}" for p in _TAILS)
-        tails = [Quantity(f"ccdf:{x}", "ccdf", Fraction(x)) for x in points]
-        tails = [each for each in tails if law.form.is_discrete or (each.argument or 0) > 1e-200]
-        for quantity in (_MEAN, *tails):
-            exact, found = value_of(quantity, law, 16), estimate_of(run, quantity, name)
-            yield _compared(name, quantity.name, "simulation", exact, found, run)
-        if name == "age" and has_palm_estimator(run):
-            yield _compared(
-                name, "mean", "Palm estimator", value_of(_MEAN, law, 16), run.palm_mean(), run
-            )
-
-
-def _simulated_together(model: ModelCore, run: Simulation) -> tuple[list[Check], list[str]]:
-    """The checks of several ages, and a note on the first that has no exact value."""
-    checks, notes = [], []
-    for name, derive, found in joint_checks(model, run):
-        try:
-            exact = decimal_of(settled_value(value, 20)) if (value := derive()) != 0 else Decimal()
-        except AoiError as error:
-            notes.append(f"The check of {name} is left out: {error}")
-        else:
-            checks.append(_compared("age", printable(name), "simulation", exact, found, run))
-    return checks, notes[:1]
-
-
-def _warned(note: str) -> str:
-    warn_of([note])
-    return note
-
-
-def check_laws(
-    model: ModelCore, laws: Mapping[str, LawCore], messages: int, seed: int, is_quick: bool = False
-) -> tuple[Verification, Simulation | None]:
-    """The checks of these laws against a model, and the run if there was one.
-
-    All have numbers for their parameters. A quick check leaves out a long second derivation.
-    """
-    checks: list[Check] = []
-    notes, run = [], None
-    try:
-        with stage("second derivation"), limits.lowered(**(_QUICK if is_quick else {})):
-            checks += _second_derivations(model, laws)
-    except LimitError as error:
-        notes.append(_TOO_LONG if is_quick else _warned(f"There is no second derivation: {error}"))
-    for name in track(laws, "checking the inversion"):
-        checks += [*_inversion(name, laws[name]), *_sign(name, laws[name])]
-    try:
-        run = run_model(model, messages, seed)
-    except NoSimulator as error:
-        notes.append(error.note)
-    except ShortRun as error:
-        notes.append(_warned(f"The simulation was not used: {error}"))
-    else:
-        together, lacking = _simulated_together(model, run) if "age" in laws else ([], [])
-        checks += [*_simulated(laws, run), *together]
-        notes += lacking
-        notes.append(
-            f"The simulation ran {messages:,} messages with seed {seed}. It shows one standard "
-            f"error, and agrees within {MOST_ERRORS}."
-        )
-        if any(check.agrees is None for check in checks):
-            lack = "rare transitions" if has_rare_transitions(run) else "memory"
-            doubt = f"The run is too short for this model's {lack}. Simulate more messages."
-            notes.append(_warned(doubt))
-    notes += [law.form.assumption for law in laws.values() if law.form.assumption]
-    checks.sort(key=lambda check: list(laws).index(check.law))
-    return Verification(model.origin.description, tuple(checks), tuple(notes)), run
 
 
 def _check_claim(
@@ -237,7 +38,7 @@ def _check_claim(
     try:
         laws = {law: claim_at(claim, example)}
     except AoiError as error:
-        failed = _transform_check(law, _OUR_OWN, False)
+        failed = transform_check(law, _OUR_OWN, False)
         note = f"The claim is no law at these values, and the model has one: {error}"
         return Verification(numeric.origin.description, (failed,), (note,))
     found, _ = check_laws(numeric, laws, messages, seed)
@@ -247,7 +48,7 @@ def _check_claim(
     with stage("comparing formulas"):
         is_same, note = compare_formulas(claim, model, law)
     if not is_same or len(others) == len(checks):
-        checks = (_transform_check(law, _OUR_OWN, is_same), *others)
+        checks = (transform_check(law, _OUR_OWN, is_same), *others)
     return replace(found, checks=checks, notes=(note, *found.notes) if note else found.notes)
 
 

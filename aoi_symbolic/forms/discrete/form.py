@@ -9,8 +9,8 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ...algebra.fields import is_zero
-from ...algebra.symbols import name_of, symbol
+from ...algebra.inversion import z_of
+from ...algebra.polynomials import Ring
 from ...errors import AoiError
 from ...parameters.domain import Domain
 from ..form import Form, TooSmall
@@ -34,6 +34,12 @@ class DiscreteForm(Form):
 
     def transform(self, point: sp.Expr) -> sp.Expr:
         return self.generating_function(sp.exp(-point))
+
+    def own_transform(self, point: sp.Expr) -> sp.Expr:
+        return self.generating_function(point)
+
+    def variable(self, ring: Ring) -> sp.Symbol:
+        return z_of(ring)
 
     def decays_faster(self, rate: sp.Expr) -> sp.Basic:
         return sp.true if rate.is_nonpositive else self.converges_at(sp.exp(rate))
@@ -64,13 +70,6 @@ class DiscreteForm(Form):
 
     def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
         return expectation(phi, self)
-
-    def equals(self, other: Form) -> bool:
-        if not other.is_discrete:
-            return False
-        point = sp.Dummy("generating variable")
-        gap = self.generating_function(point) - other.generating_function(point)
-        return is_zero(gap.xreplace({v: symbol(name_of(v)) for v in gap.free_symbols}))
 
     def refusal(self, what: str, remedy: str) -> AoiError:
         return AoiError(f"{what} is not available for this law of whole numbers. {remedy}")

@@ -22,7 +22,7 @@ from ...algebra.geometric_sums import (
     first_regular,
     in_ratios,
 )
-from ...algebra.inversion import root_symbol
+from ...algebra.inversion import z_of
 from ...algebra.partial_fractions import maclaurin, pole_parts
 from ...algebra.polynomials import Ring
 from ...algebra.ratio import Ratio
@@ -146,7 +146,7 @@ class RationalCounts(DiscreteForm):
                 return Layout(sp.S.Zero)
             return Layout(self._exactly_at(curve, int(sp.floor(point))))
         function = self._of_curve[curve]
-        frequencies = frozenset([root_symbol(function.ring)])
+        frequencies = frozenset([z_of(function.ring)])
         variables = Variables(point if point.is_Symbol else None, frequencies, is_whole=True)
         first = [c.expr() for c in first_coefficients(function, first_regular(function))]
         pieces, end = [], 0

@@ -13,10 +13,9 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.evaluation import settled_value
-from ...algebra.fields import is_zero
 from ...algebra.polynomials import Ring
 from ...algebra.precision import Context, working_digits
-from ...algebra.symbols import name_of, s, symbol, x_or_zero
+from ...algebra.symbols import x_or_zero
 from ...errors import AoiError
 from ...parameters.domain import Domain, Substitution
 from ...printing.layout import term_count
@@ -93,12 +92,6 @@ class GeneralForm(Form):
         return NoClosedForm(f"the {curve} of this law has no closed form. {remedy}.")
 
     # Formulas.
-
-    def equals(self, other: Form) -> bool:
-        if other.is_discrete:
-            return False
-        gap = self.transform(s) - other.transform(s)
-        return is_zero(gap.xreplace({v: symbol(name_of(v)) for v in gap.free_symbols}))
 
     def is_longer(self, kind: str, terms: int) -> bool:
         formulas = {"mean": lambda: self.moment(1), "variance": self.variance}

@@ -13,7 +13,7 @@ import sympy as sp
 from ...algebra import asymptotics, signs
 from ...algebra.collisions import collisions
 from ...algebra.exponential_sum import ExponentialSum
-from ...algebra.inversion import inverse, inverse_at_zero, root_symbol
+from ...algebra.inversion import inverse, inverse_at_zero, z_of
 from ...algebra.partial_fractions import (
     PolePart,
     at_infinity,
@@ -171,7 +171,7 @@ class RationalForm(Form):
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
-        z = root_symbol(self.ring)
+        z = z_of(self.ring)
         return tuple(
             Term(part.root.value().expr(z), order, c.expr(z), self.ring.expr(part.root.factor.poly))
             for part in self.parts

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from ...algebra.fields import is_rational
 from ...algebra.ratio import Ratio
 from ...algebra.symbols import name_of
 from ...core.model import ModelCore
@@ -36,6 +37,8 @@ class Family:
     """Those that get the size."""
     size: sp.Symbol
     law: str
+    written: Mapping[str, str]
+    """The values as the user gave them."""
     case: Mapping[str, Formula] = field(default_factory=dict)
     """Values that go in last, for a special case of a formula."""
     _models: dict[int, ModelCore] = field(default_factory=dict)
@@ -97,23 +100,13 @@ class Family:
                 model = model.substituted({name: point[name] for name in model.domain.names})
             formula = formula_of(quantity, model.law(self.law))
         assert formula is not None
-        if not _is_rational(formula.expr, model.domain):
+        own = set(model.domain.ring.parameters)
+        if not (is_rational(formula.expr) and formula.expr.free_symbols <= own):
             raise AoiError(
                 f"a formula in a size needs a {quantity.name} that is rational in the rates, and "
                 "this one is not. Take times with phases, such as erlang(2, r), or give the size."
             )
         return self.domain.ratio(formula.expr)
-
-
-def _is_rational(expr: sp.Expr, domain: Domain) -> bool:
-    return all(
-        part.is_Rational
-        or part.is_Add
-        or part.is_Mul
-        or (part.is_Pow and part.exp.is_Integer)
-        or part in domain.ring.parameters
-        for part in sp.preorder_traversal(expr)
-    )
 
 
 def at_point(value: Ratio, point: Point) -> Fraction:

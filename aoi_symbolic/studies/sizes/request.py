@@ -1,6 +1,6 @@
 """Reading a request for a formula in a size: which keys have a name, and what is asked for."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import sympy as sp
 
@@ -35,37 +35,51 @@ def read_family(
     observe: str | None,
 ) -> Family:
     """`names` has the keys that get the size. The other values are `given`."""
-    for text in names.values():
+    name = _one_name(names.values())
+    values = {key: value for key, value in given.items() if key not in names}
+    source = source_of(subject, {**values, **dict.fromkeys(names, FIRST_FITTED)}, observe, [law])
+    _require_sizes(names, source)
+    _require_a_free_name(name, [source.parameter(key).name for key in names], values, source)
+    size = sp.Symbol(name, integer=True, positive=True)
+    written = {key: str(value) for key, value in {**given, **names}.items()}
+    return Family(source, source.read(values), list(names), size, law, written)
+
+
+def _one_name(texts: Collection[str]) -> str:
+    for text in texts:
         if not is_name(text):
             raise AoiError(f"{quoted(text)} cannot name a size. Give a plain name, such as K.")
-    name, *others = dict.fromkeys(map(canonical, names.values()))
+    name, *others = dict.fromkeys(map(canonical, texts))
     if others:
         raise AoiError(
             f"a formula is in one size, and here are {name} and {others[0]}. Give the sizes one "
             "name, or give numbers for all but one."
         )
     check_parameter_names([name])
-    values = {key: value for key, value in given.items() if key not in names}
-    source = source_of(subject, {**values, **dict.fromkeys(names, FIRST_FITTED)}, observe, [law])
-    for key in names:
+    return name
+
+
+def _require_sizes(keys: Collection[str], source: Source) -> None:
+    for key in keys:
         if not isinstance(source.parameter(key), Size):
-            sizes = [each for each in source.names if isinstance(source.parameter(each), Size)]
-            if sizes:
+            if sizes := [n for n in source.names if isinstance(source.parameter(n), Size)]:
                 raise unknown("size", key, sizes)
             raise AoiError("this model has no size. Give its name, its file or its function.")
-    own = [source.parameter(key).name for key in names]
-    for key in values:
-        if source.parameter(key).name in own:
+
+
+def _require_a_free_name(
+    name: str, sizes: Sequence[str], other_keys: Collection[str], source: Source
+) -> None:
+    for key in other_keys:
+        if source.parameter(key).name in sizes:
             raise AoiError(f"{source.parameter(key).name} is given twice; give it once.")
         if canonical(key) == name and not source.declared(key):
             raise AoiError(
-                f"{name} names a size, and so takes no value. Give the number to {own[0]} itself."
+                f"{name} names a size, and so takes no value. Give the number to {sizes[0]} itself."
             )
     declared = source.declared(name)
-    if declared and declared.name == name and name not in own:
+    if declared and declared.name == name and name not in sizes:
         raise AoiError(f"{name} is a parameter of this model. Give the size another name.")
-    size = sp.Symbol(name, integer=True, positive=True)
-    return Family(source, source.read(values), list(names), size, law)
 
 
 def require_moments(quantities: Collection[Quantity], family: Family) -> None:

@@ -8,7 +8,7 @@ from ...algebra.ratio import Ratio
 from ...parameters.domain import Domain
 from ...printing.layout import Layout, as_written
 from ...shortening.formulas import short_form
-from ...shortening.splits import partial_fractions, variables_of
+from ...shortening.splits import partial_fractions, scale_of
 from .family import Family
 
 TYPICAL_SIZE = sp.Integer(10)
@@ -35,13 +35,10 @@ def in_form(
 
 def by_powers_of_q(function: Ratio, family: Family, others: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """Its partial fractions in the ring's last variable, each short, times any common scale."""
-    ring, powers = function.ring, function.powers
-    in_sums = {v for factor in powers if len(factor.poly) > 1 for v in variables_of(factor.poly)}
-    apart = {f: power for f, power in powers.items() if in_sums.isdisjoint(variables_of(f.poly))}
-    scale = Ratio(ring, ring.one, apart)
-    parts = partial_fractions(function / scale, len(ring.parameters))
+    scale = scale_of(function)
+    parts = partial_fractions(function / scale, len(function.ring.parameters))
     short = (in_form(part, family, "short", others) for part in reversed(parts))
     whole = sp.Add(*(term for expr in short for term in sp.Add.make_args(expr)), evaluate=False)
-    if not (apart and whole.is_Add):
+    if not (scale.powers and whole.is_Add):
         return scale.expr() * whole
     return sp.Mul(*sp.Mul.make_args(scale.expr()), whole, evaluate=False)
