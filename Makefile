@@ -4,11 +4,12 @@ VENV := .venv
 PINS :=
 BIN := $(VENV)/bin
 # The tests of one file share derived laws, so each file stays with one process.
-PYTEST := $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile \
+# The processes fill the cores, so more threads would only wait for each other.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile \
 	--no-loadscope-reorder
 EXACT_TESTS := $(addprefix tests/test_, engine.py formats.py law.py model_files.py palm_matrices.py \
 	released.py window.py hard_inputs.py::test_exact_forms latex.py::test_reads_back \
-	reference.py::test_exact_law)
+	reference.py::test_exact_law every_size.py::test_known_means)
 QUICK_TESTS := $(addprefix tests/test_, algebra_engines.py edge_values.py law.py plots.py tables.py \
 	released.py::test_command_lines cli.py::test_bad_input_names_its_cause \
 	cli.py::test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly \
@@ -52,6 +53,7 @@ benchmark: $(VENV)/with-demo
 	$(BIN)/python benchmarks/model_files.py
 	$(BIN)/python benchmarks/whole_numbers.py
 	$(BIN)/python benchmarks/general_times.py
+	$(BIN)/python benchmarks/every_size.py
 	$(BIN)/python benchmarks/short_forms.py
 	$(BIN)/python benchmarks/accuracy.py docs/figures/accuracy.png
 

@@ -13,7 +13,16 @@ hypothesis.settings.load_profile("seeded")
 gc.set_threshold(50_000, 20, 100)  # The usual one spends a twentieth of the time on SymPy's cache.
 
 # The longest files start first, so that no process is left to run one of them alone at the end.
-LONG_FILES = ["reference", "evaluators", "report", "docs", "notebooks", "verify", "emit", "phases"]
+LONG_FILES = [
+    "reference",
+    "evaluators",
+    "report",
+    "docs",
+    "notebooks",
+    "every_size",
+    "verify",
+    "emit",
+]
 
 
 def pytest_collection_modifyitems(items):

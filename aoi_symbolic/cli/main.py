@@ -1,5 +1,6 @@
 """The `aoi` command: it runs a verb, and turns each way of ending into a message and a status."""
 
+import gc
 import os
 import signal
 import sys
@@ -77,5 +78,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def command() -> None:
-    """The `aoi` program."""
-    sys.exit(supervised(lambda: _run(None)))
+    """The `aoi` program. Collecting garbage as usual would take a quarter of a short command."""
+    gc.set_threshold(50_000, 20, 100)
+    status = supervised(lambda: _run(None))
+    gc.freeze()  # Python would otherwise go through all of SymPy's objects once more at its exit.
+    sys.exit(status)
