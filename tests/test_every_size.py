@@ -183,6 +183,23 @@ def test_conditions_that_change_with_the_size():
     assert "values that the model allows at that size" in repr(formula)
 
 
+def test_a_builder_that_fails_at_the_first_size():
+    formula = aoi.every_size(with_mean(lambda n: Fraction(n, n - 1)), "n")
+    assert is_zero(plain(formula.expr) - K / (K - 1))
+    assert "for K = 2, 3, ..." in repr(formula) and formula.limits == {sp.true: 1}
+
+
+def test_no_name_is_taken_from_the_model():
+    def relays(n):
+        return aoi.models.line(n, lam="form*Q", mu="name*k")
+
+    formula = aoi.every_size(relays, "n", {"name": 3}, form=2, name="j")
+    assert is_zero(plain(formula.expr) - read_text("1/(2*Q) + j/(3*k)"))
+    battery = aoi.every_size(EXAMPLES / "sensor.toml", "B", lam="Q", eta="Q*(1 + k)", mu=1)
+    assert is_zero(plain(battery.limits[sp.true]) - read_text("1 + 1/Q"))
+    assert value(battery.expr, K=1, Q=1, k=2) == Fraction(25, 12) and not battery.special_cases
+
+
 def test_the_record_is_honest():
     formula = found("fcfs", "capacity", lam="rho*mu")
     *symbolic, far = formula.checked

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import sympy as sp
 
@@ -13,7 +12,7 @@ from ..printing.layout import Relation
 from ..printing.notebook import displayed
 from ..reading.arguments import split_names
 from ..reading.quantities import read_law_name, read_quantities
-from ..studies.keywords import yielding
+from ..studies.keywords import sorted_out
 from ..studies.sizes.findings import Finding, find
 from ..studies.sizes.request import read_family, require_moments
 from .options import read_form
@@ -54,37 +53,25 @@ def every_size(
     show: str = "mean",
     name: str = "K",
     law: str = "age",
-    **named: Any,
+    **named: object,
 ) -> SizeFormula:
     """A conjecture for every value of the parameter `size`: `every_size("fcfs", "capacity")`.
 
     Several sizes grow together. It also takes `form` and `observe`, as `derive` does, and raises
     `NoSolution` if no formula passes the checks.
     """
-    request = dict.fromkeys(split_names(size), str(name)), show, law
-    return _record(_finding(model, values or {}, request=request, **named))
-
-
-@yielding("form", "observe")
-def _finding(
-    model: Subject,
-    values: Mapping[str, object],
-    /,
-    request: tuple[dict[str, str], str, str],
-    form: str | None = None,
-    observe: str | None = None,
-    **named: object,
-) -> Finding:
-    names, show, law = request
+    names = dict.fromkeys(split_names(size), str(name))
+    given, keywords = sorted_out(model, values or {}, named, ("form", "observe"))
+    form, observe = read_form(keywords.pop("form", None), "text"), keywords.pop("observe", None)
+    given |= keywords
     quantity, *others = read_quantities(show)
     if others:
         raise AoiError("every_size gives one quantity. Call it once for each, or use derive.")
-    given = {**values, **named}
     if twice := names.keys() & given.keys():
         raise AoiError(f"{min(twice)} is the size of the formula; leave its value out.")
     family = read_family(model, given, names, read_law_name(law), observe)
     require_moments([quantity], family)
-    return find(family, quantity, read_form(form, "text"))
+    return _record(find(family, quantity, form))
 
 
 def _record(finding: Finding) -> SizeFormula:

@@ -1,6 +1,6 @@
 """How a keyword of a verb gives way to a model's parameter of the same name."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
@@ -26,17 +26,25 @@ def yielding(*options: str) -> Callable[[Verb], Verb]:
     def decorate(verb: Verb) -> Verb:
         @wraps(verb)
         def call(model: Any, values: Mapping[str, object] | None = None, /, **named: Any) -> Any:
-            given = dict(values or {})
-            for key in [key for key in named if key in options]:
-                if isinstance(named[key], Option):
-                    named[key] = named[key].value
-                elif key not in given and _is_value(key, {**given, **named}, model):
-                    given[key] = named.pop(key)
-            return verb(model, given, **named)
+            given, keywords = sorted_out(model, values or {}, named, options)
+            return verb(model, given, **keywords)
 
         return cast(Verb, call)
 
     return decorate
+
+
+def sorted_out(
+    model: Any, values: Mapping[str, object], named: Mapping[str, Any], options: Collection[str]
+) -> tuple[dict[str, object], dict[str, Any]]:
+    """The values with the `options` that are meant for the model, and the other keywords."""
+    given, keywords = dict(values), dict(named)
+    for key in [key for key in named if key in options]:
+        if isinstance(named[key], Option):
+            keywords[key] = named[key].value
+        elif key not in given and _is_value(key, {**given, **keywords}, model):
+            given[key] = keywords.pop(key)
+    return given, keywords
 
 
 def _is_value(key: str, named: Mapping[str, object], model: Any) -> bool:

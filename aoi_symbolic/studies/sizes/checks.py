@@ -52,8 +52,8 @@ class Trial:
             self._require(size)
         far = self._far_size(2 * later[-1])
         first = FIRST_FITTED
-        with suppress(AoiError):  # The model may not exist at the least sizes.
-            while first > 1 and self._holds(first - 1):
+        with suppress(AoiError):  # It may lack what is asked for, such as a second age.
+            while first > 1 and self.family.exists_at(first - 1) and self._holds(first - 1):
                 first -= 1
         symbolic = (*range(first, FIRST_FITTED), *later)
         return Evidence(first, symbolic, far, self.family.point_for(far))

@@ -57,6 +57,14 @@ class Family:
         case = {name: value for name, value in self.case.items() if name in model.domain.names}
         return model.substituted(case) if case else model
 
+    def exists_at(self, size: int) -> bool:
+        """For the least sizes, which a user's function need not expect."""
+        try:
+            self.model(size)
+        except Exception:
+            return False
+        return True
+
     def in_the_case(self, values: Mapping[str, Formula]) -> "Family":
         return replace(self, case=values, _models={})
 

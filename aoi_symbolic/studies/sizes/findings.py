@@ -62,8 +62,8 @@ class Finding:
     def whole(self, of: Conjecture) -> Layout:
         """For programs, which get no conditions: with the values before its first size."""
         family, pieces = of.family, []
-        for size in range(1, of.evidence.first):
-            with suppress(AoiError):  # The model may not exist there.
+        for size in filter(family.exists_at, range(1, of.evidence.first)):
+            with suppress(AoiError):  # It may lack what is asked for, such as a second age.
                 value = self._layout(in_form(of.sequence.exact(size), family, of.form)).expr
                 pieces.append((value, family.size < size + 1))
         main = self._layout(of.expr)
@@ -92,7 +92,7 @@ def _declined(family: Family, quantity: Quantity, reason: str) -> NoSolution:
     lines = [f"no formula in {name} was found for the {quantity.name}. {reason}"]
     lines += filter(None, [family.model(FIRST_FITTED).route.for_every_size])
     lines.append("The first sizes give:")
-    for size in range(1, _SHOWN_SIZES + 1):
+    for size in filter(family.exists_at, range(1, _SHOWN_SIZES + 1)):
         with suppress(AoiError):
             value = family.moment(quantity, size).expr()
             line = readable(f"  {name} = {size}: {quantity.name}", short_form(value, family.domain))
