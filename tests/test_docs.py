@@ -37,7 +37,7 @@ def test_examples(page, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(EXAMPLES)
     session = ""
     for language, text in blocks(page):
-        if named := re.match(r"(?:#|/\*) (\w+\.(?:toml|c))\b", text):
+        if named := re.match(r"(?:#|/\*|%) (\w+\.(?:toml|c|tex))\b", text):
             (tmp_path / named[1]).write_text(text)
         elif language == "pycon":
             session += text
