@@ -8,6 +8,7 @@ from ...algebra.engines.interface import Poly
 from ...algebra.polynomials import engine
 from ...algebra.precision import Context, working_digits
 from ...algebra.ratio import Ratio
+from ...runtime.decimals import rounded, working
 
 _REACH = 40
 """The series is used up to this many times the fastest time scale."""
@@ -40,15 +41,18 @@ def series_density(transform: Ratio, x: Fraction, digits: int) -> Decimal:
     poles, top = transform.poles(), _falling(transform.numerator())
     order = transform.pole_count()
     count = order + 16 * _REACH
-    with working_digits(120 + digits + 2 * order) as context:
-        series = [_real(context, c) for c in [Fraction()] * (order + 1 - len(top)) + top]
-        series += [context.zero] * (count - len(series))
+    with working(120 + digits + 2 * order):
+        series = [rounded(c) for c in [Fraction()] * (order + 1 - len(top)) + top]
+        series += [Decimal(0)] * (count - len(series))
         for factor, power in poles.items():
-            leading, *rest = (_real(context, c) for c in _falling(factor.poly))
+            leading, *rest = (rounded(c) for c in _falling(factor.poly))
             for _ in range(power):
                 for n in range(count):
                     known = sum(c * series[n - k] for k, c in enumerate(rest[:n], 1))
                     series[n] = (series[n] - known) / leading
-        point = _real(context, x)
-        value = context.fsum(c * point**k / context.factorial(k) for k, c in enumerate(series[1:]))
-        return Decimal(context.nstr(value, digits))
+        point, value, weight = rounded(x), Decimal(0), Decimal(1)
+        for k, derivative in enumerate(series[1:], 1):
+            value += derivative * weight
+            weight *= point / k
+    with working(digits):
+        return +value
