@@ -1,5 +1,6 @@
 """The processes of `--jobs`."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -15,8 +16,9 @@ _MOST_ON_WINDOWS = 61
 """Windows cannot wait for more processes at once."""
 
 
-def _follow_parent() -> None:
-    """A worker ends with the process that started it, even if that one is killed."""
+def _follow_parent(thresholds: tuple[int, int, int]) -> None:
+    """A worker collects garbage as its parent does, and ends with it, even if that is killed."""
+    gc.set_threshold(*thresholds)
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
@@ -35,7 +37,8 @@ def workers(jobs: int) -> Iterator[Executor | None]:
         return
     if sys.platform == "win32":
         jobs = min(jobs, _MOST_ON_WINDOWS)
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _follow_parent)
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(jobs, context, _follow_parent, (gc.get_threshold(),))
     try:
         # Workers inherit the ignored Ctrl-C, so only this process answers it.
         previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
