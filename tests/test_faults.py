@@ -185,13 +185,12 @@ def test_sigterm_removes_the_folder_of_tex(start, tmp_path, tmp_path_factory):
 
 
 @on_linux
-@pytest.mark.parametrize("more", [[], ["lam=1,2", "--jobs", "2"]], ids=str)
-def test_memory_runs_out_inside_flint(more):
+@pytest.mark.parametrize("command", ["derive window imax=3", "table window imax=3,4 --jobs 2"])
+def test_memory_runs_out_inside_flint(command):
     def small_memory():
         resource.setrlimit(resource.RLIMIT_AS, (600 * 2**20, 600 * 2**20))
 
-    verb = "table" if more else "derive"
-    words = [verb, "line", "hops=8", *more, "--law", "peak_age", "--show", "pdf"]
+    words = [*command.split(), "lam=(a+b+c+d+e+f)**9", "mu=(g+h+i+j+k+l)**9", "--show", "pdf"]
     environment = {"AOI_LIMIT_PRODUCT": "1" + "0" * 17, "OPENBLAS_NUM_THREADS": "1"}
     done = aoi_process(*words, preexec_fn=small_memory, env=os.environ | environment)
     assert (done.returncode, done.stdout) == (2, "") and done.stderr.count("\n") == 1
