@@ -2,11 +2,10 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from ...algebra.engines.interface import Poly
 from ...algebra.polynomials import engine
-from ...algebra.precision import Context, working_digits
+from ...algebra.precision import working_digits
 from ...algebra.ratio import Ratio
 from ...runtime.decimals import rounded, working
 
@@ -19,16 +18,12 @@ def _falling(poly: Poly) -> list[Fraction]:
     return [terms.get(power, Fraction()) for power in range(max(terms), -1, -1)]
 
 
-def _real(context: Context, value: Fraction) -> Any:
-    return context.mpf(value.numerator) / value.denominator
-
-
 def reach(transform: Ratio) -> Fraction:
     """A power of two up to which `series_density` is quick. The transform must have a pole."""
     rows = [_falling(factor.poly) for factor in transform.poles()]
     with working_digits(15) as context:
         speed = max(
-            abs(_real(context, c / row[0])) ** (1 / k)
+            abs(context.convert(c / row[0])) ** (1 / k)
             for row in rows
             for k, c in enumerate(row)
             if k
