@@ -18,6 +18,10 @@ class NotALaw(AoiError):
     """A transform, or a limit of one, that belongs to no distribution. Other values may do."""
 
 
+class Divergent(AoiError):
+    """A transform at a point where its expectation is infinite."""
+
+
 class NoSolution(AoiError):
     """`solve` found no value, or `every_size` no formula. The message says what was reached."""
 

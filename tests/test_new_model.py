@@ -9,7 +9,7 @@ from md1 import md1
 from support import assert_close, at
 
 import aoi_symbolic as aoi
-from aoi_symbolic.models.registry import DECLARATIONS
+from aoi_symbolic.models.declaration import DECLARATIONS
 
 MD1 = DECLARATIONS.pop("md1")  # The other tests see the catalogue without it.
 HALF = {"lam": "1/2", "d": 1}

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from .closures import closure
-from .evaluation import OwnNumber, value_at
+from .evaluation import OwnNumber, re, value_at
 from .precision import Context, working_bits
 
 _MOST_SECANTS = 2000
@@ -132,6 +132,12 @@ class PolynomialRoot(NamedRoot):
         with working_bits(prec + 10) as context:
             root = self.in_mpmath(context, {})
             return sp.Float(root.real, precision=prec) + sp.I * sp.Float(root.imag, precision=prec)
+
+
+def real_valued(expr: sp.Expr) -> sp.Expr:
+    """A real formula, as its real part if it holds complex roots. Then `float` takes it."""
+    has_complex_roots = any(complex(z).imag for z in expr.atoms(PolynomialRoot))
+    return re(expr) if has_complex_roots and not isinstance(expr, re) else expr
 
 
 @lru_cache(maxsize=256)

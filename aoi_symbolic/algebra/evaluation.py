@@ -6,6 +6,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 from sympy.core.evalf import PrecisionExhausted
+from sympy.core.function import AppliedUndef
 
 from .precision import SYMPY_NUMERICS, Context, working_bits
 
@@ -70,6 +71,9 @@ def value_and_size(
         if expr.func == sp.re:
             return arguments[0].real, sizes[0]
         value = mpmath_function(context, expr)(*arguments)
+        if expr.is_Pow and expr.base.is_Add:  # It inherits what its base has lost.
+            base, exponent = map(abs, arguments)
+            return value, abs(value) * sizes[0] / base if base else sizes[0] ** exponent
     return value, abs(value)
 
 
@@ -113,13 +117,13 @@ def _settled(expr: sp.Expr, prec: int) -> sp.Expr:
         try:
             with working_bits(bits) as context:
                 value, size = value_and_size(context, expr, {})
-                value = context.re(value)
         except (ZeroDivisionError, mpmath.libmp.NoConvergence):
             value = None
         if value and previous:
             error = abs(value - previous) + size / 2**bits
             if error * 2 ** (prec + 4) <= abs(value):
-                return sp.Float(value, precision=prec)
+                real, imaginary = (sp.Float(p, precision=prec) for p in (value.real, value.imag))
+                return real + sp.I * imaginary if abs(value.imag) > 16 * error else real
         if not value and previous == 0 and bits > 8 * prec + 4000:
             return sp.S.Zero
         previous, bits = value, 2 * bits
@@ -127,18 +131,38 @@ def _settled(expr: sp.Expr, prec: int) -> sp.Expr:
 
 
 def settled_value(expr: sp.Expr, digits: int) -> sp.Expr:
-    """A real number of one of our formulas, however much its terms cancel.
+    """The real part of one of our formulas, however much its terms cancel.
 
     Unlike `evalf`, it never touches mpmath's global precision.
     """
-    return _settled(expr, mpmath.libmp.dps_to_prec(digits))
+    return _settled(re(expr), mpmath.libmp.dps_to_prec(digits))
+
+
+class re(OwnNumber, sp.re):  # type: ignore[misc]
+    """The real part of a sum whose complex terms come in pairs, which SymPy cannot tell."""
+
+    @classmethod
+    def eval(cls, argument: sp.Expr) -> None:
+        return None
+
+    def sized_value(self, context: Context, values: Mapping[sp.Symbol, Any]) -> tuple[Any, Any]:
+        value, size = value_and_size(context, self.args[0], values)
+        return value.real, size
+
+    def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        return re(self.args[0].diff(variable))
 
 
 def evaluable(expr: sp.Expr) -> sp.Expr:
-    """The same expression, made safe for `evalf` and `float` if it is a number that needs it."""
-    if expr.is_Add and not expr.free_symbols and (expr.has(sp.Integral) or _cancels(expr)):
-        return _CancellingSum(*expr.args, evaluate=False)
-    return expr
+    """The same expression, in which each sum of numbers is safe for `evalf` and `float`."""
+    is_compound = expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function
+    is_a_number = not (expr.free_symbols or expr.has(AppliedUndef))
+    if isinstance(expr, OwnNumber) or not (is_compound and is_a_number):
+        return expr
+    parts = [evaluable(part) if isinstance(part, sp.Expr) else part for part in expr.args]
+    if expr.is_Add and (expr.has(sp.Integral) or _cancels(expr)):
+        return _CancellingSum(*parts, evaluate=False)
+    return expr if parts == list(expr.args) else expr.func(*parts, evaluate=False)
 
 
 def _cancels(expr: sp.Add) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from .symbols import x
+from .symbols import positive_x as x
 
 _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 

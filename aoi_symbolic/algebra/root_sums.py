@@ -6,12 +6,13 @@ from typing import Any
 
 import sympy as sp
 
+from .constants import PolynomialRoot
 from .evaluation import OwnNumber, value_and_size, value_at
 from .precision import Context
 
 
 class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
-    """A sum over the roots of a real polynomial. `evalf` is real, and right to its digits."""
+    """A sum over the roots of a real polynomial. `evalf` is right to its digits."""
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         return root_sum, (self.expr, self.fun)
@@ -35,7 +36,7 @@ class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
         (z,), roots = self.fun.variables, self.roots(context, values)
         terms = [value_and_size(context, self.fun.expr, {**values, z: root}) for root in roots]
         total, size = map(context.fsum, zip(*terms, strict=True))
-        return total.real, size
+        return (total if self.fun.has(PolynomialRoot, sp.I) else total.real), size
 
     def roots(self, context: Context, values: Mapping[sp.Symbol, Any]) -> Any:
         coefficients = tuple(value_at(context, c, values) for c in self.poly.all_coeffs())
@@ -69,32 +70,6 @@ class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
                 odd = sp.Add(*(real(c.imag) * power for c, power in values))
                 angle = real(context.arg(root)) * n
                 yield (2 * even * sp.cos(angle) - 2 * odd * sp.sin(angle)) * real(abs(root)) ** n
-
-    def unrolled(
-        self, context: Context, x: sp.Symbol, scale: sp.Expr
-    ) -> list[tuple[sp.Float, sp.Expr]]:
-        """`scale` times the sum, as real terms in Floats, each with its decay."""
-        (z,), terms, digits = self.fun.variables, [], context.dps
-        pieces = [
-            t.as_independent(x, as_Add=False)
-            for t in sp.Add.make_args(self.fun.expr / sp.exp(z * x))
-        ]
-
-        def real(value: Any) -> sp.Float:
-            return sp.Float(value, digits)
-
-        for root, is_real in self._upper_roots(context):
-            weight = 1 if is_real else 2  # The upper root stands for its conjugate too.
-            values = [
-                (value_at(context, c * scale, {z: root}) * weight, power) for c, power in pieces
-            ]
-            wave = sp.Add(*(real(c.real) * power for c, power in values))
-            if not is_real:
-                angle = real(root.imag) * x
-                odd = sp.Add(*(real(-c.imag) * power for c, power in values))
-                wave = wave * sp.cos(angle) + odd * sp.sin(angle)
-            terms.append((real(-root.real), wave * sp.exp(real(root.real) * x)))
-        return terms
 
 
 @lru_cache(maxsize=16)

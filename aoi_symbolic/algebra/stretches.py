@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from .symbols import x
+from .symbols import positive_x as x
 
 _SWITCHES = (sp.Heaviside, sp.Abs, sp.sign, sp.Max, sp.Min, sp.core.relational.Relational)
 

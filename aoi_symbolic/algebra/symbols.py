@@ -7,9 +7,10 @@ from functools import lru_cache
 import sympy as sp
 
 s = sp.Symbol("s", positive=True)
-x = sp.Symbol("x", positive=True)
-x_or_zero = sp.Symbol("x", nonnegative=True)
-"""The variable of a function whose value at an atom counts."""
+x = sp.Symbol("x", nonnegative=True)
+"""It can be 0, so that SymPy keeps a step at 0, where a distribution may have an atom."""
+positive_x = sp.Symbol("x", positive=True)
+"""The variable of an integral against a density."""
 z = sp.Symbol("z")
 """That of a generating function. A parameter may have the same name, and is another symbol."""
 # SymPy prints "lamda" as λ, and unlike "lambda" it reads back with sympify.

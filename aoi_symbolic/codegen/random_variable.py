@@ -64,7 +64,7 @@ class _Extras:
         return logs[()]
 
 
-def doubts_about(form: Form) -> list[str]:
+def require_no_atom(form: Form) -> list[str]:
     atoms = " and ".join(f"{float(mass):.6g} at {at}" for at, mass in form.atoms().items())
     if not atoms:
         return []

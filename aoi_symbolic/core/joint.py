@@ -6,12 +6,14 @@ from functools import partial
 
 import sympy as sp
 
+from ..algebra.evaluation import settled_value
+from ..algebra.fields import StandIns
 from ..algebra.polynomials import constant_value
 from ..algebra.ratio import Ratio
 from ..algebra.signs import can_vanish
 from ..algebra.symbols import fresh, name_of
 from ..derivation.joint import Observed
-from ..errors import AoiError, quoted
+from ..errors import AoiError, Divergent, quoted, warn_of
 from ..parameters.domain import Condition
 from ..printing.text import as_text
 from ..reading.expressions import Formula
@@ -118,7 +120,30 @@ def joint_transform(model: ModelCore, points: Mapping[str, sp.Expr]) -> sp.Expr:
     if not weights:
         return sp.S.One
     law = _observing(model, WrittenQuantity(weights)).law("age")
-    value = law.form.transform(sp.S.One).xreplace(meanings)
+    transform = law.form.transform(sp.S.One)
+    _require_convergence(transform, meanings)
+    value = transform.xreplace(meanings)
     if value.has(sp.zoo, sp.nan):
         raise AoiError("the joint transform has no finite value there; choose other points.")
     return value
+
+
+def _require_convergence(transform: sp.Expr, points: Mapping[sp.Symbol, sp.Expr]) -> None:
+    """Let the negative points fall from 0 to their values. It diverges from the first pole on."""
+    real = {stand_in: sp.re(point) for stand_in, point in points.items()}
+    if not any(point.is_negative for point in real.values()):
+        return
+    share = sp.Dummy()
+    on_the_way = {v: point * share if point.is_negative else point for v, point in real.items()}
+    function = transform.xreplace(on_the_way)
+    if function.free_symbols - {share}:
+        warn_of(["the joint transform diverges unless its negative points are near enough to 0."])
+        return
+    stand_ins = StandIns([function])
+    numbers = {v: sp.Rational(settled_value(c, 60)) for v, c in stand_ins.meanings.items()}
+    below = sp.denom(sp.cancel(stand_ins.rational(function).xreplace(numbers)))
+    if sp.Poly(below, share).count_roots(0, 1):
+        raise Divergent(
+            "the joint transform diverges: the tails of these ages fall too slowly. Choose points "
+            "nearer to 0."
+        )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ..errors import AoiError, NotALaw
+from ..errors import AoiError, Divergent, NotALaw
 from ..forms.form import Form
 from ..parameters.domain import Domain, Rates, infinite_names
 from ..parameters.examples import random_values
@@ -76,12 +76,32 @@ class LawCore:
     def collisions(self) -> tuple[sp.Eq, ...]:
         return self.form.collisions(self.domain)
 
-    @property
-    def doubts(self) -> list[str]:
-        """What a user should be warned of. Only a user's own transform can be no distribution."""
-        where = "" if self.name else self._where_negative()
-        negative = f"this is no distribution: its density goes below zero {where}."
-        return [*self.origin.doubts, *([negative] if where else [])]
+    def convergence(self, kind: str, point: sp.Expr, name: str) -> sp.Basic:
+        """The condition under which the "lst" or the "pgf" is finite at a point.
+
+        It raises if that fails whatever the parameters are. `name` is for the message.
+        """
+        if kind == "pgf":
+            is_inside = (abs(point) - 1).is_nonpositive
+            condition = sp.true if is_inside else self.form.converges_at(abs(point))
+        else:
+            real = point if point.is_extended_real else sp.re(point)
+            condition = sp.true if real.is_extended_nonnegative else self.form.decays_faster(-real)
+        if condition == sp.false:
+            raise Divergent(
+                f"{name} diverges: the tail of this distribution falls too slowly. Choose a point "
+                f"nearer to {1 if kind == 'pgf' else 0}."
+            )
+        return condition
+
+    def require_distribution(self) -> None:
+        """Only a user's own transform can have an inverse that goes below zero."""
+        if not self.name and (where := self._where_negative()):
+            curve = "pmf" if self.form.is_discrete else "density"
+            raise NotALaw(
+                f"this is no distribution: its {curve} goes below zero {where}. Check the signs "
+                "and the weights of its terms."
+            )
 
     def _where_negative(self) -> str:
         if not self.domain.names:

@@ -69,11 +69,10 @@ class ModelCore:
         route = self.route.example()
         return self if route is self.route else ModelCore(self.origin, self.domain, route)
 
-    @property
-    def doubts(self) -> list[str]:
-        """What a user should be warned of."""
-        is_own_transform = not self.law_name("age")
-        return self.law("age").doubts if is_own_transform else list(self.origin.doubts)
+    def require_distribution(self) -> None:
+        """Refuse a user's own transform if its inverse goes below zero."""
+        if not self.law_name("age"):
+            self.law("age").require_distribution()
 
     def to_data(self) -> dict[str, Any]:
         return {

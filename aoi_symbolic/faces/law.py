@@ -10,22 +10,26 @@ from typing import Any, Self
 import sympy as sp
 
 from ..algebra import symbols as variables
+from ..algebra.constants import real_valued
 from ..algebra.evaluation import evaluable
 from ..algebra.precision import SYMPY_NUMERICS
 from ..codegen.loaded import Evaluator, Reduction
-from ..codegen.random_variable import doubts_about, variable_class
+from ..codegen.random_variable import require_no_atom, variable_class
 from ..codegen.targets import target_named
 from ..core.curve_value import CurveValue
 from ..core.law import LawCore
 from ..core.reach import law_display
-from ..errors import AoiError, warn_of
+from ..core.values import at_given_values, point_for, with_values
+from ..errors import AoiError, quoted, warn_of
+from ..forms.discrete.user_function import read_generating_function
 from ..forms.form import NoClosedForm
 from ..forms.rational.form import Term
 from ..forms.rational.given_phases import read_phases
 from ..forms.rational.user_transform import read_transform
 from ..pickles import reduction
 from ..reading.arguments import read_count, read_rates
-from ..reading.points import read_function, read_point
+from ..reading.points import read_function
+from ..shortening.conditions import unless_finite
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,9 +41,12 @@ class Law:
     @classmethod
     def from_lst(cls, transform: object) -> "Law":
         """The law with this Laplace-Stieltjes transform: text or a SymPy expression, in `s`."""
-        core = LawCore(*read_transform(transform))
-        warn_of(core.doubts)
-        return cls(core)
+        return cls._of_user(LawCore(*read_transform(transform)))
+
+    @classmethod
+    def from_pgf(cls, function: object) -> "Law":
+        """The discrete law with this generating function: text or a SymPy expression, in `z`."""
+        return cls._of_user(LawCore(*read_generating_function(function)))
 
     @classmethod
     def from_phase_type(cls, alpha: object, T: object) -> "Law":
@@ -48,6 +55,12 @@ class Law:
         It may be the `arrival` or the `service` of a queue.
         """
         return cls(LawCore(*read_phases(alpha, T)))
+
+    @classmethod
+    def _of_user(cls, core: LawCore) -> "Law":
+        core.require_distribution()
+        warn_of(core.origin.doubts)
+        return cls(core)
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -61,22 +74,31 @@ class Law:
 
     def subs(self, /, **values: object) -> Self:
         """The law at these values of its parameters, which is right where poles collide too."""
-        core = self._core.substituted(read_rates(values, self.parameters))
-        warn_of(doubt for doubt in core.doubts if doubt not in core.origin.doubts)
+        core = with_values(self._core, read_rates(values, self.parameters))
+        core.require_distribution()
         return type(self)(core)
 
     def lst(self, s: object = variables.s) -> sp.Expr:
-        """E[exp(-sX)], in lowest terms. Where that diverges, it is the same formula continued."""
+        """E[exp(-sX)], in lowest terms. At a number where that diverges, it raises."""
         self._core.form.require_word("lst")
-        return self._core.form.transform(read_point(s, self._core.domain.ring.parameters))
+        point = point_for(self._core, s)
+        self._require_convergence("lst", point)
+        return evaluable(self._core.form.transform(point))
 
     def pgf(self, z: object = variables.z) -> sp.Expr:
-        """E[z**X], for a law of whole numbers. It is continued as `lst` is."""
+        """E[z**X], for a law of whole numbers. At a number where that diverges, it raises."""
         self._core.form.require_word("pgf")
-        point = read_point(z, (variables.z, *self._core.domain.ring.parameters))
+        point = point_for(self._core, z, variables.z)
         if point.is_infinite:
             raise AoiError("the pgf takes a finite point, such as 1/2.")
-        return self._core.form.generating_function(point)
+        self._require_convergence("pgf", point)
+        return evaluable(self._core.form.generating_function(point))
+
+    def _require_convergence(self, kind: str, point: sp.Expr) -> None:
+        """A point with a symbol of its own asks for the formula, and has no condition."""
+        if point.free_symbols <= set(self.symbols.values()):
+            name = f"{kind}({quoted(point)})"
+            warn_of(unless_finite(name, self._core.convergence(kind, point, name)))
 
     def pmf(self, x: object = variables.x) -> sp.Expr:
         """P(X = x), for a law of whole numbers. Its formulas hold at whole x from 0 up."""
@@ -96,13 +118,14 @@ class Law:
 
     def moment(self, n: int) -> sp.Expr:
         """E[X**n], factored."""
-        return self._core.form.moment(read_count("the order of a moment", n, "moment", least=0))
+        order = read_count("the order of a moment", n, "moment", least=0)
+        return evaluable(self._core.form.moment(order))
 
     def mean(self) -> sp.Expr:
         return self.moment(1)
 
     def variance(self) -> sp.Expr:
-        return self._core.form.variance()
+        return evaluable(self._core.form.variance())
 
     def expect(self, phi: object) -> sp.Expr:
         """E[phi], for text or an expression in `aoi.x`. A divergent expectation raises.
@@ -110,13 +133,14 @@ class Law:
         Where convergence depends on the parameters, the result is a Piecewise with that condition.
         """
         domain = self._core.domain
+        function = at_given_values(read_function(phi, domain.ring.parameters), self._core)
         with SYMPY_NUMERICS:
-            return self._core.form.expectation(read_function(phi, domain.ring.parameters), domain)
+            return evaluable(self._core.form.expectation(function, domain))
 
     @property
     def atom(self) -> sp.Expr:
         """P(X = 0)."""
-        return self._core.form.atom
+        return evaluable(self._core.form.atom)
 
     @property
     def atoms(self) -> dict[sp.Expr, sp.Expr]:
@@ -125,7 +149,7 @@ class Law:
             raise AoiError(
                 "this law takes whole numbers, and has an atom at each. Ask for its pmf."
             )
-        return self._core.form.atoms()
+        return {at: evaluable(mass) for at, mass in self._core.form.atoms().items()}
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -146,9 +170,9 @@ class Law:
         return self._evaluators[target]
 
     def to_scipy(self) -> Any:
-        """A SciPy random variable. Every parameter must be a number."""
+        """A SciPy random variable. It needs numbers for all parameters, and a law with no atom."""
         self._core.require_numbers("to_scipy")
-        warn_of(doubts_about(self._core.form))
+        require_no_atom(self._core.form)
         return self._random_variable()
 
     @cached_property
@@ -168,9 +192,9 @@ class Law:
         return reduction("evaluator", {"law": self._pickled, "target": target})
 
     def _curve(self, curve: str, x: object) -> sp.Expr:
-        point = read_point(x, self._core.domain.ring.parameters)
+        point = point_for(self._core, x)
         try:
-            return evaluable(self._core.formula(curve, point).expr)
+            return evaluable(real_valued(self._core.formula(curve, point).expr))
         except NoClosedForm:
             if not (point.is_Rational and self._core.has_values):
                 raise

@@ -11,11 +11,11 @@ import sympy as sp
 from ..core import joint
 from ..core.model import ModelCore
 from ..core.reach import model_display
+from ..core.values import point_for, with_values
 from ..core.versions import with_versions
 from ..errors import AoiError, quoted
 from ..pickles import reduction
 from ..reading.arguments import VERSION_RATE, read_rate, read_rates
-from ..reading.points import read_point
 from ..reading.quantities import VERSION_AGE
 from ..shortening.formulas import short_form
 from .law import Law
@@ -66,7 +66,7 @@ class Model(FourLaws):
 
     def subs(self, /, **values: object) -> Self:
         """The model at these values of its parameters."""
-        return type(self)(self._core.substituted(read_rates(values, self.parameters)))
+        return type(self)(with_values(self._core, read_rates(values, self.parameters)))
 
     def observing(self, quantity: str) -> Self:
         """The model whose `age` is another age, "min(a, b)", "max(a, b)" or a sum, as "2*a + w*b".
@@ -82,7 +82,8 @@ class Model(FourLaws):
         network, and that an update carries the version at its birth. Without a rate, that is the
         symbol `version_rate`.
         """
-        return Law(with_versions(self._core, read_rate(VERSION_RATE, rate)).law(VERSION_AGE))
+        model = with_versions(self._core, read_rate(VERSION_RATE, rate))
+        return Law(with_values(model, {}).law(VERSION_AGE))
 
     def covariance(self, first: str, second: str) -> sp.Expr:
         """That of two ages at an arbitrary time, factored."""
@@ -97,8 +98,7 @@ class Model(FourLaws):
         """E[exp(-s1*a - s2*b)] for `{"a": s1, "b": s2}`, and likewise for more ages."""
         if not isinstance(points, Mapping):
             raise AoiError(f'joint_lst takes {{"age": point, ...}}, and not {quoted(points)}.')
-        parameters = self._core.domain.ring.parameters
-        read = {age: read_point(point, parameters) for age, point in points.items()}
+        read = {age: point_for(self._core, point) for age, point in points.items()}
         return joint.joint_transform(self._core, read)
 
     def _derive(self, name: str) -> Law:

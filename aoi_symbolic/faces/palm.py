@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..algebra.evaluation import evaluable
 from ..algebra.ratio import Ratio
 from ..algebra.symbols import symbol
 from ..core.law import LawCore
@@ -95,7 +96,7 @@ class PalmSteps(FourLaws):
             age = self._law((delivered / mass).reduced())
             gap = self.forward(n)
             terms.append(mass.expr() * getattr(age, view)(first) * getattr(gap, view)(second))
-        return sp.Add(*terms)
+        return evaluable(sp.Add(*terms))
 
     def joint_lst(self, theta: object = _THETA, nu: object = _NU) -> sp.Expr:
         """f̂: the joint transform of a delivery's age (theta) and the time to the next (nu)."""

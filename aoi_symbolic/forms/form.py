@@ -226,7 +226,7 @@ class Form(ABC):
         )
 
     def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
-        """E[phi], for an expression in `x_or_zero`."""
+        """E[phi], for an expression in `x`."""
         raise self.refusal("expect", "Ask for a moment.")
 
     def as_rational(self, purpose: str) -> "RationalForm":

@@ -7,11 +7,21 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra.polynomials import Ring
+from ..algebra.symbols import canonical
 from ..core.model import ModelCore
 from ..core.values import with_values
 from ..errors import AoiError
 from ..parameters.domain import Condition, Domain
-from ..parameters.kinds import NumberedRates, Parameter, Probability, Rate, Shape, Value, as_rate
+from ..parameters.kinds import (
+    NumberedRates,
+    Parameter,
+    Probability,
+    Rate,
+    Shape,
+    Value,
+    as_rate,
+    brought_in,
+)
 from ..parameters.origin import Origin, settings_of
 from ..parameters.probabilities import at_most_one
 from ..reading.arguments import match_keys, read_rate, unknown_parameter
@@ -62,7 +72,34 @@ class Declaration:
         return {name: each.name for each in given if each for name in each.replaces}
 
     def model(self, values: Mapping[str, Value]) -> ModelCore:
-        """The model at values that its parameters have read, under keys in any spelling."""
+        """The model at values that have been read. One value may name another."""
+        later = {key: as_rate(values[key]) for key in values if self._is_for_symbol(key, values)}
+        first = {key: value for key, value in values.items() if key not in later}
+        # Whether a gamma time has phases goes by its shape, so a number for that goes in at once.
+        times = {key: time for key, time in first.items() if isinstance(time, WrittenTime)}
+        numbers = {canonical(key): rate for key, rate in later.items() if rate and rate.number}
+        shapes = {
+            n: numbers[n] for time in times.values() for n in time.shape_names & numbers.keys()
+        }
+        first |= {key: time.at(shapes) for key, time in times.items() if shapes}
+        model = self._built(first)
+        gone = shapes.keys() - model.domain.names
+        return with_values(
+            model, {k: v for k, v in later.items() if canonical(k) not in gone}, first
+        )
+
+    def _is_for_symbol(self, key: str, values: Mapping[str, Value]) -> bool:
+        """In `lam=2*Mu Mu=3`, the key is that symbol and no spelling of mu.
+
+        Nor does a time take its name from a symbol: `mu=1/service service=2`.
+        """
+        declared = self.parameter(key)
+        if canonical(key) not in brought_in(values) or isinstance(values[key], WrittenTime):
+            return False
+        return declared is None or declared.name != canonical(key) or bool(declared.replaces)
+
+    def _built(self, values: Mapping[str, Value]) -> ModelCore:
+        """The model at the values of its own parameters, under keys in any spelling."""
         own = self._by_parameter(values)
         shapes = [parameter for parameter in self.parameters if isinstance(parameter, Shape)]
         shape = {each.name: self._shape_value(each, own[each.name]) for each in shapes}
@@ -162,3 +199,7 @@ class Declaration:
         if value is None:
             raise self.misuse(f"missing a required argument: {parameter.name!r}")
         return value
+
+
+DECLARATIONS: dict[str, Declaration] = {}
+"""Filled once, as the modules of the catalogue are imported."""

@@ -66,7 +66,7 @@ def markov_model(
     if not all(isinstance(transition, Transition) for transition in listed):
         raise AoiError("transitions must be a list of aoi.Transition(source, target, rate, set).")
     core = define(name, (), parameters, ages, observe, listed, read_time(time))
-    warn_of(core.doubts)
+    warn_of(core.origin.doubts)
     return Model(core)
 
 

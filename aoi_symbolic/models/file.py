@@ -58,7 +58,7 @@ def load(path: str | os.PathLike[str], /, **values: object) -> Model:
             model = Model(source.core).subs(**values) if values else Model(source.core)
     else:
         model = Model(source.model(source.read(values)))
-    warn_of(core_of(model).doubts)
+    warn_of(core_of(model).origin.doubts)
     return model
 
 

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from ..faces.model import Model
 from ..parameters.kinds import NumberedRates, Parameter, Probability, Rate, Shape
-from .declaration import Declaration, Design
+from .declaration import DECLARATIONS, Declaration, Design
+from .sources import Listed
 
 LAM, MU = Rate("lam"), Rate("mu")
 
-DECLARATIONS: dict[str, Declaration] = {}
-"""Filled once, as the modules of the catalogue are imported."""
 _FUNCTIONS: dict[str, Callable[..., Model]] = {}
 
 
@@ -58,12 +57,8 @@ def catalogued(*parameters: Parameter) -> Callable[[Callable[..., Design]], Call
 
         @wraps(builder, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
         def public(*arguments: object, **named: object) -> Model:
-            values = {}
-            for key, given in _by_key(declaration, arguments, named).items():
-                if (parameter := declaration.parameter(key)) is None:
-                    raise declaration.unknown_key(key)
-                values[key] = parameter.read(given)
-            return Model(declaration.model(values))
+            source = Listed(declaration.name)
+            return Model(source.model(source.read(_by_key(declaration, arguments, named))))
 
         vars(public)["__signature__"] = _signature(parameters)
         _FUNCTIONS[declaration.name] = public

@@ -2,19 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
-from ..algebra.symbols import canonical, name_of
+from ..algebra.symbols import canonical
 from ..core.joint import observing
 from ..core.model import ModelCore
 from ..core.values import with_values
 from ..errors import AoiError, quoted
-from ..parameters.kinds import Parameter, Rate, Size, Value, as_rate
+from ..parameters.kinds import Parameter, Rate, Size, Value, as_rate, brought_in
 from ..reading.arguments import find_key, split_list, unknown_parameter
-from ..reading.expressions import Formula
-from ..reading.times import WrittenTime
-from .registry import DECLARATIONS
+from .declaration import DECLARATIONS
 
 Values: TypeAlias = Mapping[str, Value]
 """Values that have been read, under the user's own keys."""
@@ -88,17 +86,6 @@ class Source(ABC):
         return errors[key] if is_known else self.unknown_key(key)
 
 
-def brought_in(values: Values) -> set[str]:
-    """The names of the symbols in the values, other than those that only stand for themselves."""
-    return {
-        name_of(symbol)
-        for key, value in values.items()
-        if isinstance(value, Formula | WrittenTime)
-        for symbol in value.symbols
-        if name_of(symbol) != canonical(key)
-    }
-
-
 @dataclass(frozen=True)
 class Listed(Source):
     """A model of the catalogue. A worker process finds it by its name."""
@@ -120,42 +107,7 @@ class Listed(Source):
         return DECLARATIONS[self.name].unknown_key(key)
 
     def model(self, values: Values) -> ModelCore:
-        symbols = brought_in(values)
-        later = {key: as_rate(values[key]) for key in values if self._is_for_symbol(key, values)}
-        first = {key: value for key, value in values.items() if key not in later}
-        # Whether a gamma time has phases goes by its shape, so a number for that goes in at once.
-        times = {key: time for key, time in first.items() if isinstance(time, WrittenTime)}
-        numbers = {canonical(key): rate for key, rate in later.items() if rate and rate.number}
-        shapes = {
-            n: numbers[n] for time in times.values() for n in time.shape_names & numbers.keys()
-        }
-        first |= {key: time.at(shapes) for key, time in times.items() if shapes}
-        model = DECLARATIONS[self.name].model(first)
-        gone = shapes.keys() - model.domain.names
-        model = with_values(
-            model, {k: v for k, v in later.items() if canonical(k) not in gone}, first
-        )
-        doubts = [
-            f"{each.name} is a symbol of your values here, so no other source shares the queue. "
-            f"For that, give the symbol another name, as in lam=1-r {each.name}=r."
-            for each in DECLARATIONS[self.name].parameters
-            if isinstance(each, Rate) and each.is_optional and each.name in symbols & later.keys()
-        ]
-        return (
-            replace(model, origin=replace(model.origin, doubts=tuple(doubts))) if doubts else model
-        )
-
-    def _is_for_symbol(self, key: str, values: Values) -> bool:
-        """In `lam=2*Mu Mu=3`, the key is that symbol and no spelling of mu.
-
-        Nor does a parameter that may be left out take its name from a symbol: `mu=1/service`.
-        """
-        declared = self.declared(key)
-        if canonical(key) not in brought_in(values) or isinstance(values[key], WrittenTime):
-            return False
-        if declared is None or declared.name != canonical(key):
-            return True
-        return bool(declared.replaces) or (isinstance(declared, Rate) and declared.is_optional)
+        return DECLARATIONS[self.name].model(values)
 
 
 @dataclass(frozen=True)

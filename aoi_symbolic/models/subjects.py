@@ -11,9 +11,10 @@ from ..faces.access import core_of
 from ..faces.law import Law
 from ..faces.model import Model
 from ..reading.quantities import VERSION_AGE
+from .declaration import DECLARATIONS
 from .file import read_file
 from .functions import BuilderFunction
-from .registry import DECLARATIONS, name_in_the_catalogue
+from .registry import name_in_the_catalogue
 from .sources import Built, Listed, Source
 from .wrappers import Observing, WithVersions
 
@@ -75,9 +76,12 @@ def open_model(
     given: Mapping[str, object],
     observe: str | None = None,
     laws: Collection[str] = (),
+    is_a_claim: bool = False,
 ) -> ModelCore:
-    """The model at one value for each key."""
+    """The model at one value for each key. A transform that `is_a_claim` may be no distribution."""
     source = source_of(subject, given, observe, laws)
     model = source.model(source.read(given))
-    warn_of(model.doubts)
+    if not is_a_claim:
+        model.require_distribution()
+    warn_of(model.origin.doubts)
     return model

@@ -8,14 +8,14 @@ from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..errors import AoiError
 from ..forms.rational.user_transform import read_transform
-from ..parameters.kinds import Parameter, Rate, Size, as_rate
+from ..parameters.kinds import Parameter, Rate, Size, as_rate, brought_in
 from ..parameters.origin import settings_of
 from ..printing.text import as_text
 from ..reading.arguments import find_key, match_keys, unknown_parameter
 from ..reading.expressions import Formula, read_formula
 from ..reading.parser import Parser
 from ..routes.given import only_law
-from .sources import Source, Values, brought_in
+from .sources import Source, Values
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from ..core.model import ModelCore
 from ..core.values import with_values
 from ..core.versions import with_versions
 from ..errors import AoiError
-from ..parameters.kinds import Parameter, Rate, as_rate
+from ..parameters.kinds import Parameter, Rate, as_rate, brought_in
 from ..reading.arguments import VERSION_RATE, find_key, match_keys, names_in, read_rate
 from ..reading.quantities import VERSION_AGE
-from .sources import Source, Values, brought_in
+from .sources import Source, Values
 
 
 @dataclass(frozen=True)

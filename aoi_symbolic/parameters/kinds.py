@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
-from ..algebra.symbols import canonical
+from ..algebra.symbols import canonical, name_of
 from ..errors import AoiError, choose, quoted
 from ..printing.latex_boxes import name_box
 from ..reading.arguments import (
@@ -222,3 +222,14 @@ def as_rate(value: Value) -> Formula | None:
     if isinstance(value, int):
         return Formula.of_number(value)
     return value if isinstance(value, Formula) else None
+
+
+def brought_in(values: Mapping[str, Value]) -> set[str]:
+    """The names of the symbols in the values, other than those that only stand for themselves."""
+    return {
+        name_of(symbol)
+        for key, value in values.items()
+        if isinstance(value, Formula | WrittenTime)
+        for symbol in value.symbols
+        if name_of(symbol) != canonical(key)
+    }

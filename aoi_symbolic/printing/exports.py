@@ -13,7 +13,7 @@ from ..errors import AoiError
 from ..integers import integer_text
 from .identifiers import is_python_keyword, mathematica_name, matlab_name
 from .layout import Layout, Piece
-from .numbers import decimal_of, decimal_text, float_text
+from .numbers import decimal_of, decimal_text, digits_of, float_text
 from .text import Writer
 
 DOUBLE_DIGITS = 15
@@ -237,9 +237,11 @@ def export(
 ) -> str:
     """One line of "sympy", "mathematica" or "matlab". A comment defines each named root.
 
-    `digits` is what the formula was rounded to, if it was. `cancels` tells whether a sum of it in
+    `digits` is what the formula was rounded to, if it was; some numbers may have kept more.
+    `cancels` tells whether a sum of it in
     doubles would lose its digits.
     """
+    digits = max([digits, *map(digits_of, formula.expr.atoms(sp.Float) if digits else ())])
     if format == "matlab":
         writer = _matlab_writer(formula, digits, cancels)
     else:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ..algebra.symbols import x_or_zero
+from ..algebra.symbols import x
 from ..integers import integer_text
 from ..reading.quantities import Quantity
 from .latex_boxes import Box, Typesetter, bracketed, measured, name_box, plain, script
@@ -76,7 +76,7 @@ def _as_a_base(tex: str) -> Box:
 def _point(quantity: Quantity, law: str, notation: Notation) -> str:
     if quantity.formula is not None:
         typesetter = Typesetter(Variables(), notation.box)
-        typesetter.names[x_or_zero] = measured(random_variable(law, notation))
+        typesetter.names[x] = measured(random_variable(law, notation))
         return typesetter.sum(quantity.formula, flat=True).tex
     if quantity.argument is not None:
         return _number_label(quantity.argument)

@@ -47,5 +47,10 @@ def decimal_of(number: sp.Float) -> Decimal:
     return Decimal(mpmath.libmp.to_str(number._mpf_, mpmath.libmp.prec_to_dps(number._prec)))
 
 
+def digits_of(number: sp.Float) -> int:
+    """Those that `as_float` rounded it to."""
+    return int(max(mpmath.libmp.prec_to_dps(number._prec) - _GUARD, 1))
+
+
 def float_text(number: sp.Float) -> str:
-    return decimal_text(decimal_of(number), max(mpmath.libmp.prec_to_dps(number._prec) - _GUARD, 1))
+    return decimal_text(decimal_of(number), digits_of(number))

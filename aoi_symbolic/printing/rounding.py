@@ -1,59 +1,69 @@
-"""Formulas with rounded coefficients, and how many digits they need to stay right."""
+"""The numbers of a formula, rounded to a given count of significant digits."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
-from typing import Any
 
 import sympy as sp
 
-from ..algebra.evaluation import settled_value, value_and_size, value_at
-from ..algebra.precision import Context, working_digits
+from ..algebra.constants import PolynomialRoot
+from ..algebra.evaluation import settled_value
+from ..algebra.precision import working_digits
+from ..algebra.real_modes import real_modes
 from ..algebra.root_sums import RootSum
-from ..algebra.symbols import x
 from .layout import Layout, is_plain_compound
 from .numbers import as_float, decimal_of, float_text
 from .order import Summand, Variables, ordered_summands
 
-Point = Mapping[sp.Symbol, sp.Expr]
-Groups = Sequence[Sequence[Point]]
-"""Points at which a formula is checked, each group in rising x."""
-
 
 @dataclass
-class _Rounding:
+class Rounding:
     variables: Variables
     digits: int
+    exact_parts: Collection[sp.Expr] = ()
+    """These stay as they are."""
     has_dropped_one: bool = False
+    worst_error: Fraction = Fraction()
+    """The greatest relative error of a number so far."""
 
     def number(self, value: sp.Expr) -> sp.Expr:
-        """Short whole numbers stay as they are."""
+        """Short integers stay as they are."""
         if value.is_Integer and abs(value) < 10**self.digits:
             return value
         if value.is_Rational:
-            return as_float(Fraction(value.p, value.q), self.digits)
-        return as_float(decimal_of(settled_value(value, self.digits + 15)), self.digits)
+            exact = Fraction(value.p, value.q)
+        else:
+            exact = Fraction(decimal_of(settled_value(value, self.digits + 15) or sp.Float(0)))
+        number = as_float(exact, self.digits)
+        if exact:
+            self.worst_error = max(self.worst_error, abs(Fraction(decimal_of(number)) / exact - 1))
+        return number
 
-    def is_numeric_root_sum(self, expr: sp.Expr) -> bool:
-        return isinstance(expr, RootSum) and expr.free_symbols == {self.variables.time}
+    def has_numeric_poles(self, expr: sp.Expr) -> bool:
+        """Whether it goes by the roots of a polynomial, and has no parameter in it."""
+        is_by_roots = isinstance(expr.as_coeff_Mul()[1], RootSum) or expr.has(PolynomialRoot)
+        return is_by_roots and expr.free_symbols == {self.variables.time}
 
     def summands(self, summand: Summand) -> list[Summand]:
-        """A sum over roots with no parameter in it gives a term for each of its poles."""
+        """What has numeric poles gives a term for each."""
         term, decay = summand
-        sign, roots = term.as_coeff_Mul()
-        if not self.is_numeric_root_sum(roots):
-            return [Summand(self.expr(term), None if decay is None else self.expr(decay))]
-        with working_digits(3 * self.digits + 20 * roots.poly.degree() + 100) as context:
+        if term in self.exact_parts or not self.has_numeric_poles(term):
+            is_number = decay is not None and not decay.free_symbols
+            return [Summand(self.expr(term), settled_value(decay, 15) if is_number else decay)]
+        degree = max((each.poly.degree() for each in term.atoms(RootSum)), default=0)
+        with working_digits(3 * self.digits + 20 * degree + 100) as context:
             if self.variables.is_whole:
+                sign, roots = term.as_coeff_Mul()
                 return [Summand(self.expr(sign * part)) for part in roots.as_powers(context)]
-            poles = roots.unrolled(context, self.variables.time, sign)
-        return [Summand(self.expr(part), self.number(decay)) for decay, part in poles]
+            modes = real_modes(context, term, self.variables.time)
+        return [Summand(self.expr(part), decay) for decay, part in modes]
 
     def expr(self, expr: sp.Expr) -> sp.Expr:
         if not expr.free_symbols:
             return self.number(expr)
-        if self.is_numeric_root_sum(expr.as_coeff_Mul()[1]):
+        if expr in self.exact_parts:
+            return expr
+        if self.has_numeric_poles(expr):
             terms = ordered_summands(self.summands(Summand(expr)), self.variables)
             return sp.Add(*terms, evaluate=False)
         if not is_plain_compound(expr) or isinstance(expr, sp.Heaviside | sp.floor | sp.ceiling):
@@ -105,78 +115,18 @@ def _as_exponentials(summand: Summand, time: sp.Symbol) -> list[Summand]:
     return parts
 
 
-def rounded(layout: Layout, digits: int) -> Layout:
-    """The formula with each number rounded. The ends of its pieces stay as they are."""
-    if pieces := layout.pieces():
-        return layout.with_pieces([rounded(piece.formula, digits) for piece in pieces])
-    rounding, time = _Rounding(layout.variables, digits), layout.variables.time
-    exact = layout.summands if layout.expr.free_symbols else ()
-    if layout.variables.is_short and time is not None:
-        exact = tuple(part for summand in exact for part in _as_exponentials(summand, time))
-    summands = tuple(part for summand in exact for part in rounding.summands(summand))
-    terms = [term for term, _ in summands] or [rounding.expr(layout.expr)]
-    expr = sp.Add(*terms, evaluate=False)
-    return replace(layout, expr=expr, summands=summands, hides_rounding=rounding.has_dropped_one)
-
-
-def _values(layout: Layout, groups: Groups, digits: int, at_worst: bool = False) -> list[list[Any]]:
-    """`at_worst` moves each value by the rounding error that its terms allow."""
-
-    def value(context: Context, point: Point) -> Any:
-        place = {v: value_at(context, number, {}) for v, number in point.items()}
-        total, size = value_and_size(context, layout.expr, place)
-        return context.re(total) + (size * context.eps if at_worst else 0)
-
-    with working_digits(digits) as context:
-        return [[value(context, point) for point in group] for group in groups]
-
-
-def _gap(values: Sequence[Sequence[Any]], truth: Sequence[Sequence[Any]], groups: Groups) -> float:
-    """log10 of the relative error. Each group is held to the largest value from its start on.
-
-    So a slow tail has to be right in its own digits, and the rise from 0 only in those of the peak.
-    """
-    times = [[point.get(x, sp.S.Zero) for point in group] for group in groups]
-    sizes = list(zip(chain(*times), map(abs, chain(*truth)), strict=True))
-    with working_digits(15) as context:
-        worst = context.zero
-        for found, right, (start, *_) in zip(values, truth, times, strict=True):
-            error = max(abs(a - b) for a, b in zip(found, right, strict=True))
-            worst = max(worst, error / (max(size for time, size in sizes if time >= start) or 1))
-        return float(context.log10(worst))
-
-
-def _settled_values(layout: Layout, digits: int, groups: Groups) -> tuple[list[list[Any]], int]:
-    """The values, right to well over `digits`, and the precision at which they were summed."""
-    precision = digits + 30
-    while True:
-        rough = _values(layout, groups, precision, at_worst=True)
-        precision *= 2
-        exact = _values(layout, groups, precision)
-        if _gap(rough, exact, groups) <= -digits - 5:
-            return exact, precision
-
-
-def digits_needed(layout: Layout, digits: int, groups: Groups) -> int | None:
-    """None if `digits` will do; otherwise the number that makes the values right to `digits`.
-
-    Losing up to one digit is what rounding does to any sum, and passes.
-    """
-    exact, precision = _settled_values(layout, digits, groups)
-
-    def miss(tried: int) -> float:
-        return _gap(_values(rounded(layout, tried), groups, precision + tried), exact, groups)
-
-    error, needed = miss(digits), digits
-    if error < min(1.7 - digits, -1.3):
-        return None
-    while error > min(0.7 - digits, -1.3):
-        needed += max(1, int(error + digits - 1))
-        error = miss(needed)
-    return needed
-
-
-def is_safe_in_doubles(layout: Layout, groups: Groups) -> bool:
-    """Whether plain floating point gets about 12 digits of the formula right."""
-    exact, _ = _settled_values(layout, 15, groups)
-    return _gap(_values(layout, groups, 15), exact, groups) < -12.5
+def terms_to_round(layout: Layout) -> list[Summand]:
+    """The parts of a sum that may each get a count of digits of their own."""
+    time = layout.variables.time
+    if layout.summands and layout.expr.free_symbols:
+        if not (layout.variables.is_short and time is not None):
+            return list(layout.summands)
+        return [part for summand in layout.summands for part in _as_exponentials(summand, time)]
+    if layout.expr.has(PolynomialRoot):  # Its terms are complex, and only their sum is real.
+        return [Summand(layout.expr)]
+    terms = sp.Add.make_args(layout.expr)
+    constant = sp.Add(*(term for term in terms if not term.free_symbols))
+    varying = [term for term in terms if term.free_symbols]
+    return [
+        Summand(term) for term in (varying if varying and constant == 0 else [constant, *varying])
+    ]

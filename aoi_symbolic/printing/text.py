@@ -177,16 +177,17 @@ def with_its_roots(layout: Layout, lead: str = ", where ") -> str:
     return as_text(layout) + (lead + " and ".join(notes) if notes else "")
 
 
-def conditions_text(conditions: Sequence[Condition]) -> str:
-    def one(condition: Condition) -> str:
-        if isinstance(condition, str):
-            return condition
-        if isinstance(condition, WholeFrom):
-            return condition.written(as_text, "...")
-        left, right = (as_text(Layout.of_transform(e)) for e in (condition.left, condition.right))
-        return f"{left} {condition.sign} {right}"
+def condition_text(condition: Condition) -> str:
+    if isinstance(condition, str):
+        return condition
+    if isinstance(condition, WholeFrom):
+        return condition.written(as_text, "...")
+    left, right = (as_text(Layout.of_transform(e)) for e in (condition.left, condition.right))
+    return f"{left} {condition.sign} {right}"
 
-    return "for " + ", ".join(map(one, conditions)).replace("..., ", "... and ")
+
+def conditions_text(conditions: Sequence[Condition]) -> str:
+    return "for " + ", ".join(map(condition_text, conditions)).replace("..., ", "... and ")
 
 
 def glyphs(formula: Printable) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 import sympy as sp
 
 from .. import limits
-from ..algebra.symbols import name_of, s, x, x_or_zero
+from ..algebra.symbols import name_of, s, x
 from ..errors import AoiError, quoted, unknown
 from .expressions import rationalised, read_formula
 from .parser import Parser
@@ -62,15 +62,15 @@ def _in_own_symbols(expr: sp.Expr, symbols: Iterable[sp.Symbol]) -> sp.Expr:
 
 
 def read_function(value: object, parameters: Iterable[sp.Symbol]) -> sp.Expr:
-    """An expression in `x_or_zero` and the law's parameters, which it may name in any spelling."""
+    """An expression in `x` and the law's parameters, which it may name in any spelling."""
     if isinstance(value, sp.Expr):
         expr = rationalised(value)
     elif isinstance(value, str):
-        expr = FunctionParser(value, {"x": x_or_zero}).formula()
+        expr = FunctionParser(value, {"x": x}).formula()
         check_size(expr)
     else:
         expr = read_formula(value).expr
-    return _in_own_symbols(expr, (x_or_zero, s, *parameters))
+    return _in_own_symbols(expr, (x, s, *parameters))
 
 
 def read_point(value: object, parameters: Iterable[sp.Symbol]) -> sp.Expr:

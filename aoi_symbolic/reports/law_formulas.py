@@ -19,14 +19,14 @@ from ..printing.notation import Notation
 from ..printing.numbers import as_float, float_text
 from ..printing.plain import printable
 from ..printing.terminal import TerminalWriter
-from ..printing.text import as_text, with_its_roots
+from ..printing.text import as_text, condition_text, conditions_text, with_its_roots
 from ..progress import stage
 from ..reading.quantities import (
     CURVES,
     Quantity,
     read_quantity,
 )
-from ..shortening.conditions import of_collisions
+from ..shortening.conditions import of_collisions, of_domain, relations_of
 from ..studies.measures import atoms_of, is_number, value_of
 from .json_output import as_json
 from .options import Style
@@ -95,6 +95,9 @@ def _exported(result: _Result, law: LawCore, format: str, digits: int) -> str:
         is_ours_to_judge &= result.quantity.kind != "expect" or not result.best.expr.free_symbols
         return is_ours_to_judge and cancels_in_doubles(result.best, result.quantity, law)
 
+    merging = of_collisions(law.collisions)  # There the formula is 0/0, and no wrong number.
+    if conditions := [each for each in result.best.conditions if each not in merging]:
+        warn_of([f"the {result.quantity.name} holds only {conditions_text(conditions)}."])
     return export(result.best, format, digits, cancels)
 
 
@@ -148,9 +151,13 @@ def _json_number(number: sp.Expr | None) -> str | None:
 
 
 def _json(results: list[_Result], law: LawCore, digits: int) -> str:
-    def entry(result: _Result) -> dict[str, str | None]:
+    def entry(result: _Result) -> dict[str, object]:
         expression = None if result.formula is None else export(result.formula, "sympy", digits)
-        return {"expression": expression, "value": _json_number(result.number)}
+        found: dict[str, object] = {"expression": expression, "value": _json_number(result.number)}
+        own = [c for c in result.best.conditions if c not in everywhere]
+        return found | ({"conditions": [*map(condition_text, own)]} if own else {})
+
+    everywhere = [*of_domain(law.domain), *of_collisions(law.collisions)]
 
     is_numbers_only = digits and law.has_values and law.form.has_slow_transform
     transform = None if is_numbers_only else with_its_roots(law.own_transform(), "  # ")
@@ -164,6 +171,8 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         "collisions": _merging(law),
         "results": {result.quantity.name: entry(result) for result in results},
     }
+    if relations := relations_of(law.domain):
+        document["conditions"] = [*map(condition_text, relations)]
     if law.form.assumption:
         document["assumption"] = law.form.assumption
     if law.origin.observed:

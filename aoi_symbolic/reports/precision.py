@@ -1,41 +1,38 @@
 """A quantity's formula, short or not, exact or rounded, with where it holds and where not."""
 
 from fractions import Fraction
+from functools import partial
 
 import sympy as sp
 
-from ..algebra.symbols import name_of, rank, s, x
 from ..core.law import LawCore
 from ..errors import AoiError, AoiWarning, CancellationWarning
-from ..parameters.examples import unrelated_values
 from ..printing.layout import Condition, Layout
-from ..printing.rounding import Point, digits_needed, is_safe_in_doubles, rounded
-from ..printing.text import as_text
-from ..reading.expressions import Formula
+from ..printing.numbers import to_digits
+from ..printing.safe_rounding import Sampler, is_safe_in_doubles, rounded
 from ..reading.quantities import CURVES, Quantity
 from ..shortening import conditions
 from ..shortening.formulas import short_form
 from ..studies.measures import formula_of, formula_with_convergence
 
-_EIGHTHS_OF_THE_MEAN = (0, 1, 2, 4, 6, 8, 12, 16, 32)
-_EIGHTHS_OF_A_SCALE = (4, 8, 16, 32)
-_LEAST_RATIO_OF_SCALES = 3
+_LEAST_TAIL = Fraction(1, 10**4)
+_EVEN_STEPS, _FIRST_SLOTS = 32, 12
+_GROWTH = Fraction(3, 2)
 
 
 def checked_formula(
     quantity: Quantity, law: LawCore, digits: int | None, form: str
 ) -> tuple[Layout, list[AoiWarning]]:
-    """The formula, exact if there are no `digits`. A short one comes with its conditions.
+    """The formula with its conditions, exact if there are no `digits`.
 
     It is for a quantity that holds a symbol, which no quantile does.
     """
-    (formula, converges), doubts = formula_with_convergence(quantity, law), []
+    formula, converges = formula_with_convergence(quantity, law)
     assert formula is not None
-    if converges != sp.true and not quantity.is_function:
-        doubts.append(AoiWarning(f"{quantity.name} diverges unless {_in_words(converges)[:300]}."))
-    if form == "short":
-        holds = _conditions(quantity, law, formula, converges)
-        formula = short_form(formula, law.domain).given(holds)
+    unsure = [] if quantity.is_function else conditions.unless_finite(quantity.name, converges)
+    doubts = [AoiWarning(each) for each in unsure]
+    holds = _conditions(quantity, law, formula, converges)
+    formula = (short_form(formula, law.domain) if form == "short" else formula).given(holds)
     if digits is None:
         return formula, doubts
     if quantity.kind == "expect":
@@ -44,17 +41,22 @@ def checked_formula(
         )
     if not law.form.is_definite:
         raise AoiError("a formula with a general time cannot be rounded. Leave the digits out.")
-    example = unrelated_values(law.domain)
-    if needed := digits_needed(formula, digits, _check_points(formula, quantity, law, example)):
-        values = ", ".join(f"{name} = {float(v.expr):.4g}" for name, v in example.items())
-        where = f" at {values}" if values else ""
+    formula, most, has_exact_parts = rounded(formula, digits, _sampler(formula, quantity, law))
+    if most > digits:
         doubts.append(
             CancellationWarning(
-                f"the terms of the {quantity.name} cancel, so with {digits} digits the formula is "
-                f"wrong{where}. It needs {needed} digits to be right to {digits}."
+                f"the {quantity.name} needs {most} digits in some of its numbers to be right to "
+                f"{digits}, because its terms cancel or magnify their errors. It keeps them."
             )
         )
-    return rounded(formula, digits), doubts
+    if has_exact_parts:
+        doubts.append(
+            CancellationWarning(
+                f"some numbers of the {quantity.name} stay exact, because its terms could cancel "
+                "or magnify their errors."
+            )
+        )
+    return formula, doubts
 
 
 def exact_number(quantity: Quantity, law: LawCore, form: str) -> Layout | None:
@@ -63,14 +65,6 @@ def exact_number(quantity: Quantity, law: LawCore, form: str) -> Layout | None:
     if formula is None or form != "short" or law.form.is_rational:
         return formula
     return short_form(formula, law.domain)
-
-
-def _in_words(condition: sp.Basic) -> str:
-    def one(part: sp.Basic) -> str:
-        is_strict = isinstance(part, sp.StrictLessThan | sp.StrictGreaterThan)
-        return f"{as_text(part.gts)} > {as_text(part.lts)}" if is_strict else str(part)
-
-    return " and ".join(sorted(map(one, sp.And.make_args(condition))))
 
 
 def _conditions(
@@ -88,35 +82,38 @@ def _divides(formula: Layout) -> bool:
 
 
 def cancels_in_doubles(formula: Layout, quantity: Quantity, law: LawCore) -> bool:
-    """Every parameter is a number."""
-    return not is_safe_in_doubles(formula, _check_points(formula, quantity, law, {}))
+    """Every parameter is a number. With a point that holds several symbols, it is taken to."""
+    if len(formula.expr.free_symbols) > 1:
+        return True
+    return not is_safe_in_doubles(formula, partial(_points, quantity.kind, law))
 
 
-def _check_points(
-    formula: Layout, quantity: Quantity, law: LawCore, example: dict[str, Formula]
-) -> list[list[Point]]:
-    """Groups of points: one around the mean, and one on each time scale of the law."""
-    rates = {v: example[name_of(v)].expr for v in law.domain.ring.parameters}
-    variables = sorted(formula.expr.free_symbols - rates.keys(), key=rank)
-    if not variables:
-        return [[rates]]
-    form = law.substituted(example).form if example else law.form
-    mean, last = abs(form.moment(1)) or sp.S.One, Fraction()
-    if not mean.is_Rational:
-        mean = sp.Rational(form.time_scales()[0])
-    groups: list[tuple[sp.Expr, tuple[int, ...]]] = [(mean, _EIGHTHS_OF_THE_MEAN)]
-    for scale in form.time_scales():
-        if scale >= _LEAST_RATIO_OF_SCALES * last:
-            groups.append((sp.Rational(last := scale), _EIGHTHS_OF_A_SCALE))
+def _sampler(formula: Layout, quantity: Quantity, law: LawCore) -> Sampler | None:
+    """None unless all but its variable is a number, and a few points can speak for all."""
+    if quantity.kind in CURVES:
+        is_sampled = formula.expr.free_symbols <= {formula.variables.time}
+    else:  # An mgf cancels without bound near its pole, and a delay may make an lst 0/0 at 0.
+        is_sampled = quantity.is_function and quantity.kind != "mgf" and law.form.is_rational
+    return partial(_points, quantity.kind, law) if is_sampled and law.has_values else None
 
-    def point(scale: sp.Expr, eighths: int) -> Point:
-        """A generating function is checked below 0, where it has no poles."""
-        time, rate = scale * eighths / 8, eighths / scale / 8
-        time = sp.ceiling(time) if form.is_discrete else time
-        own = {"lst": rate, "mgf": -rate, "pgf": 1 / (1 + rate)}.get(quantity.kind, time)
-        stays_whole = form.is_discrete and quantity.kind in CURVES
-        if not (quantity.is_function or stays_whole):  # The point may divide by its symbols.
-            own += sp.Rational(1, 1009) * (scale if quantity.kind in CURVES else 1 / scale)
-        return {**rates, x: time, s: rate, **dict.fromkeys(variables, own)}
 
-    return [[point(scale, k) for k in eighths] for scale, eighths in groups]
+def _points(kind: str, law: LawCore, low: sp.Expr | None, high: sp.Expr | None) -> list[sp.Expr]:
+    """Where to check a formula: on each time scale, and evenly as far as the tail is above 1e-4."""
+    scales = law.form.time_scales()
+    times = [scales[0] / 8]
+    for scale in scales:
+        while times[-1] < 4 * scale:
+            times.append(Fraction(to_digits(max(times[-1] * _GROWTH, scale / 8), 3)))
+    if kind not in CURVES:
+        rates = [Fraction(1, 1009) / scales[-1], *(1 / time for time in reversed(times))]
+        own = {"lst": rates, "mgf": [-r for r in rates], "pgf": [1 / (1 + r) for r in rates]}
+        return [*map(sp.Rational, own.get(kind, times))]
+    start, end = sp.Rational(low or 0), high
+    farthest = sp.Rational(Fraction(law.form.quantile(_LEAST_TAIL, 4)))
+    if end is None:
+        end = max(farthest, start + sp.Rational(scales[0]))
+    even = (start + (end - start) * k / _EVEN_STEPS for k in range(_EVEN_STEPS + 1))
+    points = {farthest, *even, *(start + sp.Rational(time) for time in times)}
+    if law.form.is_discrete:
+        points = {*map(sp.ceiling, points), *(start + k for k in range(_FIRST_SLOTS))}
+    return sorted(p for p in points if p >= start and (high is None or p < high))

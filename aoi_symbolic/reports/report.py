@@ -164,7 +164,7 @@ def _document(
         "assumptions": conditions_latex(assumptions, notation) if assumptions else "",
         "example": _settings(numeric.origin, notation),
         "lacking": lacking,
-        "doubts": [doubt[:1].upper() + doubt[1:] for doubt in model.doubts],
+        "doubts": [doubt[:1].upper() + doubt[1:] for doubt in model.origin.doubts],
         "infinite": [notation.tex(name) for name, value in origin.settings if value.is_infinite],
         "has_atoms": any(at != 0 for law in at_example.values() for at in law.form.atoms()),
         "is_discrete": any(law.form.is_discrete for law in at_example.values()),

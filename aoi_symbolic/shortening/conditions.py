@@ -11,6 +11,7 @@ from ..algebra.symbols import rank, s
 from ..errors import AoiError
 from ..parameters.domain import Domain
 from ..printing.layout import Condition, Relation, term_count
+from ..printing.text import as_text
 from ..reading.expressions import read_formula
 
 _LONGEST = 8
@@ -51,10 +52,14 @@ def _short_or(relations: Sequence[Relation], words: str) -> list[Condition]:
     return short if len(short) == len(relations) else [*short, words]
 
 
+def relations_of(domain: Domain) -> list[Relation]:
+    """All its conditions, however long."""
+    return _without_implied(positive(each.value) for each in domain.conditions)
+
+
 def of_domain(domain: Domain) -> list[Condition]:
-    relations = _without_implied(positive(each.value) for each in domain.conditions)
     kind = "probabilities" if domain.has_probabilities else "rates"
-    return _short_or(relations, f"all {kind} positive")
+    return _short_or(relations_of(domain), f"all {kind} positive")
 
 
 def of_collisions(collisions: Sequence[sp.Eq]) -> list[Condition]:
@@ -76,3 +81,14 @@ def of_convergence(condition: sp.Basic) -> list[Condition]:
         return [Relation(part.lts, "<", part.gts) for part in parts]
     relations = _without_implied(map(positive, values))
     return [words] if words in _short_or(relations, words) else list(relations)
+
+
+def unless_finite(name: str, condition: sp.Basic) -> list[str]:
+    """The warning for a value that is finite only under a condition; none if it always is."""
+
+    def one(part: sp.Basic) -> str:
+        is_strict = isinstance(part, sp.StrictLessThan | sp.StrictGreaterThan)
+        return f"{as_text(part.gts)} > {as_text(part.lts)}" if is_strict else str(part)
+
+    words = " and ".join(sorted(map(one, sp.And.make_args(condition))))
+    return [] if condition == sp.true else [f"{name} diverges unless {words[:300]}."]

@@ -7,12 +7,13 @@ from ..core.model import ModelCore
 from ..core.values import final_values, with_values
 from ..errors import AoiError, LimitError, quoted
 from ..faces.law import Law
-from ..models.sources import Source, brought_in
+from ..forms.rational.user_transform import read_transform
+from ..models.sources import Source
 from ..models.subjects import source_of
 from ..models.typed_transform import TypedTransform
 from ..parameters.domain import Rates
 from ..parameters.examples import random_values
-from ..parameters.kinds import Rate, Value
+from ..parameters.kinds import Rate, Value, brought_in
 from ..reading.arguments import find_key, read_rate
 
 _RANDOM_POINTS = 3
@@ -20,10 +21,12 @@ _RANDOM_POINTS = 3
 
 def read_claim(claim: object, model: ModelCore) -> LawCore:
     """The claim at the values that the model was given."""
-    if isinstance(claim, str):
-        source: Source = TypedTransform(claim)
+    if isinstance(claim, str | TypedTransform):
+        source: Source = TypedTransform(claim) if isinstance(claim, str) else claim
     else:
-        source = source_of(claim if isinstance(claim, Law) else Law.from_lst(claim))
+        source = source_of(
+            claim if isinstance(claim, Law) else Law(LawCore(*read_transform(claim)))
+        )
     values: dict[str, Value] = {}
     for name, value in final_values(model).items():
         parameter = source.declared(name)

@@ -7,12 +7,13 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ..algebra.evaluation import settled_value
+from ..algebra.evaluation import evaluable, settled_value
 from ..algebra.precision import SYMPY_NUMERICS
 from ..algebra.symbols import name_of, s, x
 from ..core.joint import correlation, covariance
 from ..core.law import LawCore
 from ..core.model import ModelCore
+from ..core.values import at_given_values
 from ..errors import AoiError, quoted
 from ..forms.form import NoClosedForm, TooSmall
 from ..printing.layout import Layout
@@ -31,20 +32,11 @@ class OutOfReach(AoiError):
     """A value that cannot be had to its digits."""
 
 
-class Divergent(AoiError):
-    """A transform at a point where its expectation is infinite."""
-
-
 def in_terms_of(quantity: Quantity, subject: LawCore | ModelCore) -> Quantity:
     """A name in its argument stands for the parameter of that name, or for the value it got."""
     if quantity.formula is None or not quantity.names:
         return quantity
-    formula, own = quantity.formula, subject.domain.symbols
-    for name, value in subject.origin.settings:
-        if name not in own:
-            formula = formula.xreplace(
-                {v: value for v in formula.free_symbols if name_of(v) == name}
-            )
+    formula, own = at_given_values(quantity.formula, subject), subject.domain.symbols
     formula = formula.xreplace({v: own.get(name_of(v), v) for v in formula.free_symbols})
     if formula.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise AoiError(f"{quoted(quantity.name)} is not finite at these values; choose others.")
@@ -147,7 +139,7 @@ def _number(quantity: Quantity, exact: sp.Expr, digits: int) -> Decimal | Fracti
     if quantity.kind != "expect":
         return decimal_of(settled_value(exact, digits))
     with SYMPY_NUMERICS:  # Only SymPy knows all the functions that an expectation may hold.
-        value = exact.evalf(digits, strict=True, maxn=100_000)
+        value = evaluable(exact).evalf(digits, strict=True, maxn=100_000)
     if not value.is_Float:
         raise ArithmeticError("it is no real number")
     return decimal_of(value)
@@ -197,19 +189,14 @@ def needs_the_model(quantities: Iterable[Quantity]) -> bool:
 
 def _transform(quantity: Quantity, law: LawCore) -> tuple[sp.Expr, sp.Basic]:
     if quantity.kind == "pgf":
-        point, function = _argument(quantity, law.variable), law.form.generating_function
-        is_inside = quantity.is_function or (abs(point) - 1).is_nonpositive
-        condition = sp.true if is_inside else law.form.converges_at(abs(point))
-    else:
-        point = _argument(quantity, s) if quantity.kind == "lst" else -_argument(quantity, s)
-        function = law.form.transform
-        condition = sp.true if point.is_nonnegative else law.form.decays_faster(-point)
-    if condition == sp.false:
-        raise Divergent(
-            f"{quantity.name} diverges: the tail of this law falls too slowly. Choose a point "
-            "nearer to 0."
+        point = _argument(quantity, law.variable)
+        converges = (
+            sp.true if quantity.is_function else law.convergence("pgf", point, quantity.name)
         )
-    return function(point), condition
+        return law.form.generating_function(point), converges
+    point = _argument(quantity, s) if quantity.kind == "lst" else -_argument(quantity, s)
+    converges = law.convergence("lst", point, quantity.name)
+    return law.form.transform(point), converges
 
 
 def _moment(quantity: Quantity, law: LawCore) -> sp.Expr:

@@ -53,8 +53,11 @@ class Family:
         """At the edge of the domain the generic law may not hold, so the model is built anew."""
         rates = {key: as_rate(value) for key, value in given.items()}
         if self.generic is None or _is_at_edge(self.generic.domain, rates):
-            return self.source.model({**self.values, **given})
-        return with_values(self.generic, rates, self.values)
+            model = self.source.model({**self.values, **given})
+        else:
+            model = with_values(self.generic, rates, self.values)
+        model.require_distribution()
+        return model
 
 
 def _is_at_edge(domain: Domain, rates: Rates) -> bool:
@@ -86,7 +89,7 @@ def _cell(
     if isinstance(family, Failure):
         raise family.error
     model = family.at(_checked(rates))
-    return work(model), model.doubts
+    return work(model), list(model.origin.doubts)
 
 
 def _on_law(work: Callable[[LawCore], T], law: str, model: ModelCore) -> T:

@@ -72,7 +72,7 @@ def verify(
     """
     messages, seed = read_run(messages, seed)
     first = read_law_name(law or "age")
-    symbolic = open_model(model, {**(values or {}), **named}, observe, [first])
+    symbolic = open_model(model, {**(values or {}), **named}, observe, [first], is_a_claim=True)
     if claim is not None:
         return _check_claim(read_claim(claim, symbolic), symbolic, first, messages, seed)
     example = example_values(symbolic.domain)

@@ -10,7 +10,8 @@ import sympy as sp
 
 from ...algebra.gamma_integrals import NoFormula, PowerTerm, power_terms
 from ...algebra.stretches import UnknownSwitch, stretches
-from ...algebra.symbols import x, x_or_zero
+from ...algebra.symbols import positive_x as x
+from ...algebra.symbols import x as x_or_zero
 from ...errors import AoiError, quoted
 from ..form import NoClosedForm
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.constants import NamedRoot, PolynomialRoot
+from ...algebra.constants import NamedRoot, real_valued
 from ...algebra.fields import Field, in_lowest_terms
 from ...algebra.precision import Context, working_digits
 from ...algebra.ratio import Ratio
@@ -40,10 +40,9 @@ class TransformForm(GeneralForm):
     kind = "queue transform"
 
     def _real(self, expr: sp.Expr) -> sp.Expr:
-        """With its constants put in. Complex ones come in pairs, which SymPy cannot tell."""
+        """With its constants put in."""
         whole = self.written.with_constants(expr)
-        is_complex = whole.is_number and any(complex(z).imag for z in whole.atoms(PolynomialRoot))
-        return sp.re(whole, evaluate=False) if is_complex else whole
+        return real_valued(whole) if whole.is_number else whole
 
     def _from_series(self, field: Field, parts: list[Ratio]) -> sp.Expr:
         whole = self._real(sp.Add(*map(field.expr, parts)))

@@ -15,7 +15,7 @@ import sympy as sp
 from ...algebra.evaluation import settled_value
 from ...algebra.polynomials import Ring
 from ...algebra.precision import Context, working_digits
-from ...algebra.symbols import x_or_zero
+from ...algebra.symbols import x as variable
 from ...errors import AoiError
 from ...parameters.domain import Domain, Substitution
 from ...printing.layout import term_count
@@ -100,12 +100,12 @@ class GeneralForm(Form):
     def expectation(self, phi: sp.Expr, domain: Domain) -> sp.Expr:
         parts = []
         for term in sp.Add.make_args(sp.expand(phi)):
-            coefficient, rest = term.as_independent(x_or_zero, as_Add=False)
+            coefficient, rest = term.as_independent(variable, as_Add=False)
             base, exponent = sp.powsimp(rest).as_base_exp()
-            rate = sp.expand(exponent / x_or_zero)
-            if rest == 1 or (base == x_or_zero and exponent.is_Integer and exponent > 0):
+            rate = sp.expand(exponent / variable)
+            if rest == 1 or (base == variable and exponent.is_Integer and exponent > 0):
                 parts.append(coefficient * self.moment(0 if rest == 1 else int(exponent)))
-            elif base == sp.E and not rate.has(x_or_zero) and rate.is_real:
+            elif base == sp.E and not rate.has(variable) and rate.is_real:
                 converges = sp.true if rate.is_nonpositive else self.decays_faster(rate)
                 if converges == sp.false:
                     raise AoiError("the expectation diverges: the tail falls too slowly.")

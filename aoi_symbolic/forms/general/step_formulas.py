@@ -85,7 +85,7 @@ def step_formula(steps: Steps, name: str, point: sp.Expr) -> sp.Expr:
         ]
         begun += [(each.delay, _series(each, point, sign)) for each in curve.series]
         sums = {t: sp.Add(*(term for start, term in begun if start == t)) for t in steps.delays}
-        terms = (term * sp.Heaviside(point - t, 1) for t, term in sums.items())
+        terms = (term * sp.Heaviside(point - t, 1) if t else term for t, term in sums.items())
         return sp.Add(1 if name == "cdf" else 0, *terms)
     pieces: list[tuple[sp.Expr, sp.Basic]] = []
     for place, start in enumerate(steps.delays):

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from ...algebra.evaluation import evaluable
 from ...algebra.gamma_integrals import NoFormula, PowerTerm, integral, power_terms
 from ...algebra.stretches import Stretch, UnknownSwitch, stretches
-from ...algebra.symbols import s, x, x_or_zero
+from ...algebra.symbols import positive_x as x
+from ...algebra.symbols import s
+from ...algebra.symbols import x as x_or_zero
 from ...errors import AoiError, quoted
 from ...parameters.domain import Domain
 from .sympy_integrals import checked_integral, growth_of
@@ -44,7 +45,7 @@ def expectation(phi: sp.Expr, form: "RationalForm", domain: Domain) -> sp.Expr:
             f"the expectation of {quoted(phi)} diverges, or has no closed form that could be "
             "found and checked. If it converges, integrate it against law.numeric().pdf."
         ) from None
-    return evaluable(value) if converges == sp.true else sp.Piecewise((value, converges))
+    return value if converges == sp.true else sp.Piecewise((value, converges))
 
 
 def _at_zero(phi: sp.Expr) -> sp.Expr:

@@ -7,7 +7,7 @@ import sympy as sp
 
 from ...algebra.precision import Context, working_digits
 from ...algebra.stretches import Stretch
-from ...algebra.symbols import x
+from ...algebra.symbols import positive_x as x
 from ..form import Form
 
 _DIGITS = 16

@@ -9,7 +9,8 @@ from sympy.core.assumptions import check_assumptions
 
 from ...algebra.gamma_integrals import NoFormula
 from ...algebra.stretches import Stretch
-from ...algebra.symbols import name_of, x
+from ...algebra.symbols import name_of
+from ...algebra.symbols import positive_x as x
 from ...parameters.domain import Domain
 from ...parameters.examples import random_values
 from .quadrature import agrees_with_quadrature

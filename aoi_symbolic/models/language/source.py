@@ -9,11 +9,11 @@ from ...algebra.symbols import canonical, name_of
 from ...core.model import ModelCore
 from ...core.values import with_values
 from ...errors import AoiError
-from ...parameters.kinds import Parameter, Rate, Size, as_rate
+from ...parameters.kinds import Parameter, Rate, Size, as_rate, brought_in
 from ...reading.arguments import find_key, located, match_keys, unknown_parameter
 from ...reading.expressions import Formula, read_formula
 from ...reading.indexed import is_numbered
-from ..sources import Source, Values, brought_in
+from ..sources import Source, Values
 from .blueprint import Blueprint
 from .building import build
 

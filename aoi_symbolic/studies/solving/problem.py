@@ -9,14 +9,14 @@ import sympy as sp
 from ...algebra.symbols import canonical, name_of
 from ...core.model import ModelCore
 from ...core.values import final_values
-from ...errors import AoiError, LimitError, unknown, warn_of
+from ...errors import AoiError, Divergent, LimitError, unknown, warn_of
 from ...models.sources import Source, Values
 from ...parameters.kinds import as_rate
 from ...reading.arguments import find_key
 from ...reading.expressions import Formula
 from ...reading.objectives import Measure
 from ...reading.quantities import KINDS, Quantity
-from ..measures import Divergent, OutOfReach, Underflow, needs_the_model, value_of
+from ..measures import OutOfReach, Underflow, needs_the_model, value_of
 from ..sweep import Family
 from .goals import Bound, Goal
 from .values import TINY, measure_at, within_reach

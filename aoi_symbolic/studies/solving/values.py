@@ -9,8 +9,8 @@ import sympy as sp
 
 from ...algebra.evaluation import value_and_size, value_at
 from ...algebra.precision import Context, working_digits
+from ...errors import Divergent
 from ...reading.objectives import Measure
-from ..measures import Divergent
 
 _MOST_PLACES = 4000
 TINY = Fraction(1, 10**_MOST_PLACES)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from ... import limits
 from ...algebra.symbols import canonical
 from ...errors import AoiError, LimitError, warn_of
-from ...models.sources import Source, brought_in
+from ...models.sources import Source
 from ...models.subjects import Subject, source_of
-from ...parameters.kinds import Size, Value
+from ...parameters.kinds import Size, Value, brought_in
 from ...printing.numbers import to_digits
 from ...printing.plain import printable
 from ...progress import track
@@ -83,7 +83,7 @@ def solve(
     warn_of(said)
     problem.goal = _on_the_tail(problem)
     found, advice = _best(problem, unknowns)
-    warn_of(doubt for doubt in problem.model(found.point).doubts if doubt not in said)
+    warn_of(doubt for doubt in problem.model(found.point).origin.doubts if doubt not in said)
     if found.lack:
         raise no_solution(problem, found, advice)
     return solution(problem, goal, found, [k for k in unknowns.lists if k not in problem.rates])
