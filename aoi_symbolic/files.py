@@ -1,12 +1,13 @@
 """Reading files as editors save them, and writing files so that a failure loses nothing."""
 
 import codecs
+import errno
 import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from . import limits
@@ -77,12 +78,23 @@ def _descriptor(path: Path) -> int | None:
     return None
 
 
+@contextmanager
+def noticing_a_closed_pipe() -> Iterator[None]:
+    """For writes to an open stream. On Windows a closed pipe gives EINVAL."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno == errno.EINVAL:
+            raise BrokenPipeError from error
+        raise
+
+
 def _write_to_descriptor(descriptor: int, data: bytes) -> None:
     """At its own position. Opening its name anew would empty a file that is being appended to."""
     if stream := {1: sys.__stdout__, 2: sys.__stderr__}.get(descriptor):
         stream.flush()
         descriptor = stream.fileno()
-    with open(descriptor, "wb", closefd=False) as file:
+    with noticing_a_closed_pipe(), open(descriptor, "wb", closefd=False) as file:
         file.write(data)
 
 
@@ -102,7 +114,7 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 continue
             target = Path(os.path.realpath(path))
             target.parent.mkdir(parents=True, exist_ok=True)
-            draft = target.with_name(f".aoi-{secrets.token_hex(6)}.tmp")
+            draft = _beside(target)
             staged.append((draft, target))
             with draft.open("xb") as file:
                 file.write(data)
@@ -110,9 +122,8 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-        for draft, path in staged:
-            os.replace(draft, path)
-    except BrokenPipeError:
+        _replace_all(staged)
+    except (BrokenPipeError, AoiError):
         raise
     except (OSError, ValueError) as error:
         raise AoiError(
@@ -122,6 +133,36 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
         for draft, _ in staged:
             with suppress(OSError):
                 draft.unlink()
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".aoi-{secrets.token_hex(6)}.tmp")
+
+
+def _replace_all(staged: Sequence[tuple[Path, Path]]) -> None:
+    """Each draft takes the place of its file. If one cannot, the earlier files are put back."""
+    copies = {path: _beside(path) for _, path in staged[:-1] if path.exists()}
+    done: list[Path] = []
+    try:
+        for path, copy in copies.items():
+            shutil.copy2(path, copy)
+        for draft, path in staged:
+            os.replace(draft, path)
+            done.append(path)
+    except BaseException as error:
+        for written in done if len(done) < len(staged) else ():
+            with suppress(OSError):  # A copy that cannot be put back stays beside its file.
+                os.replace(copies.pop(written), written) if written in copies else written.unlink()
+        if not isinstance(error, OSError):
+            raise
+        raise AoiError(
+            f"cannot replace {path}: {_reason(error)}. No file was changed. If another program "
+            "has it open, close it there and try again."
+        ) from None
+    finally:
+        for copy in copies.values():
+            with suppress(OSError):
+                copy.unlink()
 
 
 def _reason(error: Exception) -> str:

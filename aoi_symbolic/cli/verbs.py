@@ -4,6 +4,7 @@ SymPy loads only when that function is first named, which keeps `--help` quick.
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ import aoi_symbolic as api
 from ..algebra.engines import engine_name
 from ..errors import unknown, warn_of
 from .status import say
-from .words import check_output, deliver, deliver_source, split_words, subject_of
+from .words import check_output, deliver, deliver_source, split_words, subject_of, typed_transform
 
 F = TypeVar("F", bound=Callable[..., Any])
 Words = tuple[str, ...]
@@ -88,6 +89,7 @@ def _verb(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
     shared: list[Callable[[F], F]] = [
         click.argument("words", nargs=-1, metavar="MODEL [KEY=VALUE]..."),
         _option("--lst", "TEXT", "A transform in s, in the place of a model."),
+        _option("--pgf", "TEXT", "A generating function in z, in the place of a model."),
         _option(
             "--law",
             "LAW",
@@ -126,8 +128,8 @@ def _last(_: click.Context, option: click.Parameter, typed: tuple[Any, ...]) -> 
     return typed[-1] if typed else None
 
 
-def _all(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> str | None:
-    return ",".join(typed) if typed else None
+def _all(joint: str, _: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> str | None:
+    return joint.join(typed) if typed else None
 
 
 def _each(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> list[str] | None:
@@ -142,7 +144,7 @@ def _option(
 
 
 def _show(about: str) -> Callable[[F], F]:
-    return _option("--show", "LIST", about, callback=_all)
+    return _option("--show", "LIST", about, callback=partial(_all, ","))
 
 
 def _flag(name: str, about: str) -> Callable[[F], F]:
@@ -178,12 +180,12 @@ _versus: Any = _option(
     _option("--digits", "N", "Round numbers and coefficients to N significant digits."),
     _out,
 )
-def derive(words: Words, lst: str | None, out: str | None, **options: Any) -> None:
+def derive(words: Words, out: str | None, **options: Any) -> None:
     """Print exact formulas and values.
 
     A name for a size (capacity=K) gives a moment as a conjecture for every size, or the status 1.
     """
-    subject, values = subject_of(words, lst)
+    subject, values = subject_of(words, typed_transform(options))
     check_output(out, subject)
     deliver(api.derive(subject, values, **_with_format(options, out, _FORMULA_FORMATS)), out)
 
@@ -196,9 +198,9 @@ def derive(words: Words, lst: str | None, out: str | None, **options: Any) -> No
     _templates,
     click.option("--pdf/--no-pdf", default=True, help="Whether to run TeX. Default: run it."),
 )
-def report(words: Words, lst: str | None, **options: Any) -> None:
+def report(words: Words, **options: Any) -> None:
     """Write a LaTeX report, and build its PDF."""
-    for path in api.report(*subject_of(words, lst), **_given(options)):
+    for path in api.report(*subject_of(words, typed_transform(options)), **_given(options)):
         say(f"wrote {path}")
 
 
@@ -207,11 +209,11 @@ def report(words: Words, lst: str | None, **options: Any) -> None:
     _out,
     _templates,
 )
-def emit(words: Words, lst: str | None, **options: Any) -> None:
+def emit(words: Words, **options: Any) -> None:
     """Write an evaluator in Python, C or MATLAB."""
     if options["out"] == "-":
         options["out"] = None
-    source = api.emit(*subject_of(words, lst), **_given(options))
+    source = api.emit(*subject_of(words, typed_transform(options)), **_given(options))
     if options["out"] is None:
         deliver_source(source)
 
@@ -233,14 +235,14 @@ def emit(words: Words, lst: str | None, **options: Any) -> None:
     _jobs,
     _out,
 )
-def table(words: Words, lst: str | None, jobs: int, out: str | None, **options: Any) -> None:
+def table(words: Words, jobs: int, out: str | None, **options: Any) -> None:
     """Tabulate quantities over lists and ranges.
 
     A value may be a list (1/2,1,2) or a range (1..5, 0.1..10:25, 0.01..100:9:log).
     """
     from .pool import workers  # It loads multiprocessing, which the other verbs do without.
 
-    subject, values = subject_of(words, lst)
+    subject, values = subject_of(words, typed_transform(options))
     check_output(out, subject, options["templates"], options["versus"])
     options = _with_format(options, out, _TABLE_FORMATS)
     with workers(jobs) as executor:
@@ -264,7 +266,7 @@ def table(words: Words, lst: str | None, jobs: int, out: str | None, **options: 
     _font_size,
     _jobs,
 )
-def plot(words: Words, lst: str | None, jobs: int, **options: Any) -> None:
+def plot(words: Words, jobs: int, **options: Any) -> None:
     """Draw a distribution, or a quantity against a parameter.
 
     A distribution is drawn against x, over x=0..10 if that is given. Other quantities are drawn
@@ -273,23 +275,28 @@ def plot(words: Words, lst: str | None, jobs: int, **options: Any) -> None:
     from .pool import workers
 
     with workers(jobs) as executor:
-        api.plot(*subject_of(words, lst), executor=executor, **_given(options))
+        api.plot(*subject_of(words, typed_transform(options)), executor=executor, **_given(options))
 
 
 @_verb(
     _option("--for", "KEYS", "The rate or size to find, or a list of them.", "vary", required=True),
-    _option("--where", "BOUNDS", 'What has to hold: "iccdf:1e-3 <= 6 and lam <= 2*mu".'),
+    _option(
+        "--where",
+        "BOUNDS",
+        'What has to hold: "iccdf:1e-3 <= 6 and lam <= 2*mu".',
+        callback=partial(_all, " and "),
+    ),
     _option("--minimize", "FORMULA", 'What is to be least: mean, or "mean + 2*lam".', "--minimise"),
     _option("--digits", "N", "The significant digits of the answer. Default: 10."),
     _out,
 )
-def solve(words: Words, lst: str | None, out: str | None, **options: Any) -> None:
+def solve(words: Words, out: str | None, **options: Any) -> None:
     """Find the rates or sizes that meet a goal.
 
     With --where alone it finds the least value that meets the bounds. A range for a key
     (lam=0.1..10) confines the search. The status is 1 if there is no answer.
     """
-    subject, values = subject_of(words, lst)
+    subject, values = subject_of(words, typed_transform(options))
     check_output(out, subject)
     found = api.solve(subject, values, **_given(options))
     deliver(f"{found}\n", out)
@@ -298,14 +305,15 @@ def solve(words: Words, lst: str | None, out: str | None, **options: Any) -> Non
 
 
 @_verb(_messages, _seed, _out)
-def verify(words: Words, lst: str | None, out: str | None, **options: Any) -> None:
+def verify(words: Words, out: str | None, **options: Any) -> None:
     """Check the laws by a second derivation and a simulation.
 
-    Without --law it checks all four. Given both a model and --lst, it checks that transform
-    against the model. The status is 1 if a check disagrees.
+    Without --law it checks all four. Given both a model and --lst or --pgf, it checks that
+    transform against the model. The status is 1 if a check disagrees, or if none could be made.
     """
-    claim = lst if split_words(words)[0] else None
-    subject, values = subject_of(words, None if claim else lst)
+    transform = typed_transform(options)
+    claim = transform if split_words(words)[0] else None
+    subject, values = subject_of(words, None if claim else transform)
     check_output(out, subject)
     found = api.verify(subject, values, claim=claim, **_given(options))
     deliver(f"{found}\n", out)

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ..errors import AoiError
-from ..files import check_file, write_files
+from ..files import check_file, noticing_a_closed_pipe, write_files
 
 
 def split_words(words: Sequence[str]) -> tuple[str | None, dict[str, object]]:
@@ -21,17 +21,26 @@ def split_words(words: Sequence[str]) -> tuple[str | None, dict[str, object]]:
     return words[0] if has_model else None, read_assignments(words[1:] if has_model else words)
 
 
-def subject_of(words: Sequence[str], lst: str | None) -> tuple[Any, dict[str, object]]:
-    model, values = split_words(words)
-    if model is not None and lst is not None:
-        raise AoiError("--lst stands in for a model; give one of the two.")
-    if model is None and lst is None:
-        raise AoiError("name a model, as in `window imax=3`; `aoi models` lists them.")
-    if lst is None:
-        return model, values
+def typed_transform(options: dict[str, Any]) -> Any:
+    """What --lst or --pgf gives, if one was typed. Both are taken out of the options."""
+    lst, pgf = options.pop("lst"), options.pop("pgf")
+    if lst is None and pgf is None:
+        return None
+    if lst is not None and pgf is not None:
+        raise AoiError("--lst and --pgf each give the whole distribution; give one of the two.")
     from ..models.typed_transform import TypedTransform
 
-    return TypedTransform(lst), values
+    return TypedTransform(pgf if lst is None else lst, is_discrete=lst is None)
+
+
+def subject_of(words: Sequence[str], transform: Any) -> tuple[Any, dict[str, object]]:
+    model, values = split_words(words)
+    if model is not None and transform is not None:
+        option = "--pgf" if transform.is_discrete else "--lst"
+        raise AoiError(f"{option} stands in for a model; give one of the two.")
+    if model is None and transform is None:
+        raise AoiError("name a model, as in `window imax=3`; `aoi models` lists them.")
+    return model or transform, values
 
 
 def check_output(
@@ -58,8 +67,9 @@ def deliver(text: str, out: str | None = None) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     if encoding.lower() != "utf-8":
         text = text.replace("≈", "~").encode(encoding, "backslashreplace").decode(encoding)
-    sys.stdout.write(text)
-    sys.stdout.flush()
+    with noticing_a_closed_pipe():
+        sys.stdout.write(text)
+        sys.stdout.flush()
 
 
 def deliver_source(code: str) -> None:

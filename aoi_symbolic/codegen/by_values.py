@@ -23,8 +23,10 @@ from ..forms.form import Form, TooSmall
 from ..forms.general.tables import odds_tables
 from ..reading.expressions import read_formula
 from ..runtime.arrays import Floats, apply, as_floats, as_rates, has_value, sets_of_rates
+from ..runtime.counts import reached_tail
 from ..runtime.decimals import working
 from ..runtime.log_odds import LogOdds
+from ..runtime.matrix_powers import TIE
 from .python import module_around
 from .specification import Specification
 
@@ -52,6 +54,9 @@ class _AtRates:
         if function == "pgf":
             exact = self.form.generating_function(sp.Rational(point))
             return float(settled_value(exact, _DIGITS + 2))
+        if function in ("icdf", "iccdf") and self.form.is_discrete:
+            tail = reached_tail(function, Fraction(point), 53, Fraction(TIE))
+            return float(self.form.quantile(tail, _DIGITS))
         if function == "icdf":
             return float(self.form.quantile(1 - Fraction(point), _DIGITS))
         if function == "iccdf":
@@ -59,7 +64,10 @@ class _AtRates:
         with working(2 * _DIGITS):
             if not function.startswith("log"):
                 with suppress(TooSmall):
-                    return float(self._value(function, point))
+                    value = self._value(function, point)
+                    if self.form.is_discrete and function != "pmf" and value > 0.99:
+                        value = 1 - self._value("cdf" if function == "ccdf" else "ccdf", point)
+                    return float(value)
                 return 0.0
             value = self._value(function.removeprefix("log"), point)
             if function == "logccdf" and value > 0.5:

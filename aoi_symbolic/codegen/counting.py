@@ -100,7 +100,9 @@ class Counting:
             )
         factors, entries = _Factors(), _entries(chain)
         values = [*self.form.mean_and_variance, self.form.function]
-        values += [*(condition.value for condition in self.conditions), *entries.values()]
+        # A condition has to be finite and not negative, so its reciprocal rules out 0.
+        values += [each.value ** (1 if each.may_be_zero else -1) for each in self.conditions]
+        values += entries.values()
         numbers, powers = zip(*map(factors.product, values), strict=True)
         bounded = below_one(self.conditions)
         polynomials = [_terms(factor.poly, bounded) for factor in factors.numbers]

@@ -1,21 +1,32 @@
 """An evaluator as `Law.numeric` returns it: a module that pickles, as its functions do."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Sequence
 from functools import update_wrapper
 from types import ModuleType
 from typing import Any
 
+from .specification import MOMENTS
+
 Reduction = tuple[Any, ...]
 """What `__reduce__` returns."""
+Check = Callable[[Sequence[Any]], None]
+"""It raises if the model refuses these values of its parameters."""
 
 
 class _Function:
-    def __init__(self, module: ModuleType, function: Callable[..., Any]) -> None:
+    def __init__(
+        self, module: ModuleType, function: Callable[..., Any], check: Check | None
+    ) -> None:
         update_wrapper(self, function)
-        self._module, self._function = module, function
+        self._module, self._function, self._check = module, function, check
 
     def __call__(self, /, *arguments: Any, **named: Any) -> Any:
-        return self._function(*arguments, **named)
+        result = self._function(*arguments, **named)
+        if self._check:  # The call has shown that the values are positive numbers.
+            given = inspect.signature(self._function).bind(*arguments, **named).args
+            self._check(given if self._function.__name__ in MOMENTS else given[1:])
+        return result
 
     def __reduce__(self) -> Reduction:
         return getattr, (self._module, self._function.__name__)
@@ -25,10 +36,14 @@ class _Function:
 
 
 class Evaluator(ModuleType):
-    def __init__(self, generated: ModuleType, reduction: Callable[[], Reduction]) -> None:
+    def __init__(
+        self, generated: ModuleType, reduction: Callable[[], Reduction], check: Check | None
+    ) -> None:
         super().__init__(generated.__name__)
         vars(self).update(vars(generated))
-        vars(self).update({f: _Function(self, getattr(generated, f)) for f in generated.__all__})
+        vars(self).update(
+            {f: _Function(self, getattr(generated, f), check) for f in generated.__all__}
+        )
         self._reduction = reduction
 
     def __getattr__(self, name: str) -> Any:

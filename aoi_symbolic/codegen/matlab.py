@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TypeVar
 
 from ..errors import AoiError, quoted
 from ..printing.identifiers import distinct, matlab_name
@@ -11,6 +12,8 @@ from ..rendering import Folder, render
 from .flat_phases import flat_products, sum_parts
 from .specification import MOMENTS, Needs, Specification
 from .target import Files, Target, filled, head
+
+T = TypeVar("T")
 
 _LONGEST_NAME = 55
 """MATLAB takes 63 characters, and equal names still have to be told apart."""
@@ -41,7 +44,7 @@ def _row(values: Iterable[float], indent: int = 8) -> str:
     return "[" + (" ...\n" + " " * indent).join(lines) + "]"
 
 
-def _flat(rows: Iterable[Iterable[float]]) -> list[float]:
+def _flat(rows: Iterable[Iterable[T]]) -> list[T]:
     return [value for row in rows for value in row]
 
 
@@ -51,6 +54,18 @@ def _check_path(path: Path) -> None:
             f"MATLAB calls a function by its file's name, and {quoted(path.name)} will not do. "
             "Choose a name of letters, digits and underscores that ends in .m, such as age.m."
         )
+
+
+def _functions_in(source: str) -> set[str]:
+    """The names in its code, after the first line, that are no variables and no fields."""
+    code = re.sub(r"%.*|(?<![\w)\]}.'])'(?:[^'\n]|'')*'", "", source)
+    code = code[code.index("\n", code.index("function")) :]
+    name = r"(?<![\w.])[A-Za-z]\w*"
+    assigned = re.findall(
+        rf"({name})(?:\.\w+|\([^=\n]*\))* =(?!=)", re.sub("function .*", "", code)
+    )
+    listed = re.findall(r"\[([^\]\n]*)\] = |^ *function [^(\n]*\((.*)\)|@\(([^)]*)\)", code, re.M)
+    return set(re.findall(name, code)) - {*assigned, *re.findall(name, " ".join(_flat(listed)))}
 
 
 def _files(spec: Specification, stem: str, templates: Folder) -> Files:
@@ -69,7 +84,13 @@ def _files(spec: Specification, stem: str, templates: Folder) -> Files:
     }
     filters: dict[str, Callable[..., object]]
     filters = {"comment": _ascii, "string": _string, "row": _row, "flat": _flat}
-    return {f"{stem}.m": render("matlab/law.m.j2", context, filters, templates)}
+    source = render("matlab/law.m.j2", context, filters, templates)
+    if stem in _functions_in(source):
+        raise AoiError(
+            f"the file itself uses a function called {stem}, which {stem}.m would hide. Choose "
+            "another name, such as age.m."
+        )
+    return {f"{stem}.m": source}
 
 
 MATLAB = Target(

@@ -5,15 +5,20 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from types import ModuleType
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..algebra.evaluation import evaluable
+from ..errors import AoiError
 from ..forms.form import Form
+from ..runtime.counts import first_past
 from ..runtime.decimals import working
 from .loaded import Reduction
+from .mode_and_entropy import ContinuousShape, DiscreteShape
 from .specification import FUNCTIONS
 
 _LEAST_ACCURATE = 1e-290
@@ -42,12 +47,12 @@ class _Extras:
     def moment(self, order: Any, kind: str = "raw") -> float | None:
         n = int(order)
         if kind == "raw":
-            return float(self.form.moment(n))
+            return float(evaluable(self.form.moment(n)))
         if kind != "central":
             return None
         mean = self.form.moment(1)
         parts = (math.comb(n, k) * self.form.moment(k) * (-mean) ** (n - k) for k in range(n + 1))
-        return float(sum(parts))
+        return float(evaluable(sum(parts)))
 
     def logcdf(self, x: ArrayLike) -> Any:
         points = np.asarray(x, dtype=float)
@@ -63,16 +68,46 @@ class _Extras:
             logs[is_tiny] = [float(value.ln()) for value in precise]
         return logs[()]
 
+    def log_quantile(self, sign: int, logp: ArrayLike) -> Any:
+        """The inverse of `logcdf` for the sign 1, and that of `logccdf` for -1."""
+        evaluator, levels = self.evaluator, np.asarray(logp, dtype=float)
+        own, other = (evaluator.icdf, evaluator.iccdf)[::sign]
+        curve = self.logcdf if sign > 0 else evaluator.logccdf
+        x = np.array(np.where(levels > -1, other(-np.expm1(levels)), own(np.exp(levels))))
+        for place in np.flatnonzero((levels < math.log(_LEAST_ACCURATE)) & (levels > -np.inf)):
+            x.flat[place] = _least_float(
+                lambda at, level=levels.flat[place]: sign * curve(at) >= sign * level,  # type: ignore[misc]
+                float(evaluator.icdf(0.5)),
+            )
+        return x[()]
 
-def require_no_atom(form: Form) -> list[str]:
-    atoms = " and ".join(f"{float(mass):.6g} at {at}" for at, mass in form.atoms().items())
-    if not atoms:
-        return []
-    return [
-        f"this law has an atom of {atoms}, and SciPy takes it for "
-        "continuous. Its cdf, quantiles, moments and samples are right, but what SciPy works "
-        "out from the density, as in truncate and entropy, is not."
-    ]
+    @cached_property
+    def support(self) -> tuple[float, float]:
+        form, first = self.form, Fraction(self.evaluator.icdf(_LEAST_ACCURATE))
+        if form.is_discrete:
+            start = Fraction() if form.value("cdf", first - 1, 3) else first
+        else:
+            kinks = form.kinks(2 * first)
+            start = max((t for t in kinks if not form.value("cdf", t, 3)), default=Fraction())
+        return float(start), float(form.quantile(Fraction(), _DIGITS))
+
+
+def _least_float(is_past: Callable[[float], bool], start: float) -> float:
+    """Floats that are not negative are in the order of their bits."""
+    high = max(start, 1e-300)
+    while not is_past(high):
+        high *= 2
+    low, top = -1, int(np.float64(high).view(np.int64))
+    bits = first_past(lambda n: is_past(float(np.int64(n).view(np.float64))), low, top)
+    return float(np.int64(bits).view(np.float64))
+
+
+def require_no_atom(form: Form) -> None:
+    if atoms := " and ".join(f"{float(m):.6g} at {at}" for at, m in form.atoms().items()):
+        raise AoiError(
+            f"this law has an atom of {atoms}, which SciPy would take for a density, as in "
+            "truncate and entropy. Use law.numeric(); its iccdf of uniform numbers gives samples."
+        )
 
 
 def _settings(variable: Any) -> dict[str, object]:
@@ -92,6 +127,15 @@ def variable_class(
     description = _discrete(extras) if form.is_discrete else _continuous(extras)
     with _ONE_AT_A_TIME:
         made = scipy.stats.make_distribution(description)
+    # SciPy's own searches stop at a local mode, and its sums and integrals miss gaps and kinks.
+    shape = (DiscreteShape if form.is_discrete else ContinuousShape)(
+        evaluator, form, extras.support
+    )
+    made._mode_formula = lambda _: shape.mode()
+    made._entropy_formula = lambda _: shape.entropy()
+    made._logentropy_formula = lambda _: np.log(shape.entropy() + 0j)
+    made._ilogcdf_formula = lambda _, logp: extras.log_quantile(1, logp)
+    made._ilogccdf_formula = lambda _, logp: extras.log_quantile(-1, logp)
     made.__reduce__ = lambda variable: (*reduction(), (None, _settings(variable)))
     return cast(Callable[[], Any], made)
 
@@ -103,23 +147,25 @@ def _discrete(extras: _Extras) -> object:
     def method(function: Callable[..., Any]) -> Callable[..., Any]:
         return lambda self, x: function(x)
 
-    evaluator = extras.evaluator
+    evaluator, (start, end) = extras.evaluator, extras.support
     names = {"pmf": "pmf", "logpmf": "logpmf", "cdf": "cdf", "sf": "ccdf", "logsf": "logccdf"}
     names |= {"ppf": "icdf", "isf": "iccdf"}
     members = {f"_{theirs}": method(getattr(evaluator, ours)) for theirs, ours in names.items()}
     members |= {"_logcdf": method(extras.logcdf), "_shape_info": lambda self: []}
     members["_munp"] = lambda self, n: extras.moment(n)
     with _ONE_AT_A_TIME:
-        return type("law", (scipy.stats.rv_discrete,), members)(name="law", a=0)
+        return type("law", (scipy.stats.rv_discrete,), members)(name="law", a=start, b=end)
 
 
 def _continuous(extras: _Extras) -> object:
     evaluator, form = extras.evaluator, extras.form
-    start = 0.0 if form.atom == 0 else -math.ulp(0)  # SciPy takes the cdf to be 0 at the start.
+    start, end = extras.support
+    if form.atoms():  # Only a stored variable has any. SciPy takes the cdf to be 0 at the start.
+        start, end = -math.ulp(0), math.inf
     methods = {name: getattr(evaluator, name) for name in FUNCTIONS}
     methods |= {"sample": extras.sample, "logcdf": extras.logcdf}
     description = _Description()
     vars(description).update({name: staticmethod(method) for name, method in methods.items()})
-    support = {"endpoints": (start, math.inf), "inclusive": (True, False)}
+    support = {"endpoints": (start, end), "inclusive": (True, False)}
     vars(description).update(parameters=(), support=support, moment=extras.moment)
     return description

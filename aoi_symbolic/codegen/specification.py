@@ -22,6 +22,7 @@ from ..printing.text import as_text
 from ..reading.quantities import QUANTILES
 from ..runtime.exact import Transform
 from ..runtime.steps import Phases
+from .allowed_values import without_refused_edges
 from .closed_forms import ClosedForms, closed_forms
 from .counting import Counting, WideTables
 
@@ -129,7 +130,7 @@ def specify(law: LawCore, needs: Needs) -> Specification:
 def _by_counting(spec: Specification, law: LawCore, needs: Needs) -> Specification:
     if not needs.counting:
         raise law.form.refusal("the target lambdify", "Choose numpy, mpmath, c or matlab.")
-    form, conditions = law.form.as_counts(), law.domain.conditions
+    form, conditions = law.form.as_counts(), without_refused_edges(law).domain.conditions
     counting, about = Counting(form, conditions), ["The law takes whole numbers."]
     wide_tables = counting.wide_tables() if needs.wide_tables else None  # It refuses quickly.
     if not form.is_longer("lst", _SHORT_PGF):

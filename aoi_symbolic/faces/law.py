@@ -13,6 +13,7 @@ from ..algebra import symbols as variables
 from ..algebra.constants import real_valued
 from ..algebra.evaluation import evaluable
 from ..algebra.precision import SYMPY_NUMERICS
+from ..codegen.allowed_values import value_check
 from ..codegen.loaded import Evaluator, Reduction
 from ..codegen.random_variable import require_no_atom, variable_class
 from ..codegen.targets import target_named
@@ -166,7 +167,9 @@ class Law:
         chosen = target_named(target)
         if target not in self._evaluators:
             generated = chosen.loaded(self._core)
-            self._evaluators[target] = Evaluator(generated, partial(self._made_again, target))
+            self._evaluators[target] = Evaluator(
+                generated, partial(self._made_again, target), value_check(self._core)
+            )
         return self._evaluators[target]
 
     def to_scipy(self) -> Any:

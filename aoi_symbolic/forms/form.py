@@ -13,7 +13,7 @@ from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
 from ..algebra.symbols import s, symbol
 from ..errors import AoiError
-from ..parameters.domain import Domain, Substitution
+from ..parameters.domain import Condition, Domain, Substitution
 from ..phases.graph import Phased
 from ..printing.layout import Layout
 from ..reading.quantities import require_word, word_for
@@ -30,6 +30,9 @@ Counter = Callable[[str, int, int], Decimal]
 
 class TooSmall(ArithmeticError):
     """A positive value whose exponent is beyond what a Decimal holds."""
+
+    def __str__(self) -> str:
+        return "the value is below exp(-1e17), and too small to be held. Choose a nearer point"
 
 
 class NoClosedForm(AoiError):
@@ -200,6 +203,13 @@ class Form(ABC):
     @property
     def negative_at(self) -> Fraction | None:
         """A point at which the density is below zero, if one is found. The same terms hold."""
+        return None
+
+    def sure_conditions(self, domain: Domain) -> list[Condition] | None:
+        """For a user's own transform: conditions under which it surely is a distribution.
+
+        It may be one elsewhere too. None if there are no such conditions.
+        """
         return None
 
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:

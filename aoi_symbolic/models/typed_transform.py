@@ -7,6 +7,7 @@ from ..algebra.symbols import name_of
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..errors import AoiError
+from ..forms.discrete.user_function import read_generating_function
 from ..forms.rational.user_transform import read_transform
 from ..parameters.kinds import Parameter, Rate, Size, as_rate, brought_in
 from ..parameters.origin import settings_of
@@ -26,12 +27,15 @@ class _Exponent(Size):
 @dataclass(frozen=True)
 class TypedTransform(Source):
     text: str
+    is_discrete: bool = False
+    """Whether it is a generating function in z, and no transform in s."""
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         parser = Parser(self.text)
         exponents, names = parser.names_in_exponents(), parser.names()
-        return {n: _Exponent(n) if n in exponents else Rate(n) for n in names if n != "s"}
+        variable = "z" if self.is_discrete else "s"
+        return {n: _Exponent(n) if n in exponents else Rate(n) for n in names if n != variable}
 
     @property
     def title(self) -> str:
@@ -56,7 +60,8 @@ class TypedTransform(Source):
         given = {name: rate for name in known if (rate := as_rate(matched.get(name)))}
         finite = {name: rate for name, rate in given.items() if not rate.is_infinite}
         images = {name: self._resolved(finite[name], finite) for name in finite}
-        law = LawCore(*read_transform(self.text, images))
+        read = read_generating_function if self.is_discrete else read_transform
+        law = LawCore(*read(self.text, images))
         law = replace(law, origin=law.origin.with_settings(settings_of(finite)))
         infinite = {name: rate for name, rate in given.items() if rate.is_infinite}
         return ModelCore.of_law(law.substituted(infinite) if infinite else law)

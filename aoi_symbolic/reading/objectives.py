@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ..algebra.symbols import name_of, symbol
-from ..errors import AoiError, quoted, warn_of
+from ..errors import AoiError, quoted
 from .expressions import read_formula
 from .points import FunctionParser
 from .quantities import IF_DISCRETE, KINDS, OF_TWO_AGES, Quantity, read_quantity
@@ -84,11 +84,9 @@ def _as_one_quantity(text: str) -> Quantity | None:
     except AoiError:
         return None
     if number is not None and (end := _end_of_argument(argument, 0)) < len(argument):
-        warn_of(
-            [
-                f"{quoted(text)} is read as {kind}:({argument}). For a formula of the quantity, "
-                f"write ({kind}:{argument[:end]}){argument[end:]}."
-            ]
+        raise AoiError(
+            f"{quoted(text)} can be read in two ways. Write {kind}:({argument}) for that point, or "
+            f"({kind}:{argument[:end]}){argument[end:]} for a formula of the quantity."
         )
     return None if number is None else read_quantity(text)
 

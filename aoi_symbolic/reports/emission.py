@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from ..codegen.allowed_values import standing_alone
 from ..codegen.specification import specify
 from ..codegen.targets import target_for, target_named
 from ..files import check_file, write_files
@@ -40,7 +41,8 @@ def emit(
     law = read_law_name(law)
     exact = open_model(model, {**(values or {}), **named}, observe, [law]).law(law)
     with stage("writing code"):
-        files = chosen.render(specify(exact, chosen.needs_with(templates)), path.stem, templates)
+        spec = specify(standing_alone(exact), chosen.needs_with(templates))
+        files = chosen.render(spec, path.stem, templates)
     if out is None:
         return chosen.as_one_text(files)
     (_, source), *others = files.items()

@@ -13,7 +13,7 @@ from ..parameters.domain import Domain, Substitution
 from ..printing.sheet import Sheet
 from ..queues.queue import Queue
 from ..simulators.log import Log
-from ..simulators.queues import Draw, drawing, run_delays, run_server, run_zero_wait
+from ..simulators.queues import Drawing, run_delays, run_server, run_zero_wait
 from ..times.time import Time
 from .chain import ChainRoute
 from .queue_steps import queue_steps
@@ -25,17 +25,22 @@ def _simulated(queue: Queue, messages: int, rng: random.Random) -> Log:
     if not queue.is_definite:
         raise AoiError("a general time cannot be simulated; give a definite one, such as det(1).")
 
-    def draw(time: Time) -> Draw:
+    def drawing(time: Time) -> Drawing:
         simulated_rate(time.mean)
-        return drawing(time.name, [*map(float, time.exprs)], rng)
+        return Drawing(time.name, [*map(float, time.exprs)], float(1 / time.decay), rng)
 
-    if queue.arrival is None:
-        return run_zero_wait(draw(queue.service), messages)
-    capacity, times = queue.capacity or math.inf, (draw(queue.arrival), draw(queue.service))
-    if queue.rule == "window":
-        return run_delays(capacity, *times, messages)
-    other = simulated_rate(queue.other) if queue.other else 0
-    return run_server(queue.rule, capacity, times, other, messages, rng)
+    capacity, service = queue.capacity or math.inf, drawing(queue.service)
+    arrival = drawing(queue.arrival) if queue.arrival else None
+    if arrival is None:
+        log = run_zero_wait(service, messages)
+    elif queue.rule == "window":
+        log = run_delays(capacity, arrival, service, messages)
+    else:
+        other = simulated_rate(queue.other) if queue.other else 0
+        log = run_server(queue.rule, capacity, (arrival, service), other, messages, rng)
+    for each in filter(None, (arrival, service)):
+        log.count(each.long_draws, each.scale)
+    return log
 
 
 @dataclass(frozen=True, eq=False)

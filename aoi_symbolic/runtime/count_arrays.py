@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, as_floats, as_rates, has_value, sets_of_rates
-from .counts import COUNTS_OUTSIDE, BelowRange, Counts
+from .counts import COUNTS_OUTSIDE, BelowRange, Counts, reached_tail
 from .exact import Transform
 from .matrix_powers import TIE, Powers, StepMatrix
 
-_COUNT_DIGITS = 16
+_COUNT_DIGITS = 18
 
 
 class _AtValues:
@@ -49,6 +49,9 @@ class _AtValues:
             out = self._powers.log(curve, n) if is_log else self._powers.curve(curve, n)
             if is_log and curve == "ccdf":
                 out = np.where(out > -0.7, np.log1p(-self._powers.curve("cdf", n)) + 0.0, out)
+            elif not is_log and curve != "pmf":  # Near 1, this way it is right to its last bit.
+                other = "cdf" if curve == "ccdf" else "ccdf"
+                out[out > 0.99] = 1 - self._powers.curve(other, n[out > 0.99])
         lacking, which = np.unique(n[np.isnan(out)], return_inverse=True)
         out[np.isnan(out)] = np.array([self._one(curve, is_log, int(at)) for at in lacking])[which]
         return out
@@ -64,12 +67,13 @@ class _AtValues:
         """The smaller of p and 1 - p is exact, so that one is compared with its curve."""
         out, levels = np.full(p.size, np.nan), np.minimum(p, 1 - p)
         is_tail = p >= 0.5 if function == "icdf" else p <= 0.5
+        rounding = np.where((p > 0.5) & (p < 1), 0.6 * 2.0**-53, 0)
+        levels += np.where(is_tail, rounding, -rounding)
         for curve, chosen in (("ccdf", is_tail), ("cdf", ~is_tail)):
             if self._powers and chosen.any():
                 out[chosen] = self._powers.quantile(curve, levels[chosen])
         for place in np.flatnonzero(np.isnan(out)):
-            level, tie = Fraction(levels[place]), Fraction(TIE)
-            n = self.counts.quantile(level * (1 + tie) if is_tail[place] else 1 - level * (1 - tie))
+            n = self.counts.quantile(reached_tail(function, Fraction(p[place]), 53, Fraction(TIE)))
             out[place] = math.inf if n is None else n
         return out
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 import mpmath
 
-from .counts import COUNTS_OUTSIDE, Counts
+from .counts import COUNTS_OUTSIDE, Counts, reached_tail
 from .exact import Transform
 from .mp_arguments import as_fraction, as_mpf, broadcast, exact_rates
 
@@ -39,7 +40,11 @@ def _at_point(law: Counts, function: str, point: Any) -> Any:
     if function in ("icdf", "iccdf"):
         if not (is_finite and 0 <= x <= 1):
             return mpmath.nan
-        n = law.quantile(x if function == "iccdf" else 1 - x)
+        tail = x if function == "iccdf" else 1 - x
+        if not isinstance(point, int | Fraction | Decimal | str):  # It may have been rounded.
+            bits = 53 if isinstance(point, float) else mpmath.mp.prec
+            tail = reached_tail(function, x, bits, Fraction(2, 2**bits))
+        n = law.quantile(tail)
         return mpmath.inf if n is None else mpmath.mpf(n)
     if not is_finite and mpmath.isnan(x):
         return x

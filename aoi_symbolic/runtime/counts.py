@@ -29,6 +29,10 @@ class BelowRange(ArithmeticError):
     """A value that is too small even for a Decimal, if it is not 0."""
 
 
+class NegativeMass(ArithmeticError):
+    """The generating function is not that of a distribution."""
+
+
 class _Bounded(NamedTuple):
     """A polynomial, and a bound on the error of each coefficient."""
 
@@ -75,8 +79,9 @@ def _product_of_rows(first: Sequence[Fraction], second: Sequence[Fraction]) -> l
 
 def _whole_rows(transform: Transform, values: Sequence[Fraction]) -> list[list[int]]:
     """The numerator and the denominator, with no zeros at their ends."""
-    for terms, demand in transform.conditions:
-        if at_rates([terms], values)[0] < 0:
+    for place, (terms, demand) in enumerate(transform.conditions):
+        value = at_rates([terms], values)[0]
+        if value < 0 or (value == 0 and place in transform.strict):
             raise ValueError(demand)
     above, below = at_rates(transform.numerator, values), [Fraction(1)]
     for rows, power in transform.factors:
@@ -91,6 +96,16 @@ def _whole_rows(transform: Transform, values: Sequence[Fraction]) -> list[list[i
         while not row[-1]:
             row.pop()
     return whole
+
+
+def reached_tail(function: str, p: Fraction, bits: int, tie: Fraction) -> Fraction:
+    """The tail at which a quantile is reached. p stands for all that rounds to it at `bits`.
+
+    A curve may also fall short of the smaller of p and 1 - p by the share `tie`.
+    """
+    tail = p if function == "iccdf" else 1 - p
+    slack = tie * min(p, 1 - p) + (Fraction(3, 5 * 2**bits) if 1 < 2 * p < 2 else 0)
+    return min(tail + slack, Fraction(1))
 
 
 def doubled_until(is_past: Callable[[int], bool], high: int) -> tuple[int, int]:
@@ -190,6 +205,8 @@ class Counts:
             return Decimal(1 if curve == "ccdf" else 0)
         for value, error in self._estimates(curve, n, digits):
             with working(digits + 5):
+                if curve == "pmf" and value < -error:
+                    raise NegativeMass(f"the pmf is below zero at {n}")
                 if error.scaleb(digits + 1) <= abs(value):
                     return abs(value)
                 if self.is_quick_exactly(n):  # No bound shows that terms cancel to 0.

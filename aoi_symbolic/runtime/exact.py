@@ -16,6 +16,8 @@ class Transform(NamedTuple):
     numerator: Sequence[Terms]
     factors: Sequence[tuple[Sequence[Terms], int]]
     conditions: Sequence[tuple[Terms, str]] = ()
+    strict: Sequence[int] = ()
+    """The places of the conditions that may not be 0. A continuous law takes none to be 0."""
 
 
 def at_rates(rows: Sequence[Terms], rates: Sequence[Fraction]) -> list[Fraction]:

@@ -131,4 +131,6 @@ def _run(
             if is_message:
                 break
     log.rarest_count = min(map(min, counts))
+    for row, total in zip(counts, totals, strict=True):
+        log.count(sum(row), 1 / total)
     log.slowest_rate = min(rule.rate for row in rules for rule in row)

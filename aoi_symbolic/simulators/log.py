@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 _TICKS = 2.0**420
 """A unit of time has so many ticks, which keeps every digit of a wait at a rate of 1e100."""
 _MOST_AGES = 3
+_FEW = 30
 
 
 def ticks(duration: float) -> int:
@@ -60,7 +61,9 @@ class Log:
     delay_rate: float | None = None
     """For a window: mu, which the Palm estimator needs with the occupancy."""
     rarest_count: float = math.inf
-    """For a chain: how often its rarest transition happened."""
+    """How often the rarest transition happened, or a time reached its slowest scale."""
+    longest_missed: float = 0
+    """The longest mean duration of a state, or scale of a time, that came up only a few times."""
     slowest_rate: float = math.inf
     """For a chain: the least rate of a transition."""
     several: SeveralAges | None = None
@@ -71,6 +74,12 @@ class Log:
     """With a rate of versions: by how many the receiver was behind, at times all along the run."""
     _now: int = 0
     _birth: int = 0
+
+    def count(self, times: int, mean_duration: float) -> None:
+        """Note how often something of this duration happened in the run."""
+        self.rarest_count = min(self.rarest_count, times)
+        if times < _FEW:
+            self.longest_missed = max(self.longest_missed, mean_duration)
 
     def deliver(self, now: int, birth: int) -> None:
         """From `now` on, the receiver holds the update that was made at `birth`."""

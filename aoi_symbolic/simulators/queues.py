@@ -41,10 +41,20 @@ _DRAWS: dict[str, Callable[..., float]] = {
 }
 
 
-def drawing(name: str, arguments: Sequence[float], rng: random.Random) -> Draw:
+class Drawing:
     """The time that users write as name(arguments). It is never 0, which would tie two events."""
-    draw = partial(_DRAWS[name], rng, *arguments)
-    return lambda: max(ticks(draw()), 1)
+
+    def __init__(
+        self, name: str, arguments: Sequence[float], scale: float, rng: random.Random
+    ) -> None:
+        """Its tail falls as exp(-t/scale). It counts the draws that reach that scale."""
+        self._draw, self.scale, self.long_draws = partial(_DRAWS[name], rng, *arguments), scale, 0
+
+    def __call__(self) -> int:
+        time = self._draw()
+        if time >= self.scale:
+            self.long_draws += 1
+        return max(ticks(time), 1)
 
 
 def run_zero_wait(service: Draw, messages: int) -> Log:

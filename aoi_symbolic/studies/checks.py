@@ -1,9 +1,11 @@
 """The checks of exact laws: a second derivation, a series, and a simulation."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import mpmath
@@ -32,12 +34,13 @@ from .simulation import (
     has_palm_estimator,
     has_rare_transitions,
     run_model,
+    sample_size,
 )
 
 MOST_ERRORS = 5
 """A right law is this many standard errors from its estimate about once in 40,000 checks."""
 
-_MEAN = Quantity("mean", "mean")
+_MEAN, _VARIANCE = Quantity("mean", "mean"), Quantity("variance", "variance")
 _TAILS = (0.9, 0.5, 0.05)
 _DIGITS = 25
 _QUICK = {"phases": 1_500, "palm": 30}
@@ -61,7 +64,7 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Verification:
-    """What `aoi.verify` found. It prints as a table, and is true if no check disagrees."""
+    """What `aoi.verify` found. It prints as a table, and is true if it `passed`."""
 
     subject: str
     checks: tuple[Check, ...]
@@ -69,7 +72,8 @@ class Verification:
 
     @property
     def passed(self) -> bool:
-        return all(check.agrees is not False for check in self.checks)
+        """Whether some check was judged, and none disagrees."""
+        return {check.agrees for check in self.checks} - {None} == {True}
 
     def __bool__(self) -> bool:
         return self.passed
@@ -79,6 +83,8 @@ class Verification:
         rows = [[*check[:5], check.verdict] for check in self.checks]
         judged = [check.agrees for check in self.checks if check.agrees is not None]
         total = f"{sum(judged)} of {len(judged)} checks agree."
+        if not judged:
+            total = "No check could be judged, so nothing is verified."
         return "\n".join(
             [printable(self.subject), "", text_table(header, rows), *self.notes, total]
         )
@@ -123,7 +129,14 @@ def _inversion(name: str, law: LawCore) -> Iterator[Check]:
 def _sign(name: str, law: LawCore) -> Iterator[Check]:
     """A user's own transform may have a density that goes below zero."""
     if not law.name and (x := law.form.negative_at) is not None:
-        yield Check(name, f"pdf:{decimal_text(x, 6)}", "its sign", "", "below zero", False)
+        yield Check(
+            name,
+            f"{law.form.own_word('pdf')}:{decimal_text(x, 6)}",
+            "its sign",
+            "",
+            "below zero",
+            False,
+        )
 
 
 def _compared(
@@ -133,12 +146,26 @@ def _compared(
     exact: Decimal | Fraction,
     found: Estimate,
     run: Simulation,
+    variance: Callable[[], float] = float,
 ) -> Check:
-    agrees = abs(float(exact) - found.value) <= MOST_ERRORS * found.error + 1e-12 * abs(found.value)
-    text = f"{found.value:.5g} +- {found.error:.2g}"
-    is_judged = run.is_long_enough and (agrees or not has_rare_transitions(run))
+    """`variance` gives that of one observation under the exact law.
+
+    A run that misses a rare event has too small an error of its own, even 0. What it can miss is
+    within the error of as many independent observations, and such a gap is not judged.
+    """
+    gap = abs(float(exact) - found.value) - 1e-12 * abs(found.value)
+    agrees, text = gap <= MOST_ERRORS * found.error, f"{found.value:.5g} +- {found.error:.2g}"
+    is_judged = run.is_long_enough and (
+        agrees
+        or not has_rare_transitions(run)
+        and gap > MOST_ERRORS * math.sqrt(abs(variance()) / sample_size(run, name))
+    )
     verdict = agrees if is_judged else None
     return Check(name, quantity, method, decimal_text(exact, 8), text, verdict)
+
+
+def _variance(quantity: Quantity, law: LawCore, exact: float) -> float:
+    return float(value_of(_VARIANCE, law, 4)) if quantity == _MEAN else exact * (1 - exact)
 
 
 def _simulated(laws: Mapping[str, LawCore], run: Simulation) -> Iterator[Check]:
@@ -150,7 +177,8 @@ def _simulated(laws: Mapping[str, LawCore], run: Simulation) -> Iterator[Check]:
         tails = [each for each in tails if law.form.is_discrete or (each.argument or 0) > 1e-200]
         for quantity in (_MEAN, *tails):
             exact, found = value_of(quantity, law, 16), estimate_of(run, quantity, name)
-            yield _compared(name, quantity.name, "simulation", exact, found, run)
+            variance = partial(_variance, quantity, law, float(exact))
+            yield _compared(name, quantity.name, "simulation", exact, found, run, variance)
         if name == "age" and has_palm_estimator(run):
             yield _compared(
                 name, "mean", "Palm estimator", value_of(_MEAN, law, 16), run.palm_mean(), run
@@ -206,7 +234,7 @@ def check_laws(
             f"error, and agrees within {MOST_ERRORS}."
         )
         if any(check.agrees is None for check in checks):
-            lack = "rare transitions" if has_rare_transitions(run) else "memory"
+            lack = "rare events" if run.is_long_enough or has_rare_transitions(run) else "memory"
             doubt = f"The run is too short for this model's {lack}. Simulate more messages."
             notes.append(_warned(doubt))
     notes += [law.form.assumption for law in laws.values() if law.form.assumption]

@@ -89,12 +89,16 @@ class Simulation:
     def is_long_enough(self) -> bool:
         """Whether the batches are much longer than the run's memory, as the errors assume.
 
-        They are not if the slowest transition cannot be expected even once in each.
+        They are not if the slowest transition cannot be expected even once in each. Nor is a run
+        long enough if a few stays in a long state that it hardly saw would move its mean by more
+        than the standard error.
         """
-        age = self._stretches
-        if self._log.slowest_rate * sum(self._log.gaps) < BATCHES:
+        age, length = self._stretches, sum(self._log.gaps)
+        if self._log.slowest_rate * length < BATCHES:
             return False
         means = [age.part(rows).moment(1) for rows in _batches(len(age.starts), 4 * BATCHES)]
+        if self._log.longest_missed > np.sqrt(length * np.std(means) / np.sqrt(len(means)) / 3):
+            return False
         if np.ptp(means) <= 1e-9 * np.mean(means):  # With fixed times it may not vary at all.
             return True
         return bool(np.corrcoef(means[:-1], means[1:])[0, 1] < _MOST_CORRELATION)
@@ -170,6 +174,10 @@ def stretches_of(run: Simulation) -> Stretches | None:
 def exceeded_in_run(run: Simulation, law: str, probability: float) -> float:
     """The value that the run exceeds with this probability."""
     return run._samples[law].iccdf(probability)
+
+
+def sample_size(run: Simulation, law: str) -> int:
+    return len(run._samples[law].starts)
 
 
 def has_palm_estimator(run: Simulation) -> bool:

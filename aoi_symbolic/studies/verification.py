@@ -9,6 +9,7 @@ from ..core.values import with_values
 from ..errors import AoiError, warn_of
 from ..faces.law import Law
 from ..models.subjects import Subject, open_model
+from ..models.typed_transform import TypedTransform
 from ..parameters.examples import example_values
 from ..progress import stage
 from ..reading.quantities import read_law_name
@@ -31,7 +32,7 @@ def _check_claim(
     if claim.form.is_discrete != model.law(law).form.is_discrete:
         raise AoiError(
             "of the claim and the model's law, only one takes whole numbers, so they cannot be "
-            "compared. A transform in s is a claim for a continuous law."
+            "compared. --lst is a claim for a continuous law, and --pgf for a discrete one."
         )
     example = example_values(model.domain)
     numeric = with_values(model, example).example()
@@ -59,7 +60,7 @@ def verify(
     /,
     *,
     law: str | None = None,
-    claim: Law | str | None = None,
+    claim: Law | str | TypedTransform | None = None,
     messages: int = MESSAGES,
     seed: int = 0,
     observe: str | None = None,

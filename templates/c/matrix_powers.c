@@ -184,7 +184,9 @@ static double chain_value(struct chain *chain, enum count_function function, dou
     if (function == OF_ICDF || function == OF_ICCDF) {
         /* The smaller of p and 1 - p is exact, so that one is compared with its curve. */
         const int rises = function == OF_ICDF ? x < 0.5 : x > 0.5;
-        return x >= 0 && x <= 1 ? chain_quantile(chain, rises, fmin(x, 1 - x)) : NAN;
+        /* Above 1/2, p stands for all that rounds to it. */
+        const double rounding = x > 0.5 && x < 1 ? ldexp(rises ? -0.6 : 0.6, -53) : 0;
+        return x >= 0 && x <= 1 ? chain_quantile(chain, rises, fmin(x, 1 - x) + rounding) : NAN;
     }
     if (function != OF_LOGPMF && function != OF_LOGCCDF)
         return wide_double(chain_curve(chain, function, x, 1e-305));

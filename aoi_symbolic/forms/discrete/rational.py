@@ -24,19 +24,20 @@ from ...algebra.geometric_sums import (
 )
 from ...algebra.inversion import z_of
 from ...algebra.partial_fractions import maclaurin, pole_parts
-from ...algebra.polynomials import Ring
+from ...algebra.polynomials import Ring, coefficients
 from ...algebra.ratio import Ratio
 from ...algebra.symbols import x
 from ...errors import AoiError, NotALaw, quoted
-from ...parameters.domain import Domain, Substitution
+from ...parameters.domain import Condition, Domain, Substitution
 from ...parameters.probabilities import below_one
 from ...printing.layout import Layout, term_count
 from ...printing.order import Variables
-from ...runtime.counts import BelowRange, Counts
+from ...runtime.counts import BelowRange, Counts, NegativeMass
 from ...runtime.decimals import rounded, working
 from ..form import Form, NoClosedForm, SecondDensity, TooSmall
 from ..rational.coefficients import whole_transform
 from ..rational.form import RationalForm
+from ..rational.in_series import sure_demand
 from ..rational.validity import decays_faster
 from .form import DiscreteForm
 from .matrix import Absorbing
@@ -45,6 +46,7 @@ T = TypeVar("T")
 _SHORT_SERIES, _LONGEST_SERIES = 6, 60
 """With symbols, a value comes from the series up to the first point, and from the closed form past
 the second. In between it comes from the closed form if that has only rational ratios."""
+_FIRST_SCANNED, _MEANS_SCANNED = 64, 1000
 
 
 def from_falling(moments: Sequence[T]) -> T:
@@ -229,6 +231,37 @@ class GeneratingFunction(RationalCounts):
 
     def substituted(self, change: Substitution) -> "GeneratingFunction":
         return GeneratingFunction(change(self.given), self.assumption)
+
+    @cached_property
+    def negative_at(self) -> Fraction | None:
+        """It scans the first values, and then runs of values further and further out."""
+        points, farthest = [*range(first_regular(self.given) + _FIRST_SCANNED)], self._counts.mean
+        while self.pole_count and points[-1] < _MEANS_SCANNED * (1 + abs(farthest)):
+            points += range(points[-1] * 4 // 3, points[-1] * 4 // 3 + 3)
+        for n in points:
+            try:
+                self._counts.value("pmf", n, 3)
+            except NegativeMass:
+                return Fraction(n)
+            except ArithmeticError:  # A value that cannot be had is refused where it is asked for.
+                break
+        return None
+
+    def sure_conditions(self, domain: Domain) -> list[Condition] | None:
+        """No coefficient is negative in the numerator, or in g for a factor 1 - g(z) below."""
+        ring, above, values = self.given.ring, self.given, []
+        for factor, order in self.given.poles().items():
+            first, *others = (Ratio(ring, c) for c in coefficients(factor.poly))
+            values += [-c / first for c in others]
+            above = (above * (Ratio(ring, factor.poly) / first) ** order).reduced()
+        values += [
+            Ratio(ring, c) / Ratio(ring, above.denominator())
+            for c in coefficients(above.numerator())
+        ]
+        verdicts = [(value, signs.sign(value)) for value in (each.reduced() for each in values)]
+        if any(known == -1 for _, known in verdicts):
+            return None
+        return [Condition(v, sure_demand(v), True) for v, known in verdicts if known is None]
 
     def at_zero_rates(self, place: str) -> "GeneratingFunction":
         below = Ratio(self.given.ring, self.given.denominator())

@@ -29,6 +29,7 @@ from .step_values import StepValues
 from .steps import Steps, steps_of
 
 _CHEAP_STEPS, _MOST_STEPS, _STEPS_IN_A_FORMULA = 100, 300_000, 3000
+_STEPS_IN_A_CHECK = 300
 _STEPS_FOR_A_SAMPLE = 5
 """A value of the transform costs as much as so many terms of the steps."""
 
@@ -116,10 +117,12 @@ class TransformForm(GeneralForm):
         if self._steps is None:
             return None
         point = Fraction(to_digits(self.scale * Fraction(1237, 1000), 2))
-        with suppress(NoClosedForm):
-            self.closed_form("pdf", sp.Rational(point))
-            return SecondDensity("numerical sum", point, self.value("pdf", point, digits))
-        return None
+        while self._values.cost(point, 30, in_a_formula=True) > _STEPS_IN_A_CHECK:
+            if (point := Fraction(to_digits(point / 3, 2))) <= min(
+                self.kinks(3 * point), default=point
+            ):
+                return None
+        return SecondDensity("numerical sum", point, self.value("pdf", point, digits))
 
     # Values.
 

@@ -1,6 +1,6 @@
 """A rational function as lists of whole numbers, which is how the numerics take it."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from ...algebra import polynomials
 from ...algebra.engines.interface import Poly
@@ -29,7 +29,7 @@ def _quotient(value: Ratio) -> Quotient:
     return whole_terms(top * unit), whole_terms(value.denominator() * unit)
 
 
-def whole_transform(function: Ratio, conditions: Iterable[Condition] = ()) -> Transform:
+def whole_transform(function: Ratio, conditions: Sequence[Condition] = ()) -> Transform:
     ring, top = function.ring, function.numerator()
     unit = polynomials.common_denominator(top)
     factors = [(_rows(f.poly), -power) for f, power in function.powers.items() if power < 0]
@@ -40,8 +40,9 @@ def whole_transform(function: Ratio, conditions: Iterable[Condition] = ()) -> Tr
         same_sign = condition.value.with_same_sign()
         whole = same_sign * polynomials.common_denominator(same_sign)
         positive.append((whole_terms(whole), condition.demand))
+    strict = tuple(place for place, each in enumerate(conditions) if not each.may_be_zero)
     names = tuple(map(name_of, ring.parameters))
-    return Transform(names, _rows(top * unit), tuple(sorted(factors)), tuple(positive))
+    return Transform(names, _rows(top * unit), tuple(sorted(factors)), tuple(positive), strict)
 
 
 def whole_summary(function: Ratio) -> dict[str, Quotient]:

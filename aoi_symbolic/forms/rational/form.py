@@ -25,7 +25,7 @@ from ...algebra.polynomials import Ring, degree
 from ...algebra.ratio import Ratio
 from ...algebra.symbols import name_of, x
 from ...errors import AoiError, NotALaw
-from ...parameters.domain import Domain, Substitution
+from ...parameters.domain import Condition, Domain, Substitution
 from ...phases.graph import Phased
 from ...printing.layout import Layout
 from ...printing.numbers import to_digits
@@ -35,7 +35,7 @@ from ...runtime.precise import PreciseLaw
 from ..form import Form, SecondDensity, TooSmall
 from .coefficients import whole_transform
 from .expectation import expectation
-from .in_series import phases_in_series
+from .in_series import mixture_conditions, phases_in_series
 from .negativity import negative_point
 from .poles import rough_poles
 from .series import reach, series_density
@@ -248,6 +248,9 @@ class RationalForm(Form):
     @cached_property
     def negative_at(self) -> Fraction | None:
         return negative_point(self._precise)
+
+    def sure_conditions(self, domain: Domain) -> list[Condition] | None:
+        return mixture_conditions(self.function, domain)
 
     @cached_property
     def tables(self) -> Tables:

@@ -6,7 +6,7 @@ from typing import Any
 from ...algebra.polynomials import Ring
 from ...algebra.ratio import Ratio
 from ...algebra.symbols import name_of
-from ...parameters.domain import Domain, Substitution
+from ...parameters.domain import Condition, Domain, Substitution
 from ...parameters.origin import Origin
 from ...reading.expressions import Formula, read_formula
 from ...reading.times import WrittenTime, read_phase_type
@@ -23,6 +23,9 @@ class GivenPhasesForm(RationalForm):
 
     def as_time(self) -> WrittenTime:
         return WrittenTime("ph", tuple(read_formula(entry.expr()) for entry in self.entries))
+
+    def sure_conditions(self, domain: Domain) -> list[Condition]:
+        return []
 
     def substituted(self, change: Substitution) -> "GivenPhasesForm":
         return GivenPhasesForm(change(self.function), tuple(map(change, self.entries)))

@@ -4,14 +4,24 @@ The weights may be negative, but none of them is 0/0 where poles collide.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import islice, permutations
 
-from ...algebra.partial_fractions import PolePart, at_infinity
+from ...algebra.partial_fractions import PolePart, at_infinity, pole_parts
+from ...algebra.polynomials import coefficients
 from ...algebra.ratio import Ratio
 from ...algebra.signs import sign
 from ...errors import AoiError
+from ...parameters.domain import Condition, Domain
+from ...parameters.examples import random_values
 from ...phases.graph import Phased, in_series
+from ...printing.text import as_text
 
 Mixture = list[tuple[Ratio, list[Ratio]]]
+
+_MOST_ORDERS, _TRIED_VALUES = 6, 12
+_SLACK = Fraction(1, 10**30)
+"""Evaluators take conditions as strict. This lets a weight be 0, and is finer than a float."""
 
 
 def _by_partial_fractions(parts: Sequence[PolePart]) -> Mixture:
@@ -52,3 +62,46 @@ def phases_in_series(function: Ratio, atom: Ratio, parts: Sequence[PolePart]) ->
     if not all(_may_be_a_chance(weight) for weight, _ in mixture):
         mixture = _by_newtons_form(function - atom, parts)
     return in_series([*mixture, (atom, [])] if atom else mixture)
+
+
+def mixture_conditions(function: Ratio, domain: Domain) -> list[Condition] | None:
+    """Conditions under which it is a mixture of sums of exponential times, with no weight below 0.
+
+    Of the ways to write it so, it takes the one that holds at the most of some random values.
+    """
+    ring, gaps = function.ring, []
+    for factor, order in function.poles().items():
+        if factor.degree > 2:
+            return None
+        if factor.degree == 2:  # If its roots are real, it stands for two more times in each sum.
+            low, middle, high = (Ratio(ring, c) for c in coefficients(factor.poly))
+            gaps.append(1 - 4 * low * high / middle**2)
+            function = (function * (Ratio(ring, factor.poly) / low) ** order).reduced()
+    if (atom := at_infinity(function)) is None:
+        return None
+    parts = pole_parts(function)
+    mixtures = [_by_partial_fractions(parts)]
+    if not all(_may_be_a_chance(weight) for weight, _ in mixtures[0]):
+        orders = [parts[::-1], *islice(permutations(parts), _MOST_ORDERS)]
+        mixtures = [_by_newtons_form(function - atom, order) for order in orders]
+    choices = [
+        [
+            Condition((value + _SLACK).reduced(), sure_demand(value))
+            for value in (*gaps, atom, *(weight for weight, _ in mixture))
+            if sign(value.reduced()) not in (0, 1)
+        ]
+        for mixture in mixtures
+    ]
+    if [] in choices:
+        return []
+    points = list(islice(random_values(domain), _TRIED_VALUES))
+    counts = [sum(map(Domain(ring, tuple(each)).contains, points)) for each in choices]
+    best = choices[counts.index(max(counts))]
+    return None if any(sign(each.value) == -1 for each in best) else best
+
+
+def sure_demand(value: Ratio) -> str:
+    return (
+        "this file takes only values at which the transform is sure to be a distribution, so "
+        f"{as_text(value.expr())[:80]} must not be negative. For others, emit it with numbers"
+    )

@@ -44,20 +44,30 @@ def read_transform(
     transform = free.ratio(formula.expr)
     domain = _where_stable(transform, free)
 
-    mass, doubts = transform.at(0), []
-    error = (mass - 1).number()
-    if error and abs(error) <= _ROUND_OFF and formula.has_decimals:
-        transform = (transform / mass).reduced()
-        doubts.append(
-            f"the transform is 1 {'+' if error > 0 else '-'} {decimal_text(abs(error), 2)} at "
-            "s = 0, which looks like round-off, so it was scaled to be 1 there."
-        )
-    elif error != 0:
-        raise NotALaw(_wrong_mass(mass))
+    transform, doubts = with_unit_mass(transform, formula.has_decimals, is_discrete=False)
     require_atom(transform)
     text = value if isinstance(value, str) else _text(transform.expr() if doubts else formula.expr)
-    origin = Origin("a given transform", ("--lst", text), doubts=tuple(doubts))
+    origin = Origin("a given transform", ("--lst", text), doubts=doubts)
     return origin, domain, RationalForm(transform)
+
+
+def with_unit_mass(
+    function: Ratio, has_decimals: bool, is_discrete: bool
+) -> tuple[Ratio, tuple[str, ...]]:
+    """The function, scaled if round-off has moved its total mass from 1, and a warning of that."""
+    what, place = ("generating function", "z = 1") if is_discrete else ("transform", "s = 0")
+    mass = function.at(1 if is_discrete else 0)
+    error = (mass - 1).number()
+    if error == 0:
+        return function, ()
+    if error is None or abs(error) > _ROUND_OFF or not has_decimals:
+        value = as_text(mass.expr())[:120]
+        remedy = _remedy_for(mass, is_discrete)
+        raise NotALaw(f"a {what} must be 1 at {place}, but this one is {value}. {remedy}")
+    return (function / mass).reduced(), (
+        f"the {what} is 1 {'+' if error > 0 else '-'} {decimal_text(abs(error), 2)} at {place}, "
+        "which looks like round-off, so it was scaled to be 1 there.",
+    )
 
 
 def _stability_conditions(transform: Ratio) -> list[Condition]:
@@ -82,12 +92,9 @@ def _where_stable(transform: Ratio, domain: Domain) -> Domain:
         raise NotALaw(f"{error} {_FROM_MGF}: {_text(mirrored.expr())[:200]}") from None
 
 
-def _wrong_mass(mass: Ratio) -> str:
-    value = mass.expr()
+def _remedy_for(mass: Ratio, is_discrete: bool) -> str:
     if not mass:
-        remedy = "Look for a missing term, or for a factor s too many."
-    elif value.free_symbols:
-        remedy = "Divide it by that value, or give values at which that is 1."
-    else:
-        remedy = "Divide it by that value, or look for a missing term."
-    return f"a transform must be 1 at s = 0, but this one is {as_text(value)[:120]}. {remedy}"
+        return f"Look for a missing term, or a factor {'1 - z' if is_discrete else 's'} too many."
+    if mass.number() is None:
+        return "Divide it by that value, or give values at which that is 1."
+    return "Divide it by that value, or look for a missing term."

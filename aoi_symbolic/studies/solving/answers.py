@@ -1,11 +1,12 @@
 """The words of `solve`: its answer, or why there is none."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
 from ...algebra.symbols import canonical
-from ...errors import NoSolution
+from ...errors import AoiError, NoSolution
 from ...printing.numbers import decimal_text, to_digits
 from ...printing.plain import printable
 from ...reading.objectives import Measure
@@ -56,6 +57,12 @@ def falling(problem: Problem, searched: str) -> str:
     return f"{objective} has no minimum for {searched}: it is still falling at an end"
 
 
+def unbounded(problem: Problem, key: str) -> str:
+    assert problem.goal.objective is not None
+    objective = printable(problem.goal.objective.text)
+    return f"{objective} has no minimum in {printable(key)}: it is unbounded below"
+
+
 def _is_sought(problem: Problem, measure: Measure) -> bool:
     return canonical(measure.text) in map(canonical, problem.keys)
 
@@ -84,17 +91,27 @@ def no_solution(problem: Problem, best: Finding, advice: str) -> NoSolution:
     )
 
 
+def _digits_for(problem: Problem, shown: Sequence[Measure], point: Point, key: str) -> int:
+    """So many that the bounds hold at the printed value, and the printed readings are its own."""
+    readings = [_reading(problem, m, point) for m in shown if not _is_sought(problem, m)]
+    for digits in range(problem.digits, problem.digits + _MOST_EXTRA_DIGITS):
+        if (printed := {**point, key: Fraction(to_digits(point[key], digits))}) == point:
+            return digits
+        with suppress(AoiError):  # The model may not exist there.
+            own = [_reading(problem, m, printed) for m in shown if not _is_sought(problem, m)]
+            if own == readings and problem.worst_excess(printed) <= 0:
+                return digits
+    return problem.digits
+
+
 def solution(problem: Problem, asked: Goal, found: Finding, whole: Collection[str]) -> Solution:
     """`asked` is the user's own goal. The `whole` keys have whole numbers for their values."""
     point, lines, values = found.point, [], dict[str, int | float]()
+    shown, note = _shown(problem, asked), ""
     for key in problem.keys:
-        at, digits = point[key], problem.digits
-        if asked.bounds:  # Rounding must not take the answer to where a bound fails.
-            more = range(digits, digits + _MOST_EXTRA_DIGITS)
-            digits = next((n for n in more if to_digits(at, n) == at), digits)
+        at, digits = point[key], _digits_for(problem, shown, point, key)
         lines.append(f"{printable(key)} = {decimal_text(at, digits)}")
         values[printable(key)] = int(at) if key in whole and at.denominator == 1 else float(at)
-    shown, note = _shown(problem, asked), ""
     lines += [_reading(problem, m, point) for m in shown if not _is_sought(problem, m)]
     if asked.objective:
         verdict = "global" if found.is_global else "not known to be global"

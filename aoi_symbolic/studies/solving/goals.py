@@ -24,6 +24,14 @@ class Bound:
     high: Measure
     is_strict: bool
 
+    @property
+    def excess(self) -> Measure:
+        """`low - high` as one formula. The two may have the same symbol for two quantities."""
+        own = {v: sp.Dummy(positive=True) for v in self.high.quantities}
+        quantities = {**self.low.quantities, **{own[v]: q for v, q in self.high.quantities.items()}}
+        text = f"{self.low.text} - ({self.high.text})"
+        return Measure(text, self.low.expr - self.high.expr.xreplace(own), quantities)
+
     def on_the_tail(self) -> "Bound":
         """A bound on a quantile as the same bound on the tail at that point; any other as it is."""
         is_upper = self.low.quantity is not None

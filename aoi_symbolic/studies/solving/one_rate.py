@@ -1,19 +1,25 @@
 """Along one rate: its least value that meets the bounds, or the one with the least objective."""
 
-from collections.abc import Callable, Mapping, Set
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby
+from functools import partial
+from itertools import groupby, pairwise
 
 from ...errors import NoSolution
 from ...printing.numbers import decimal_text, to_digits
+from ...reading.objectives import Measure
 from ...reading.ranges import Span
-from .answers import falling, span_text, unmet
+from .answers import falling, span_text, unbounded, unmet
+from .jumps import Jumps, falls_without_bound
 from .problem import Finding, Point, Problem
 from .proofs import exact_goal, lower_points
-from .search import Plan, Search, plan_for
+from .search import LEAST_DIGITS, Plan, Search, plan_for, rounded_toward
 
 _MOST_SCANS = 3
+_BOTTOMLESS = 10**60
+"""A rational objective that falls by so many times its least known size is taken to be unbounded."""
 
 
 def _holds(excess: Fraction) -> bool:
@@ -36,7 +42,31 @@ class Line:
         generic = self.problem.generic(self.others)
         is_alone = generic is not None and self.problem.rates == [self.key]
         borders = generic.domain.borders() if generic and is_alone else set()
-        return plan_for(self.span, self.scale, borders, self.problem.digits)
+        plan = plan_for(self.span, self.scale, borders, self.problem.digits)
+        return plan.with_points(self._bottoms_of_plateaus(plan))
+
+    def _bottoms_of_plateaus(self, plan: Plan) -> Iterator[Fraction]:
+        """A discrete quantile may be a step lower between two points at which it is the same."""
+        problem, goal = self.problem, self.problem.goal
+        for measure in [*(b.excess for b in goal.bounds), *filter(None, [goal.objective])]:
+            if problem.has_steps(measure, self.others):
+                search = self.search(partial(problem.smooth_value, measure), plan)
+                yield from _scanned(search, plan).bottoms
+
+    def jumps(self, measures: Sequence[Measure]) -> Jumps:
+        return Jumps(self.problem, measures, self.point, max(self.problem.digits, LEAST_DIGITS))
+
+    def scan_of_bounds(self, search: Search, plan: Plan) -> Iterator[tuple[Fraction, Fraction]]:
+        """As `Search.scan_into_dips`, with the jumps between its points at which bounds may hold."""
+        jumps = self.jumps([bound.excess for bound in self.problem.goal.bounds])
+
+        def may_change(left: Fraction, right: Fraction, least: Fraction | None) -> bool:
+            both_hold = _holds(search.seen[left]) and _holds(search.seen[right])
+            return least is None or (_holds(least) and not both_hold)
+
+        for before, at in search.scan_into_dips(plan.grid):
+            between = sorted(jumps.points(search.cost, [(before, at)], may_change))
+            yield from pairwise([before, *filter(search.seen.__contains__, between), at])
 
     def tried(self, work: Callable[[Point], Fraction], at: Fraction) -> Fraction | None:
         return self.problem.tried(work, self.point(at), is_bounded=self.span is not None)
@@ -59,12 +89,21 @@ class Line:
 
 
 def least_value(line: Line) -> Finding:
-    problem, plan = line.problem, line.plan()
+    """Where the exact formula shows an allowed value that the scan missed, it scans again."""
+    plan, exact = line.plan(), exact_goal(line.problem, line.others, [line.key])
+    found = _scanned_least_value(line, plan)
+    at = found.point[line.key] if found.is_allowed else 2 * plan.grid[-1]
+    lower = exact and at and lower_points(exact, line.span, at, at, line.problem.digits)
+    return _scanned_least_value(line, plan.with_points(lower)) if lower else found
+
+
+def _scanned_least_value(line: Line, plan: Plan) -> Finding:
+    problem = line.problem
     at_zero = line.at_zero(problem.worst_excess, plan)
     if any(map(_holds, at_zero.values())):
         return problem.finding(line.point(Fraction()))
     search = line.search(problem.worst_excess, plan)
-    for before, at in search.scan_into_dips(plan.grid):
+    for before, at in line.scan_of_bounds(search, plan):
         if not _holds(search.seen[at]):
             continue
         if before != at:
@@ -86,8 +125,7 @@ def _all_seen(search: Search, problem: Problem) -> dict[Fraction, Fraction]:
 
 
 def _scanned(search: Search, plan: Plan) -> Search:
-    for _ in search.scan_into_dips(plan.grid):
-        pass
+    deque(search.scan_into_dips(plan.grid), 0)
     return search
 
 
@@ -102,10 +140,12 @@ def minimum(line: Line) -> Finding:
         at, digits = found.point[line.key], line.problem.digits
         if (lower := lower_points(exact, line.span, at, found.cost, digits)) is None:
             break
+        if lower_points(exact, line.span, at, -_BOTTOMLESS * (1 + abs(found.cost)), digits):
+            return found._replace(lack=unbounded(line.problem, line.key))
         if not lower:
             reason = f"by the exact formula, no other {line.key} has a lower value"
             return found._replace(is_global=True, reason=reason)
-        plan = plan._replace(grid=sorted({*plan.grid, *lower}))
+        plan = plan.with_points(lower)
     return found._replace(reason=f"it is the least in a scan of {line.key}")
 
 
@@ -113,7 +153,8 @@ def _scanned_minimum(line: Line, plan: Plan) -> Finding:
     problem, stretches = line.problem, [(plan.grid[0], plan.grid[-1])]
     at_zero = line.at_zero(problem.worst_excess, plan)
     if problem.goal.bounds:
-        bounds = _scanned(line.search(problem.worst_excess, plan), plan)
+        bounds = line.search(problem.worst_excess, plan)
+        deque(line.scan_of_bounds(bounds, plan), 0)
         excesses = at_zero | _all_seen(bounds, problem)
         if not any(map(_holds, excesses.values())):
             return line.missed(excesses)
@@ -128,16 +169,30 @@ def _scanned_minimum(line: Line, plan: Plan) -> Finding:
     costs = line.at_zero(problem.cost, plan) if all(map(_holds, at_zero.values())) else {}
     problem.refusals.clear()
     search = _scanned(Search(cost, problem.digits), plan)
+    assert problem.goal.objective is not None
+    jumps = line.jumps([problem.goal.objective])
+    if jumps.lower_points(search.cost, search.seen):
+        points = sorted(search.seen)
+        for three in zip(points, points[1:], points[2:], strict=False):
+            if search.is_dip(*three) and jumps.are_alike(search.cost, *three):
+                search.lowest(*three)
     costs |= search.seen if costs and not stretches else _all_seen(search, problem)
     best = _least(costs, plan.ends, problem.digits)
+    if best is None and jumps.has_plateaus(lowest := min(costs, key=costs.__getitem__)):
+        level = [at for at in costs if at and costs[at] == costs[lowest]]
+        if len(level) > 1:
+            best = min(level, key=lambda at: max(at / line.scale, line.scale / at))
     if best is None:
         best = min(costs, key=costs.__getitem__)
         lack = falling(problem, span_text(line.key, costs))
         return Finding(line.point(best), True, costs[best], lack)
-    rounded = Fraction(to_digits(best, problem.digits))
-    return problem.finding(
-        line.point(best if best in plan.ends or cost(rounded) is None else rounded)
-    )
+    if best not in plan.ends and jumps.may_have_poles and falls_without_bound(cost, best):
+        return Finding(line.point(best), True, costs[best], unbounded(problem, line.key))
+    if best not in plan.ends:  # The nearest decimal may lie beyond a jump.
+        sides = (rounded_toward(best, problem.digits, is_up) for is_up in (False, True))
+        decimals = [Fraction(to_digits(best, problem.digits)), *sides]
+        best = next((at for at in decimals if jumps.are_alike(search.cost, at, best)), best)
+    return problem.finding(line.point(best))
 
 
 def _where_it_holds(bounds: Search) -> tuple[list[tuple[Fraction, Fraction]], list[Fraction]]:

@@ -1,12 +1,14 @@
 """A goal on a model, as numbers at each point. Lower costs are better."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 import sympy as sp
 
 from ...algebra.symbols import canonical, name_of
+from ...core.law import LawCore
 from ...core.model import ModelCore
 from ...core.values import final_values
 from ...errors import AoiError, Divergent, LimitError, unknown, warn_of
@@ -22,6 +24,7 @@ from .goals import Bound, Goal
 from .values import TINY, measure_at, within_reach
 
 T = TypeVar("T")
+_KEPT_MODELS = 4
 Point = Mapping[str, Fraction]
 """A value for each key that is sought."""
 
@@ -62,8 +65,8 @@ class Problem:
         self.rates = [key for key in keys if source.parameter(key).is_rate]
         self.refusals: list[Exception] = []
         self._family: tuple[Values, Family] | None = None
-        self._model: tuple[Point, ModelCore] | None = None
-        self._values: dict[Quantity, Fraction] = {}
+        self._model = lru_cache(maxsize=_KEPT_MODELS)(self._built)
+        self._values: dict[Hashable, Fraction] = {}
 
     def family(self, point: Point) -> Family:
         """The model at the point's sizes, with the rates that are sought as symbols."""
@@ -80,16 +83,18 @@ class Problem:
         return self.family(point).generic if is_known else None
 
     def model(self, point: Point) -> ModelCore:
-        if self._model is None or self._model[0] != point:
-            try:
-                model = self.family(point).at({k: Formula.of_number(point[k]) for k in self.rates})
-                model.law(self.law)
-            except LimitError:
-                raise
-            except (ArithmeticError, ValueError) as error:  # A user's function may raise any.
-                raise Outside(str(error)) from error
-            self._model, self._values = (dict(point), model), {}
-        return self._model[1]
+        return self._model(*point.items())
+
+    def _built(self, *pairs: tuple[str, Fraction]) -> ModelCore:
+        point = dict(pairs)
+        try:
+            model = self.family(point).at({k: Formula.of_number(point[k]) for k in self.rates})
+            model.law(self.law)
+        except LimitError:
+            raise
+        except (ArithmeticError, ValueError) as error:  # A user's function may raise any.
+            raise Outside(str(error)) from error
+        return model
 
     def parameter_values(self, given: Values, model: ModelCore) -> dict[str, sp.Expr]:
         """For each parameter in the goal: its value, which may be one that `model` got."""
@@ -107,25 +112,56 @@ class Problem:
             values[name] = known[own].expr
         return values
 
-    def _quantity(self, quantity: Quantity, model: ModelCore) -> Fraction:
-        if quantity not in self._values:
+    def law_at(self, point: Point) -> LawCore:
+        return self.model(point).law(self.law)
+
+    def _quantity(self, quantity: Quantity, point: Point) -> Fraction:
+        key = quantity, *point.items()
+        if key not in self._values:
             try:
-                value = value_of(quantity, model.law(self.law), 2 * self.digits + 8)
+                value = value_of(quantity, self.law_at(point), 2 * self.digits + 8)
             except Underflow:
                 value = TINY
             if not isinstance(value, Fraction) and not value.is_finite():
                 raise AoiError(f"{quantity.name} is infinite; choose a probability inside.")
-            self._values[quantity] = within_reach(value)
-        return self._values[quantity]
+            self._values[key] = within_reach(value)
+        return self._values[key]
 
-    def value(self, measure: Measure, point: Point) -> Fraction:
+    def numbers(self, measure: Measure, point: Point) -> dict[sp.Symbol, sp.Expr]:
+        """The value of each quantity and each parameter in it."""
         model = self.model(point)
-        numbers = {v: sp.Rational(self._quantity(q, model)) for v, q in measure.quantities.items()}
+        numbers = {v: sp.Rational(self._quantity(q, point)) for v, q in measure.quantities.items()}
         if measure.names:
             model.domain.require_numbers("a goal")
             given = {key: Formula.of_number(value) for key, value in point.items()}
             values = self.parameter_values(given, model)
             numbers |= {v: values[name_of(v)] for v in measure.expr.free_symbols - numbers.keys()}
+        return numbers
+
+    def value(self, measure: Measure, point: Point) -> Fraction:
+        return measure_at(measure, self.numbers(measure, point), 2 * self.digits + 12)
+
+    def discrete_quantiles(self, measure: Measure, point: Point) -> dict[sp.Symbol, Quantity]:
+        """Those of its quantities that move in steps of 1."""
+        quantiles = {v: q for v, q in measure.quantities.items() if q.is_quantile}
+        return quantiles if quantiles and self.law_at(point).form.is_discrete else {}
+
+    def has_steps(self, measure: Measure, others: Point) -> bool:
+        """Whether it holds a discrete quantile, as far as the model tells without all its rates."""
+        if not any(quantity.is_quantile for quantity in measure.quantities.values()):
+            return False
+        generic = self.generic(others)
+        return generic is not None and generic.law(self.law).form.is_discrete
+
+    def smooth_value(self, measure: Measure, point: Point) -> Fraction:
+        """With each discrete quantile interpolated within its step, so that it has no plateaus."""
+        numbers = self.numbers(measure, point)
+        for v, quantile in self.discrete_quantiles(measure, point).items():
+            tails = (Quantity("ccdf", "ccdf", Fraction(numbers[v].p - k)) for k in (1, 0))
+            before, after = (self._quantity(tail, point) for tail in tails)
+            p = quantile.argument or Fraction()
+            level = p if quantile.kind == "iccdf" else 1 - p
+            numbers[v] -= sp.Rational((level - after) / (before - after) if before > after else 0)
         return measure_at(measure, numbers, 2 * self.digits + 12)
 
     def cost(self, point: Point) -> Fraction:

@@ -43,11 +43,13 @@ def _has_quick_formulas(model: ModelCore, problem: Problem) -> bool:
 
 
 def exact_goal(problem: Problem, others: Point, keys: Sequence[str]) -> ExactGoal | None:
-    """In these keys, with the `others` at their values. None unless it is rational and short."""
+    """In these keys, with the `others` at their values. None unless it is rational and short.
+
+    With no objective, it is the one key that is to be least.
+    """
     goal, generic = problem.goal, problem.generic(others)
     if not (generic and _has_quick_formulas(generic, problem)):
         return None
-    assert goal.objective is not None
     given = {key: Formula.of_number(value) for key, value in others.items()}
     model = generic.substituted({key: given[key] for key in others if key in problem.rates})
     domain = Domain(Ring(symbol(key) for key in keys))
@@ -65,7 +67,8 @@ def exact_goal(problem: Problem, others: Point, keys: Sequence[str]) -> ExactGoa
             values = problem.parameter_values(given, model)
             excesses = [ratio(bound.low) - ratio(bound.high) for bound in goal.bounds]
             excesses += [-domain.ratio(each.value.expr()) for each in model.domain.conditions]
-            return ExactGoal(ratio(goal.objective), [each.reduced() for each in excesses])
+            objective = ratio(goal.objective) if goal.objective else domain.ratio(symbol(keys[0]))
+            return ExactGoal(objective, [each.reduced() for each in excesses])
     except AoiError:  # It is not rational, or too long.
         return None
 

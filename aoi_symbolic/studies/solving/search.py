@@ -1,6 +1,6 @@
 """Searches along one positive rate, for a function that need not be monotone."""
 
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from itertools import pairwise
@@ -14,6 +14,8 @@ _STEPS_IN_A_DECADE, _FEWEST_STEPS = 5, 24
 _FAR = (5, 6, 8, 10, 12, 15)
 _BORDER_STEPS = 40
 _MOST_EXTRA_DIGITS = 8
+LEAST_DIGITS = 10
+"""A minimum or a jump is located to so many, however few are printed."""
 
 
 def _default_grid(scale: Fraction) -> list[Fraction]:
@@ -54,6 +56,9 @@ class Plan(NamedTuple):
     ends: Set[Fraction]
     """Those of the user's range and of the model's domain. The answer may be one of them."""
 
+    def with_points(self, more: Iterable[Fraction]) -> "Plan":
+        return self._replace(grid=sorted({*self.grid, *more}))
+
     def with_ends(self, more: Sequence[Fraction], digits: int) -> "Plan":
         """These come in rising order. The stretch between any two is scanned too."""
         between = (at for low, high in pairwise(more) for at in _even_grid(low, high))
@@ -84,6 +89,8 @@ class Search:
     def __init__(self, cost: Callable[[Fraction], Fraction | None], digits: int) -> None:
         self._cost, self._digits = cost, digits
         self.seen: dict[Fraction, Fraction] = {}
+        self.bottoms: list[Fraction] = []
+        """Those of the dips that a scan has found."""
         self._outside: set[Fraction] = set()
 
     def cost(self, at: Fraction) -> Fraction | None:
@@ -108,7 +115,8 @@ class Search:
         for at in self.scan(grid):
             points.append(at)
             if len(points) > 2 and self.is_dip(*points[-3:]):
-                yield points[-3], self.lowest(*points[-3:])
+                self.bottoms.append(self.lowest(*points[-3:]))
+                yield points[-3], self.bottoms[-1]
             yield points[max(len(points) - 2, 0)], at
 
     def _toward_border(self, left: Fraction, right: Fraction) -> Iterator[Fraction]:
@@ -128,9 +136,10 @@ class Search:
 
     def lowest(self, left: Fraction, middle: Fraction, right: Fraction) -> Fraction:
         """The minimum in a dip, by golden sections."""
-        while right - left > middle / 10 ** (self._digits + 2):
+        digits = max(self._digits, LEAST_DIGITS)
+        while right - left > middle / 10 ** (digits + 2):
             far = right if right / middle > middle / left else left
-            trial = geometric(middle, far, _GOLDEN, self._digits + 5)
+            trial = geometric(middle, far, _GOLDEN, digits + 5)
             cost = self.cost(trial)
             if cost is not None and cost < self.seen[middle]:
                 left, right = sorted((middle, far))

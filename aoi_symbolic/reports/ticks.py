@@ -1,0 +1,55 @@
+"""The ticks of an axis of pgfplots, whose own labels have two or four decimals and may repeat."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..printing.latex_boxes import Box, number_box
+from ..printing.numbers import decimal_text
+
+_MOST_STEPS = 6
+_NARROW, _NOISE = 2e-3, 1e-12
+"""Widths of an axis, relative to its values. TeX has too few digits for a narrow one."""
+
+
+class Axis(NamedTuple):
+    is_log: bool
+    ticks: Sequence[Decimal] = ()
+    """Without any, pgfplots chooses them."""
+    offset: Decimal = Decimal(0)
+    """It is taken off each coordinate."""
+
+    @property
+    def labels(self) -> list[Box]:
+        return [number_box(decimal_text(tick, _digits(tick))) for tick in self.ticks]
+
+    def place(self, value: float | Decimal) -> str:
+        """A value that cannot be drawn is nan, which leaves a gap."""
+        if not math.isfinite(value) or (self.is_log and value <= 0):
+            return "nan"
+        return f"{float(Decimal(value) - self.offset):.8g}"
+
+
+def _digits(tick: Decimal) -> int:
+    return len(tick.normalize().as_tuple().digits)
+
+
+def axis_for(values: Sequence[float], is_log: bool, room: float, is_whole: bool = False) -> Axis:
+    """Its labels fit side by side into the `room`, in points."""
+    drawn = [v for v in values if math.isfinite(v) and (v > 0 or not is_log)]
+    low, high = Decimal(min(drawn, default=0)), Decimal(max(drawn, default=0))
+    width = float((high - low) / (max(-low, high) or 1))
+    if width <= _NOISE or (is_log and high >= 10 * low):
+        return Axis(is_log)
+    is_narrow = width < _NARROW  # A logarithmic axis is then as good as straight.
+    most = 10 if is_whole and high - low <= 10 else _MOST_STEPS
+    unit = Decimal(1).scaleb(((high - low) / most).adjusted())
+    for step in (max(unit * k, Decimal(1)) if is_whole else unit * k for k in (1, 2, 5, 10, 20)):
+        first, last = math.floor(low / step), math.ceil(high / step)
+        ticks = [step * k for k in range(first, last + 1) if k > 0 or not is_log]
+        axis = Axis(is_log and not is_narrow, ticks, ticks[0] if is_narrow else Decimal(0))
+        count = float((high - low) / step)
+        if count <= most + 1e-9 and count * 0.9 * max(box.width for box in axis.labels) <= room:
+            break
+    return axis
