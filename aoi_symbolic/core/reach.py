@@ -12,10 +12,12 @@ from ..algebra.polynomials import short_work
 from ..algebra.symbols import x
 from ..errors import LimitError
 from ..forms.form import NoClosedForm
+from ..printing.giving_way import giving_way
 from ..printing.labels import quantity_label
 from ..printing.latex_output import Equation
 from ..printing.layout import Layout
-from ..printing.notebook import displayed, fits_a_cell
+from ..printing.notation import Notation
+from ..printing.notebook import displayed, fits_a_cell, notation_in_a_cell
 from ..printing.sheet import READABLE
 from ..reading.quantities import Quantity, at_point
 from ..shortening.conditions import of_collisions, of_domain
@@ -43,13 +45,19 @@ def formula_within(law: LawCore, kind: str, most_terms: int) -> Layout | None:
         if form.is_longer(kind, most_terms):
             return None
         if kind in ("pdf", "ccdf"):
-            return law.formula(form.own_word(kind), x)
-        if kind == "lst":
-            return law.own_transform()
-        if kind == "variance":
-            return Layout(form.variance())
-        return Layout(form.moment(1) if kind == "mean" else form.atom)
+            formula = law.formula(form.own_word(kind), x)
+        elif kind == "lst":
+            formula = law.own_transform()
+        elif kind == "variance":
+            formula = Layout(form.variance())
+        else:
+            formula = Layout(form.moment(1) if kind == "mean" else form.atom)
+        return giving_way(formula, law.domain.names)
     return None
+
+
+def _notation(core: LawCore | ModelCore) -> Notation:
+    return notation_in_a_cell(core.domain.ring.parameters)
 
 
 def _equation(law: LawCore, kind: str) -> list[Equation]:
@@ -59,12 +67,12 @@ def _equation(law: LawCore, kind: str) -> list[Equation]:
     conditions = [*of_domain(law.domain), *of_collisions(law.collisions if kind == "pdf" else ())]
     short = short_form(formula, law.domain).given(conditions)
     word = law.form.own_word(kind)
-    equation = quantity_label(Quantity(word, word), law.name), short
+    equation = quantity_label(Quantity(word, word), law.name, _notation(law)), short
     return [equation] if fits_a_cell([equation]) else []
 
 
 def _atom_label(law: LawCore, at: sp.Expr) -> str:
-    return quantity_label(at_point(Quantity("atom", "atom"), at), law.name)
+    return quantity_label(at_point(Quantity("atom", "atom"), at), law.name, _notation(law))
 
 
 def law_display(law: LawCore) -> str:
@@ -72,12 +80,12 @@ def law_display(law: LawCore) -> str:
     if density := _equation(law, "pdf"):
         atoms = [(_atom_label(law, at), mass) for at, mass in law.form.atoms().items() if at != 0]
         at_zero = _equation(law, "atom") if sp.S.Zero in law.form.atoms() else []
-        return displayed([*at_zero, *atoms, *density], law.form.assumption)
+        return displayed([*at_zero, *atoms, *density], law.form.assumption, _notation(law))
     equations = _equation(law, "lst") or _equation(law, "mean")
     reason = "is not shown, for its length" if law.form.has_closed_form else "has no closed form"
     name = "pmf" if law.form.is_discrete else "density"
     words = f"{law.description}. Its {name} {reason}. {law.form.assumption}"
-    return displayed(equations, words.strip())
+    return displayed(equations, words.strip(), _notation(law))
 
 
 def model_display(model: ModelCore) -> str:
@@ -87,4 +95,4 @@ def model_display(model: ModelCore) -> str:
         if model.route.is_small or not model.domain.names:
             law = law_within_reach(model, "age")
             equations = _equation(law, "mean") if law else []
-    return displayed(equations, model.origin.description)
+    return displayed(equations, model.origin.description, _notation(model))

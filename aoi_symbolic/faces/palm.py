@@ -15,7 +15,7 @@ from ..derivation.palm_inversion import PalmInversion
 from ..errors import AoiError, quoted
 from ..forms.rational.form import RationalForm
 from ..pickles import reduction
-from ..printing.notebook import displayed, fits_a_cell
+from ..printing.notebook import displayed, fits_a_cell, notation_in_a_cell
 from ..progress import stage
 from ..reading.arguments import read_count
 from ..routes.window import WindowRoute
@@ -120,7 +120,8 @@ class PalmSteps(FourLaws):
         formulas = [(f"p_{{{n}}}", p) for n, p in enumerate(self.stationary[:6])]
         formulas.append((r"\hat\lambda", self.intensity))
         description = self._queue.origin.description
-        return displayed(formulas if fits_a_cell(formulas) else formulas[:3], description)
+        notation = notation_in_a_cell(self._queue.domain.ring.parameters)
+        return displayed(formulas if fits_a_cell(formulas) else formulas[:3], description, notation)
 
 
 def palm(queue: Model) -> PalmSteps:

@@ -93,7 +93,7 @@ def define(
         with located(place):
             weight = _weight(transition, is_slotted)
         with located(f"{place}: {word}"):
-            formulas.append(read_formula(weight))
+            formulas.append(read_formula(weight, rounds=True))
     domain, names = Domain.of(_parameters(parameters, formulas)), read_ages(ages)
     with located("observe"):
         observed = names[0] if observe is None else choose("age", read_name(observe), names)

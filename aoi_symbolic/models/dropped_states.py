@@ -1,6 +1,8 @@
 """States that a user's chain leaves for ever. Often that is a slip in a state's name."""
 
+import re
 from collections.abc import Iterable
+from difflib import SequenceMatcher
 
 from ..derivation.chain import Chain
 from ..errors import AoiError, nearest, quoted
@@ -13,14 +15,25 @@ def _loosely(name: str) -> str:
     return "".join(name.casefold().split())
 
 
+def _is_near_miss(name: str, other: str) -> bool:
+    """Whether a slip of one letter, or of two in a long name, turns one into the other.
+
+    Names that differ only in their digits, as s0 and s1 do, are meant to differ.
+    """
+    first, second = _loosely(name), _loosely(other)
+    alike = sum(block.size for block in SequenceMatcher(None, first, second).get_matching_blocks())
+    longest, letters = max(len(first), len(second)), {re.sub(r"\d", "", n) for n in (first, second)}
+    return len(letters) == 2 and alike >= max(2, longest - (2 if longest >= 8 else 1))
+
+
 def doubts_about(written: Chain, kept: Chain, numbers: Iterable[int]) -> list[str]:
-    """A sentence on each state that was dropped. A slip in case or spaces alone is an error.
+    """A sentence on each state that was dropped. What looks like a slip is an error.
 
     `numbers` has that of the transition behind each jump.
     """
     names = dict.fromkeys(map(state_name, kept.states))
     alike = {_loosely(name): name for name in names}
-    dropped = {}
+    dropped, entered = {}, {jump.target for jump in written.jumps if jump.target != jump.source}
     for number, jump in zip(numbers, written.jumps, strict=True):
         if (name := state_name(written.states[jump.source])) in names or name in dropped:
             continue
@@ -29,6 +42,13 @@ def doubts_about(written: Chain, kept: Chain, numbers: Iterable[int]) -> list[st
                 f"transition {number}: the states {quoted(name)} and {quoted(twin)} "
                 "differ only in case or spaces, and the chain never returns to the first. Spell "
                 "them alike, or give it a name of its own."
+            )
+        if jump.source not in entered and (
+            twin := next((other for other in names if _is_near_miss(name, other)), None)
+        ):
+            raise AoiError(
+                f"transition {number}: nothing leads to the state {quoted(name)}. Did you mean "
+                f"{quoted(twin)}? If it is meant, remove it or give it a more distinct name."
             )
         dropped[name] = number
     doubts = []

@@ -1,5 +1,6 @@
 """A Python function that builds a model, as the first argument of a verb."""
 
+import dis
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -8,6 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from .. import limits
 from ..algebra.symbols import canonical
 from ..core.model import ModelCore
 from ..core.values import with_values
@@ -70,6 +72,14 @@ class BuilderFunction(Source):
         if name is None or (name != canonical(key) and canonical(key) in self._rates):
             return None
         return self._arguments[name]
+
+    def turning_points(self, values: Values) -> set[int]:
+        """Those in its own code count too, if that compares numbers."""
+        code = getattr(getattr(self.function, "func", self.function), "__code__", None)
+        steps = [*dis.get_instructions(code)] if code else []
+        compares = any(s.opname == "COMPARE_OP" or s.argval in ("min", "max") for s in steps)
+        own = {c for c in code.co_consts if isinstance(c, int)} if code and compares else set()
+        return {c for c in own if c <= limits.limit("size")} | super().turning_points(values)
 
     def _call(self, arguments: Mapping[str, object]) -> ModelCore:
         by_name, by_position = dict(arguments), []

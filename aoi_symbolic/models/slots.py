@@ -1,7 +1,8 @@
 """What a user's model needs beyond a chain if its time is slotted."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 
 from ..core.model import ModelCore
 from ..derivation.chain import Chain
@@ -10,7 +11,8 @@ from ..parameters.domain import Condition, Domain
 from ..parameters.origin import Origin
 from ..parameters.probabilities import at_most_one, in_plain_terms
 from ..printing.text import as_text
-from ..reading.states import state_text
+from ..reading.round_off import is_round_off
+from ..reading.states import State, state_text
 from ..routes.chain import ChainRoute
 from ..routes.slotted import SlottedRoute
 
@@ -31,12 +33,36 @@ def misplaced(key: str) -> AoiError:
     return AoiError('a probability needs time = "slotted"; add that, or give a rate.')
 
 
+def _rounded_up(chain: Chain) -> dict[State, Fraction]:
+    """The sum of the probabilities out of each state in which round-off took it over 1."""
+    found = {}
+    for state, jumps, whole in zip(chain.states, chain.leaving, chain.total_rates, strict=True):
+        if (total := whole.number() or Fraction()) > 1:
+            numbers = [number for jump in jumps if (number := jump.rate.number()) is not None]
+            if len(numbers) == len(jumps) and is_round_off(numbers, total - 1):
+                found[state] = total
+    return found
+
+
+def _rescaled(chain: Chain, sums: Mapping[State, Fraction]) -> Chain:
+    jumps = (replace(j, rate=j.rate / sums.get(chain.states[j.source], 1)) for j in chain.jumps)
+    return replace(chain, jumps=tuple(jumps))
+
+
 def own_model(
     origin: Origin, domain: Domain, written: Chain, kept: Chain, is_slotted: bool
 ) -> ModelCore:
     """`kept` is the closed class of the chain as it was `written`."""
     if not is_slotted:
         return ModelCore(origin, domain, ChainRoute(kept))
+    if excess := _rounded_up(written):
+        written, kept = _rescaled(written, excess), _rescaled(kept, excess)
+        name = quoted(state_text(next(iter(excess)), written.variables))
+        doubt = (
+            f"the probabilities out of the state {name} add up to a little over 1, which looks "
+            "like round-off, so they were rescaled."
+        )
+        origin = replace(origin, doubts=(*origin.doubts, doubt))
     sums: dict[Hashable, Condition] = {}
     for state, whole in zip(written.states, written.total_rates, strict=True):
         if (key := whole.factored().key()) not in sums:

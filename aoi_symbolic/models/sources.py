@@ -57,6 +57,15 @@ class Source(ABC):
         """Whether a name as its value stands for every size."""
         return isinstance(self.declared(key), Size)
 
+    def turning_points(self, values: Values) -> set[int]:
+        """The numbers around which it may change its rules as a size grows."""
+        return {value for value in values.values() if isinstance(value, int)}
+
+    def members(self, key: str) -> list[str]:
+        """The first two names of a family of rates, such as mu1 and mu2, if the key names one."""
+        names = [f"{key}{place}" for place in (1, 2)]
+        return names if self.declared(key) and all(map(self.declared, names)) else []
+
     def observing(self, quantity: str) -> "Source | None":
         """The same with another observed age, if it has its own way to that."""
         return None
@@ -66,7 +75,17 @@ class Source(ABC):
         values: dict[str, Value] = {}
         errors: dict[str, AoiError] = {}
         for key, value in given.items():
-            if isinstance(value, str) and (len(split_list(value)) > 1 or ".." in value):
+            is_several = isinstance(value, str) and len(split_list(value)) > 1
+            is_a_list = isinstance(value, list | tuple) or quoted(value).startswith(
+                ("'[", "array(")
+            )
+            if (is_several or is_a_list) and self.parameter(key).is_rate and self.members(key):
+                example = " ".join(f"{name}=..." for name in self.members(key))
+                raise AoiError(
+                    f"{key} sets a whole family to one value, and {quoted(value)} is a list. Give "
+                    f"each member its own, as in {example}"
+                )
+            if is_several or (isinstance(value, str) and ".." in value):
                 raise AoiError(
                     f"{key} takes one value here, such as 0.5, not {quoted(value)}. Lists and "
                     "ranges are for aoi table and aoi plot."

@@ -38,7 +38,8 @@ class TimeParameter(Parameter):
                 written = read_time(given)
             except AoiError:
                 with suppress(AoiError):
-                    return read_rate(self.name, given)
+                    if not str(given).strip().lower().startswith("exp"):  # That is a time.
+                        return read_rate(self.name, given)
                 raise
         if written.name == "general":
             mean = moment_symbol(GENERAL[self.role].variable, 1)

@@ -39,6 +39,12 @@ class _Wrapper(Source):
     def is_size_named(self, key: str) -> bool:
         return self.inner.is_size_named(key)
 
+    def turning_points(self, values: Values) -> set[int]:
+        return self.inner.turning_points(values)
+
+    def members(self, key: str) -> list[str]:
+        return self.inner.members(key)
+
     def unknown_key(self, key: str) -> AoiError:
         return self.inner.unknown_key(key)
 

@@ -11,6 +11,7 @@ from ..algebra.constants import NamedRoot
 from ..algebra.symbols import name_of, rank
 from ..errors import AoiError
 from ..integers import integer_text
+from .giving_way import RENAMED
 from .identifiers import is_python_keyword, mathematica_name, matlab_name
 from .layout import Layout, Piece
 from .numbers import decimal_of, decimal_text, digits_of, float_text
@@ -91,6 +92,7 @@ class _Mathematica(_SymPy):
             return self.call("uppergamma", arguments[0], sp.S.Zero, arguments[1])
         if function == "Heaviside" and arguments[1] == 1:
             return f"UnitStep[{self.sum(arguments[0])}]"
+        function = function.removesuffix(RENAMED)  # No symbol here has a plain capital name.
         if function not in _IN_MATHEMATICA:
             raise _lacking(function, "mathematica")
         return f"{_IN_MATHEMATICA[function]}[{', '.join(map(self.sum, arguments))}]"
@@ -101,7 +103,7 @@ class _Mathematica(_SymPy):
         return _IN_MATHEMATICA[str(expr)]
 
     def derivative(self, function: str, order: int, point: sp.Expr) -> str:
-        return f"Derivative[{order}][{function}][{self.sum(point)}]"
+        return f"Derivative[{order}][{function.removesuffix(RENAMED)}][{self.sum(point)}]"
 
     def over_a_range(self, expr: sp.Expr) -> str:
         limits = (f"{{{', '.join(map(self.sum, each))}}}" for each in expr.limits[::-1])
@@ -246,5 +248,12 @@ def export(
         writer = _matlab_writer(formula, digits, cancels)
     else:
         writer = {"sympy": _SymPy, "mathematica": _Mathematica}[format](formula.variables, digits)
+    spelled: dict[str, sp.Symbol] = {}
+    for symbol in sorted(formula.expr.free_symbols, key=rank):
+        if (other := spelled.setdefault(writer.name(symbol), symbol)) != symbol:
+            raise AoiError(
+                f"{other} and {symbol} would both be written {writer.name(symbol)} in the format "
+                f"{format}. Rename one of them."
+            )
     text, notes = writer.terms(formula.terms()), writer.root_notes(formula)
     return f"{text}  {writer.comment.format('; '.join(notes))}" if notes else text

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ..algebra.symbols import x
+from ..algebra.symbols import fresh, x
 from ..integers import integer_text
 from ..reading.quantities import Quantity
-from .latex_boxes import Box, Typesetter, bracketed, measured, name_box, plain, script
+from .latex_boxes import OWN, Box, Typesetter, bracketed, measured, name_box, plain, script
 from .latex_output import inline
 from .notation import USUAL, Notation
 from .numbers import as_float
@@ -50,16 +50,18 @@ def quantity_label(
         pair = ", ".join(name_box(re.sub(r"\[(\w+)\]", r"_\1", age)).tex for age in quantity.ages)
         return rf"\mathrm{{{'Cov' if quantity.kind == 'covariance' else 'Corr'}}}[{pair}]"
     of = f"_{{{v}}}" if among_others or law in notation.boxes else ""
+    letters = (notation.tex(OWN + letter) for letter in "fFM")
+    f, F, M = (tex if len(tex) == 1 else f"{{{tex}}}" for tex in letters)
     return {
-        "lst": rf"\tilde f{of}({point})",
-        "mgf": f"M{of}({point})",
-        "pdf": f"f{of}({point})",
+        "lst": rf"\tilde {f}{of}({point})",
+        "mgf": f"{M}{of}({point})",
+        "pdf": f"{f}{of}({point})",
         "pmf": rf"\mathrm{{P}}({v} = {point})",
         "pgf": rf"\mathrm{{E}}[{script(_as_a_base(point), '^', plain(v)).tex}]",
-        "cdf": f"F{of}({point})",
-        "ccdf": rf"\bar F{of}({point})",
-        "icdf": f"F{of}^{{-1}}({point})",
-        "iccdf": rf"\bar F{of}^{{-1}}({point})",
+        "cdf": f"{F}{of}({point})",
+        "ccdf": rf"\bar {F}{of}({point})",
+        "icdf": f"{F}{of}^{{-1}}({point})",
+        "iccdf": rf"\bar {F}{of}^{{-1}}({point})",
         "mean": rf"\mathrm{{E}}[{v}]",
         "variance": rf"\mathrm{{Var}}[{v}]",
         "std": rf"\mathrm{{SD}}[{v}]",
@@ -80,7 +82,7 @@ def _point(quantity: Quantity, law: str, notation: Notation) -> str:
         return typesetter.sum(quantity.formula, flat=True).tex
     if quantity.argument is not None:
         return _number_label(quantity.argument)
-    return notation.tex(quantity.variable)
+    return notation.tex(fresh(quantity.variable, *map(sp.Symbol, notation.names)).name)
 
 
 def _number_label(value: Fraction) -> str:

@@ -26,6 +26,8 @@ from .order import (
     sums_below,
 )
 
+OWN = "@"
+"""It starts the name of one of our constants or functions, which no name of a user can."""
 SIGN_WIDTH = 12.3
 _SCRIPT = 0.83
 _LETTERS = {
@@ -137,6 +139,7 @@ def name_box(name: str, as_words: Callable[[str], Box] = _as_words) -> Box:
 
     `as_words` sets what math has no letters for.
     """
+    name = name.removeprefix(OWN)
     if moment := re.fullmatch(r"E\[([SY])(?:\^([0-9]+))?\]", name):
         inside = script(plain(moment[1]), "^", plain(moment[2])) if moment[2] else plain(moment[1])
         return Box(rf"\mathrm{{E}}[{inside.tex}]", inside.width + 12.5)
@@ -230,10 +233,10 @@ class Typesetter:
             return number_box("inf")
         if (expr.is_Integer or expr.is_Float) and expr >= 0:
             return number_box(float_text(expr) if expr.is_Float else integer_text(expr.p))
-        if expr == sp.E:
-            return plain("e")
+        if expr in (sp.E, sp.pi):
+            return self.box_of(OWN + str(expr).lower())
         if expr.func == sp.exp:
-            return script(plain("e"), "^", self.sum(expr.args[0], flat=True))
+            return script(self.factor(sp.E), "^", self.sum(expr.args[0], flat=True))
         if isinstance(expr, sp.RootSum):
             (z,), summand = expr.fun.variables, expr.fun.expr
             body = (
@@ -273,7 +276,8 @@ class Typesetter:
         if pattern.is_tall:  # Its parts stand above each other.
             width = max(*(part.width for part in parts), 20)
         tex = pattern.tex.format(*(part.tex for part in parts))
-        return Box(tex, pattern.width + width, pattern.is_tall)
+        name = self.box_of(OWN + pattern.function) if pattern.function else Box("", 0)
+        return Box(name.tex + tex, name.width + pattern.width + width, pattern.is_tall)
 
     def _by_sympy(self, expr: sp.Expr) -> Box:
         """A constant such as pi, or whatever else a user's formula has brought in."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from .giving_way import RENAMED
 from .order import OVER_A_RANGE
 
 
@@ -15,6 +16,8 @@ class Pattern(NamedTuple):
     """That of all but its parts."""
     parts: Sequence[sp.Expr]
     is_tall: bool = False
+    function: str = ""
+    """A name that stands before it, and that gives way to a user's symbol."""
 
 
 class Operator(NamedTuple):
@@ -27,8 +30,6 @@ class Operator(NamedTuple):
 
 _CALLS = {
     "LambertW": ("W_{{0}}({})", 23, 1),
-    "lowergamma": (r"\gamma({}, {})", 19, 2),
-    "gamma": (r"\Gamma({})", 15, 1),
     "floor": (r"\lfloor {} \rfloor", 9, 1),
     "ceiling": (r"\lceil {} \rceil", 9, 1),
     "acos": (r"\arccos({})", 37, 1),
@@ -52,10 +53,14 @@ def call_pattern(expr: sp.Expr) -> Pattern | None:
     if derivative := derivative_of(expr):
         function, order, point = derivative
         mark = "'" * order if order < 4 else f"^{{{{({order})}}}}"
-        return Pattern(f"{function}{mark}({{}})", 17 + 3 * min(order, 4), [point])
+        return Pattern(f"{mark}({{}})", 8 + 3 * min(order, 4), [point], function=function)
     if isinstance(expr, AppliedUndef):
-        is_ours = name in ("G", "A", "F_S", "f_S") and len(parts) == 1
-        return Pattern(name + "({})", 15 + 2 * len(name), parts) if is_ours else None
+        is_ours = name.removesuffix(RENAMED) in ("G", "A", "F_S", "f_S") and len(parts) == 1
+        return Pattern("({})", 8, parts, function=name) if is_ours else None
+    if name == "lowergamma":
+        return Pattern("({}, {})", 12.3, parts, function="gamma")
+    if name == "gamma":
+        return Pattern("({})", 8, parts, function="Gamma")
     if name == "factorial":
         return Pattern("{}!", 3, parts) if parts[0].is_Atom else Pattern("({})!", 11, parts)
     if name == "binomial":

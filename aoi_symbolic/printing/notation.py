@@ -1,8 +1,10 @@
 """The user's own LaTeX for names. Only what sets a symbol gets through, so it can run nothing."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
 
 from ..algebra.symbols import canonical
 from ..errors import AoiError, quoted, unknown
@@ -18,6 +20,24 @@ _COMMANDS = frozenset([*GREEK, *STYLES, *OPERATORS, *RELATIONS, *_SIGNS, *",;! {
 _ARGUMENTS = {**dict.fromkeys(set(STYLES) - {"circ"}, 1), "sqrt": 1, "frac": 2}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\?.", re.DOTALL)
 _LONGEST = 200
+_SECOND_CHOICES = {
+    "e": r"\mathrm{e}",
+    "k": "n m",
+    "j": r"i \ell",
+    "x": r"t \xi",
+    "s": r"\theta",
+    "z": r"w \zeta",
+    "T": "Y",
+    "V": "N",
+    "G": r"\mathcal{G}",
+    "A": r"\mathcal{A}",
+    "f": r"\varphi",
+    "F": r"\mathcal{F}",
+    "M": r"\mathcal{M}",
+    r"\pi": r"\mathrm{pi}",
+    r"\gamma": r"\mathrm{lowergamma}",
+    r"\Gamma": r"\mathrm{Gamma}",
+}
 
 
 def _fault(tex: str) -> str:
@@ -79,28 +99,76 @@ def _without_styles(tex: str) -> str:
     return re.sub(rf"\\({'|'.join(STYLES)})(?![A-Za-z])", "", tex)
 
 
+def _look(tex: str) -> tuple[str, ...]:
+    """The same for two pieces of LaTeX that print alike."""
+    return tuple(t for t in _TOKEN.findall(tex) if t not in (*" {}", r"\mathit", r"\,", r"\!"))
+
+
 @dataclass(frozen=True)
 class Notation:
+    """The symbols of one output. No two of them print alike.
+
+    Our own indices, variables and constants give way to the user's, and a clash of two of the
+    user's is an error.
+    """
+
     boxes: Mapping[str, Box] = field(default_factory=dict)
     """By the name of a parameter, a variable, a law or a model."""
     stems: frozenset[str] = frozenset()
     """The names that also stand for their numbered ones."""
+    names: frozenset[str] = frozenset()
+    """Those of the user's symbols."""
+    _printed: dict[tuple[str, ...], str] = field(default_factory=dict, compare=False)
+    """The name behind each look so far."""
 
-    def box(self, name: str) -> Box:
+    def _given(self, name: str) -> Box | None:
         stem = name.rstrip("0123456789")
         if name not in self.boxes and stem in self.stems:
             return script(self.boxes[stem], "_", measured(name[len(stem) :]))
-        return self.boxes.get(name) or name_box(name)
+        return self.boxes.get(name)
+
+    @cached_property
+    def _users_looks(self) -> set[tuple[str, ...]]:
+        names = {*self.names, *self.boxes}
+        return {_look((self._given(name) or name_box(name)).tex) for name in names}
+
+    def box(self, name: str, default: str = "") -> Box:
+        """`default` is the LaTeX that we would choose, if that is not its name."""
+        usual = measured(default) if default else name_box(name)
+        if not (self.names or self.boxes):
+            return usual
+        is_users = not default and bool({name, name.rstrip("0123456789_")} & self.names)
+        if box := self._given(name) or (usual if is_users else None):
+            if (other := self._printed.setdefault(_look(box.tex), name)) != name:
+                raise AoiError(
+                    f"{other} and {name} would both be printed as {box.tex}. Rename one, or give "
+                    rf"it another symbol, as in --notation '{name}=\nu'."
+                )
+            return box
+        return next(box for box in _choices(usual) if self._is_free_for(name, _look(box.tex)))
+
+    def _is_free_for(self, name: str, look: tuple[str, ...]) -> bool:
+        is_its_own = name in self.names and look == _look(name_box(name).tex)
+        is_taken = look in self._users_looks and not is_its_own
+        return not is_taken and self._printed.setdefault(look, name) == name
 
     def tex(self, name: str, default: str = "") -> str:
-        is_given = name in self.boxes or name.rstrip("0123456789") in self.stems
-        return self.box(name).tex if is_given or not default else default
+        return self.box(name, default).tex
 
     @property
     def letters(self) -> set[str]:
         """Those that the names of long parts have to avoid."""
         texts = (re.sub(r"\\[A-Za-z]+", "", box.tex) for box in self.boxes.values())
-        return {found[0] for text in texts if (found := re.search("[A-Za-z]", text))}
+        short = {name[0] for name in self.names if re.fullmatch(r"[A-Za-z]_?[0-9]*", name)}
+        return short | {found[0] for text in texts if (found := re.search("[A-Za-z]", text))}
+
+
+def _choices(usual: Box) -> Iterator[Box]:
+    """Our own symbol, and then those that may take its place."""
+    yield usual
+    yield from map(measured, _SECOND_CHOICES.get(usual.tex, "").split())
+    for number in count(1):
+        yield script(usual, "_", measured(str(number)))
 
 
 USUAL = Notation()

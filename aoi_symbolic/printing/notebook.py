@@ -1,7 +1,9 @@
 """Formulas for notebooks, in the part of LaTeX that both MathJax and KaTeX know."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
 
 from ..algebra.symbols import name_of
 from .latex_boxes import Box, name_box
@@ -22,14 +24,20 @@ def fits_a_cell(equations: Sequence[Equation]) -> bool:
     return sum(map(len, LatexWriter().fitted_rows(equations, _WIDTH))) <= _MOST_ROWS
 
 
-def displayed(equations: Sequence[Equation], caption: str = "") -> str:
+def notation_in_a_cell(symbols: Iterable[sp.Symbol]) -> Notation:
+    """A notebook cannot ask for another notation, so names that would look alike stay as typed."""
+    boxes: dict[str, Box] = {}
+    for name in map(name_of, symbols):
+        box = name_box(name, _as_words)
+        boxes[name] = _as_words(name) if box in boxes.values() else box
+    return Notation(boxes, names=frozenset(boxes))
+
+
+def displayed(equations: Sequence[Equation], caption: str, notation: Notation) -> str:
     words = re.sub(r"[^\w ,.=/*+()-]|_", " ", caption)
     rows = [rf"&\text{{{words}}}"] if words else []
     if equations := [(left, as_layout(right).for_people()) for left, right in equations]:
-        symbols = {v for _, right in equations for v in as_layout(right).expr.free_symbols}
-        writer = LatexWriter(
-            Notation({name_of(v): name_box(name_of(v), _as_words) for v in symbols})
-        )
+        writer = LatexWriter(notation)
         rows += [row for group in writer.fitted_rows(equations, _WIDTH) for row in group]
         rows += writer.condition_rows(as_layout(equations[-1][1]).conditions, _WIDTH)
     return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"

@@ -42,7 +42,7 @@ class Rounding:
     def has_numeric_poles(self, expr: sp.Expr) -> bool:
         """Whether it goes by the roots of a polynomial, and has no parameter in it."""
         is_by_roots = isinstance(expr.as_coeff_Mul()[1], RootSum) or expr.has(PolynomialRoot)
-        return is_by_roots and expr.free_symbols == {self.variables.time}
+        return bool(is_by_roots and expr.free_symbols == {self.variables.time})
 
     def summands(self, summand: Summand) -> list[Summand]:
         """What has numeric poles gives a term for each."""

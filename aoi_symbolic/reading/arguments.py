@@ -81,7 +81,7 @@ def read_rate(name: str, value: object) -> Formula:
     if means_infinity(value):
         return INFINITE
     with located(name):
-        formula = read_formula(value)
+        formula = read_formula(value, rounds=True)
         check_parameter_names(map(name_of, formula.symbols))
     return formula
 

@@ -10,6 +10,8 @@ import sympy as sp
 
 from ..algebra.symbols import name_of, rank
 from ..errors import AoiError, quoted
+from .functions import ConstantParser
+from .irrationals import with_rounded_constants
 from .parser import RATIONAL, Parser, is_name, not_rational
 from .sizes import check_size, exact_decimal
 
@@ -45,25 +47,28 @@ INFINITE = Formula(sp.oo, ())
 """A rate that grows without bound. It is the one formula that is not rational."""
 
 
-def read_formula(value: object, values: Mapping[str, Formula] = {}) -> Formula:
+def read_formula(
+    value: object, values: Mapping[str, Formula] = {}, rounds: bool = False
+) -> Formula:
     """Text, a Python number or a SymPy expression, exactly. A decimal means what was typed.
 
-    In text, a name that is among `values` stands for its value.
+    In text, a name that is among `values` stands for its value. An irrational constant is an
+    error, unless it `rounds` those.
     """
     if isinstance(value, sp.Expr):
-        formula = _from_sympy(value)
+        formula = _from_sympy(value, rounds)
     elif isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
         raise AoiError(f"{quoted(value)} is not a number or a formula. {RATIONAL}")
     elif isinstance(value, Integral | Rational):
         formula = Formula(sp.Rational(int(value.numerator), int(value.denominator)), ())
     else:
-        formula = _from_text(str(value), values)
+        formula = _from_text(str(value), values, ConstantParser if rounds else Parser)
     check_size(formula.expr)
     return formula
 
 
-def _from_text(text: str, values: Mapping[str, Formula]) -> Formula:
-    parser = Parser(text, {name: value.expr for name, value in values.items()})
+def _from_text(text: str, values: Mapping[str, Formula], kind: type[Parser]) -> Formula:
+    parser = kind(text, {name: value.expr for name, value in values.items()})
     expr = parser.formula()
     parts = [values.get(name_of(v)) or Formula.of_symbol(v) for v in parser.symbols]
     symbols = dict.fromkeys(v for part in parts for v in part.symbols)
@@ -73,7 +78,7 @@ def _from_text(text: str, values: Mapping[str, Formula]) -> Formula:
 
 def read_number(value: object, what: str) -> Fraction:
     """A value that must be a plain number."""
-    number = read_formula(value).number
+    number = read_formula(value, rounds=True).number
     if number is None:
         raise AoiError(f"{what} must be a number, not {quoted(value)}.")
     return number
@@ -88,8 +93,10 @@ def float_as_typed(number: sp.Float) -> str:
     return repr(float(number)) if number._prec == 53 and float(number) == number else str(number)
 
 
-def _from_sympy(expr: sp.Expr) -> Formula:
+def _from_sympy(expr: sp.Expr, rounds: bool) -> Formula:
     has_floats, expr = expr.has(sp.Float), rationalised(expr)
+    if rounds and not expr.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.I):
+        expr = with_rounded_constants(expr)
     for part in sp.preorder_traversal(expr):
         if part.func == sp.exp:
             raise not_rational("exp", str(part))
@@ -100,7 +107,7 @@ def _from_sympy(expr: sp.Expr) -> Formula:
             part.is_Pow and part.exp.is_Integer
         ):
             raise AoiError(
-                f"{quoted(part)} is not a finite rational expression. For an irrational constant, "
-                "use a symbol and substitute it in the result."
+                f"{quoted(part)} is not a finite rational expression. Give it a symbol of its own, "
+                "and substitute that in the result."
             )
     return Formula(expr, tuple(sorted(expr.free_symbols, key=rank)), has_floats)

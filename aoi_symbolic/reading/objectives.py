@@ -9,7 +9,7 @@ import sympy as sp
 from ..algebra.symbols import name_of, symbol
 from ..errors import AoiError, quoted
 from .expressions import read_formula
-from .points import FunctionParser
+from .functions import FunctionParser
 from .quantities import IF_DISCRETE, KINDS, OF_TWO_AGES, Quantity, read_quantity
 from .sizes import check_size
 

@@ -36,15 +36,15 @@ def is_name(text: object) -> bool:
 
 
 def not_rational(function: str, call: str) -> AoiError:
-    if function == "exp":
+    if function == "exp" and re.search(r"(?<![^\W\d])s\b", call):
         return AoiError(
             f"{quoted(call)} is a delay factor, which is not rational. Approximate a fixed delay d "
             "by k Erlang stages: (k/(k + d*s))**k, with a whole number for k. The queues of "
             "the catalogue take it exactly, as service=det(d)."
         )
     return AoiError(
-        f"{quoted(call)} is not rational: functions cannot be used. If it is a product, put * "
-        f"before the bracket. {RATIONAL}"
+        f"{quoted(call)} is not rational: a function can take only numbers here. Give the whole "
+        f"a name of its own; or if it is a product, put * before the bracket. {RATIONAL}"
     )
 
 
@@ -178,8 +178,11 @@ class Parser(TokenReader):
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if not exponent.is_Integer:
-            names = "".join(f" Give {name_of(v)} a value." for v in exponent.free_symbols)
-            raise AoiError(f"{quoted(self.source)} is not rational: use whole exponents.{names}")
+            names = " and ".join(sorted(map(name_of, exponent.free_symbols)))
+            remedy = (
+                f" Write a number for {names}; in a transform, give it a value." if names else ""
+            )
+            raise AoiError(f"{quoted(self.source)} is not rational: use whole exponents.{remedy}")
         limits.check("exponent", abs(exponent.p), f"the exponent {quoted(exponent.p)}")
         if not base.is_Symbol:
             check_size(base, exponent.p)

@@ -1,59 +1,15 @@
 """Readers of what users hand to a law: a point, or a function of x."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import sympy as sp
 
-from .. import limits
 from ..algebra.symbols import name_of, s, x
-from ..errors import AoiError, quoted, unknown
+from ..errors import AoiError, quoted
 from .expressions import rationalised, read_formula
-from .parser import Parser
+from .functions import FunctionParser
 from .sizes import check_size
-
-_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
-    **{name: getattr(sp, name) for name in ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh")},
-    "ln": sp.log,
-    "abs": sp.Abs,
-    "heaviside": sp.Heaviside,
-    "max": sp.Max,
-    "min": sp.Min,
-}
-
-
-class FunctionParser(Parser):
-    """It also reads any exponent, and the usual functions in any case."""
-
-    advice = f"Use numbers, names, + - * / **, brackets, and {', '.join(_FUNCTIONS)}."
-
-    def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-        if exponent.is_Integer:
-            return super().power(base, exponent)
-        self.check_exponent(exponent)
-        check_size(base, max(int(abs(part)) for part in (1, *exponent.atoms(sp.Rational))))
-        return base**exponent
-
-    def check_exponent(self, exponent: sp.Expr) -> None:
-        for number in exponent.atoms(sp.Rational):
-            limits.check("exponent", abs(number), f"the exponent {quoted(exponent)}")
-
-    def call(self, name: str) -> sp.Expr:
-        if name.lower() not in _FUNCTIONS:
-            hint = unknown("function", name, _FUNCTIONS)
-            raise AoiError(f"{hint} If it is a product, put * before the bracket.")
-        self.advance()
-        arguments = [self.sum()]
-        while self.token == "," and name.lower() in ("max", "min"):
-            self.advance()
-            arguments.append(self.sum())
-        self.close()
-        if name.lower() == "exp" and arguments[0].has(sp.log):  # SymPy makes that a power.
-            self.check_exponent(arguments[0])
-        try:
-            return _FUNCTIONS[name.lower()](*arguments)
-        except ValueError:
-            raise AoiError(f"in {quoted(self.source)}, {name} needs real arguments.") from None
 
 
 def _in_own_symbols(expr: sp.Expr, symbols: Iterable[sp.Symbol]) -> sp.Expr:

@@ -1,23 +1,23 @@
 """Times as users write them: `det(1/mu)`, `gamma(5/2, 3)`, `ph([1, 0], [[-2, 2], [0, -3]])`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from .. import limits
 from ..algebra.symbols import name_of
 from ..errors import AoiError, choose, quoted
-from .arguments import check_parameter_names, split_list
+from .arguments import split_list
 from .expressions import Formula, read_formula
+from .phase_types import USAGE, phase_type_entries, read_argument
 
 USAGES = {
     "exp": "exp(rate)",
     "erlang": "erlang(stages, rate)",
     "gamma": "gamma(shape, rate)",
     "hyper": "hyper(p, rate1, rate2)",
-    "ph": "ph([a1, a2], [[t11, t12], [t21, t22]])",
+    "ph": USAGE,
     "det": "det(d)",
     "uniform": "uniform(a, b)",
     "general": "general",
@@ -66,7 +66,7 @@ def read_time(text: object) -> WrittenTime:
         raise AoiError(f"cannot read {quoted(text)}. Write it as {USAGES[name]}.")
     if name == "ph":
         return read_phase_type(*parts)
-    return WrittenTime(name, tuple(map(_argument, parts)))
+    return WrittenTime(name, tuple(map(read_argument, parts)))
 
 
 def not_a_time(given: object) -> AoiError:
@@ -77,31 +77,5 @@ def not_a_time(given: object) -> AoiError:
 
 
 def read_phase_type(start: object, matrix: object) -> WrittenTime:
-    """Each is a list, an array, a SymPy matrix, or text in square brackets."""
-    entries = _items(list(start) if isinstance(start, sp.MatrixBase) else start)
-    limits.check("size", len(entries), "the number of phases")
-    rows = [_items(row) for row in _items(matrix)]
-    if not entries or {len(rows), *map(len, rows)} != {len(entries)}:
-        raise AoiError(
-            "a phase-type time needs a start of n probabilities, and a matrix of n rows with n "
-            f"rates each, as in {USAGES['ph']}."
-        )
-    entries += [entry for row in rows for entry in row]
-    return WrittenTime("ph", tuple(map(_argument, entries)))
-
-
-def _items(given: object) -> list[object]:
-    if isinstance(given, str):
-        if match := re.fullmatch(r"\s*\[(.*)\]\s*", given, re.S):
-            return [*split_list(match[1])]
-    else:
-        listed = given.tolist() if hasattr(given, "tolist") else given
-        if isinstance(listed, Iterable):
-            return list(listed)
-    raise AoiError(f"{quoted(given)} is not a list. Write {USAGES['ph']}.")
-
-
-def _argument(given: object) -> Formula:
-    formula = read_formula(given)
-    check_parameter_names(map(name_of, formula.symbols))
-    return formula
+    """Each is a list, an array, a SymPy matrix, or text as Python, NumPy or MATLAB writes it."""
+    return WrittenTime("ph", phase_type_entries(start, matrix))

@@ -1,13 +1,16 @@
 """Formulas and conditions in whole numbers, such as `min(n + 1, K)` and `0 < n and n < K`.
 
+As in PRISM, a quotient is exact, so a part may be a fraction. A condition in brackets is 1 or 0.
 Each is read once into a tree, which then gives its value in any scope. Nothing is executed.
 """
 
+import math
 import operator
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
@@ -26,24 +29,37 @@ _DIGITS = 18
 _TOKEN = re.compile(r"[0-9]+(?:\.[0-9]+)?|\w+|\.\.|//|\*\*|[<>=!]=|\S")
 _SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "≠": "!=", "…": ".."})
 _ADVICE = {
-    "/": "Divide whole numbers with //.",
+    "?": "For c ? a : b, write (c)*a + (not c)*b.",
     **dict.fromkeys(["**", "^"], "Whole numbers have no powers here; write a product."),
     **dict.fromkeys("&|!~", "Write and, or, not."),
     "[": "Only ages and parameters take indices.",
 }
-_USUAL_ADVICE = "Use whole numbers, names, + - * // %, min, max and brackets."
+_USUAL_ADVICE = "Use numbers, names, + - * / // %, min, max, mod, floor, ceil and brackets."
 
 
-def _product(first: int, second: int) -> int:
+Number: TypeAlias = int | Fraction
+
+
+def _product(first: Number, second: Number) -> Number:
     if abs(first * second) >= 10**_DIGITS:
         raise AoiError(f"a product has over {_DIGITS} digits; keep whole numbers below that.")
     return first * second
 
 
-Operator: TypeAlias = Callable[[int, int], int]
+Operator: TypeAlias = Callable[[Number, Number], Number]
 _SUMS: dict[str, Operator] = {"+": operator.add, "-": operator.sub}
-_PRODUCTS: dict[str, Operator] = {"*": _product, "//": operator.floordiv, "%": operator.mod}
+_PRODUCTS: dict[str, Operator] = {
+    "*": _product,
+    "/": Fraction,
+    "//": operator.floordiv,
+    "%": operator.mod,
+}
 _EXTREMES: dict[str, Operator] = {"min": min, "max": max}
+_OF_ONE: dict[str, Operator] = {
+    "floor": lambda number, _: math.floor(number),
+    "ceil": lambda number, _: math.ceil(number),
+}
+FUNCTIONS = (*_EXTREMES, *_OF_ONE, "mod")
 _RELATIONS: dict[str, Operator] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -57,9 +73,9 @@ _RELATIONS: dict[str, Operator] = {
 
 @dataclass(frozen=True)
 class _Number:
-    value: int
+    value: Number
 
-    def at(self, scope: Scope) -> int:
+    def at(self, scope: Scope) -> Number:
         return self.value
 
 
@@ -74,10 +90,10 @@ class _Name:
 @dataclass(frozen=True)
 class _Operation:
     function: Operator
-    left: "Whole"
-    right: "Whole"
+    left: "Tree"
+    right: "Tree"
 
-    def at(self, scope: Scope) -> int:
+    def at(self, scope: Scope) -> Number:
         try:
             return self.function(self.left.at(scope), self.right.at(scope))
         except ZeroDivisionError:
@@ -88,18 +104,35 @@ class _Operation:
 class _Choice:
     """It stands for `and`, `or` and `not`, so that a second part is worked out only if needed."""
 
-    test: "Whole"
-    if_true: "Whole"
-    if_false: "Whole"
+    test: "Tree"
+    if_true: "Tree"
+    if_false: "Tree"
 
-    def at(self, scope: Scope) -> int:
+    def at(self, scope: Scope) -> Number:
         return (self.if_true if self.test.at(scope) else self.if_false).at(scope)
 
 
-Whole: TypeAlias = _Number | _Name | _Operation | _Choice
+Tree: TypeAlias = _Number | _Name | _Operation | _Choice
 """A formula, or a condition, which is 1 where it holds and 0 elsewhere."""
 
 ALWAYS, _NEVER = _Number(1), _Number(0)
+
+
+@dataclass(frozen=True)
+class Whole:
+    """A formula whose value has to be a whole number."""
+
+    tree: Tree
+    text: str
+
+    def at(self, scope: Scope) -> int:
+        value = self.tree.at(scope)
+        if value.denominator > 1:
+            raise AoiError(
+                f"{quoted(self.text)} gives {value}, which is no whole number. Round the quotient "
+                "with floor(...) or ceil(...)."
+            )
+        return int(value)
 
 
 class Range(NamedTuple):
@@ -119,8 +152,9 @@ def length(values: range) -> int:
 
 
 class _Part(NamedTuple):
-    tree: Whole
+    tree: Tree
     is_condition: bool = False
+    is_bracketed: bool = False
 
 
 class _Parser(TokenReader):
@@ -147,15 +181,15 @@ class _Parser(TokenReader):
         if self.token:
             raise self.fail("an operator")
 
-    def number(self, part: _Part) -> Whole:
-        if part.is_condition:
+    def number(self, part: _Part) -> Tree:
+        if part.is_condition and not part.is_bracketed:
             raise AoiError(
-                f"{quoted(self.source)} uses a condition as a number. Write a transition for each "
-                "case, with when."
+                f"{quoted(self.source)} uses a condition as a number. Put it in brackets to count "
+                "it as 1 or 0, or write only the new value."
             )
         return part.tree
 
-    def condition(self, part: _Part) -> Whole:
+    def condition(self, part: _Part) -> Tree:
         if not part.is_condition:
             if self.token not in ("", ")", "and", "or"):
                 raise self.fail("a comparison")
@@ -187,7 +221,7 @@ class _Parser(TokenReader):
     def comparison(self) -> _Part:
         """`0 < n < K` is both comparisons."""
         left = self.sum()
-        whole: Whole | None = None
+        whole: Tree | None = None
         while self.token in _RELATIONS:
             relation, right = _RELATIONS[self.advance()], self.sum()
             test = _Operation(relation, self.number(left), self.number(right))
@@ -220,7 +254,15 @@ class _Parser(TokenReader):
             self.advance()
             part = self.either()
             self.expect(")")
-            return part
+            return part._replace(is_bracketed=True)
+        if self.token in (*_OF_ONE, "mod") and self.tokens[self.place + 1] == "(":
+            name, _ = self.advance(), self.advance()
+            operands = [self.number(self.either()), _NEVER]
+            if name == "mod":
+                self.expect(",")
+                operands[1] = self.number(self.either())
+            self.expect(")")
+            return _Part(_Operation(_OF_ONE.get(name, operator.mod), *operands))
         if self.token in _EXTREMES:
             function = _EXTREMES[self.advance()]
             if self.token != "(":
@@ -231,6 +273,8 @@ class _Parser(TokenReader):
             return _Part(self.number(part))
         if re.fullmatch(f"[0-9]{{1,{_DIGITS}}}", self.token):
             return _Part(_Number(int(self.advance())))
+        if re.fullmatch(rf"[0-9]{{1,{_DIGITS}}}\.[0-9]{{1,{_DIGITS}}}", self.token):
+            return _Part(_Number(Fraction(self.advance())))
         if not is_name(self.token) or self.token in RESERVED:
             raise self.fail(f"a name, '(' or a whole number of up to {_DIGITS} digits")
         if (name := canonical(self.advance())) not in self.names:
@@ -239,22 +283,27 @@ class _Parser(TokenReader):
         return _Part(_Name(name))
 
     def range(self) -> Range:
-        low = self.number(self.either())
+        low = Whole(self.number(self.either()), self.source)
         if self.token != "..":
             return Range(low, None)
         self.advance()
-        return Range(low, self.number(self.either()))
+        return Range(low, Whole(self.number(self.either()), self.source))
 
 
 def read_whole(value: object, names: Collection[str]) -> Whole:
     """A whole number, or the text of a formula in these names."""
+    return Whole(read_tree(value, names), str(value))
+
+
+def read_tree(value: object, names: Collection[str]) -> Tree:
+    """A formula whose value may be a fraction."""
     parser = _Parser(value, names)
     part = parser.either()
     parser.finish()
     return parser.number(part)
 
 
-def read_condition(value: object, names: Collection[str]) -> Whole:
+def read_condition(value: object, names: Collection[str]) -> Tree:
     if isinstance(value, bool) or value in ("true", "false"):
         return ALWAYS if value in (True, "true") else _NEVER
     parser = _Parser(value, names)

@@ -12,6 +12,7 @@ from ..printing.latex_output import (
     room_at,
 )
 from ..reading.arguments import read_count
+from ..reading.irrationals import constants_for
 from ..reading.quantities import (
     DENSITY,
     read_law_name,
@@ -56,15 +57,18 @@ def derive(
     room = room_at(read_width(width), read_font_size(font_size))
     digits = None if digits is None else read_count("digits", digits, "precision")
     law, given = read_law_name(law), {**(values or {}), **named}
-    (subject,) = read_contenders(model, given, None, observe, [law])
-    sizes = named_sizes(subject.source, given)
-    family = read_family(model, given, sizes, law, observe) if sizes else None
-    if family:  # A function names its rates only once its size is a number.
-        subject = replace(subject, source=family.source)
-    style = Style(format, form, digits, room, notation_for(notation, [subject], quantities), label)
-    if family:
-        return size_formulas.printed(family, quantities, style)
-    exact = open_model(subject.source, subject.values).law(law)
+    with constants_for(digits) as rounded:
+        (subject,) = read_contenders(model, given, None, observe, [law])
+        sizes = named_sizes(subject.source, given)
+        family = read_family(model, given, sizes, law, observe) if sizes else None
+        if family:  # A function names its rates only once its size is a number.
+            subject = replace(subject, source=family.source)
+        style = Style(
+            format, form, digits, room, notation_for(notation, [subject], quantities), label
+        )
+        if family:
+            return size_formulas.printed(family, quantities, style)
+        exact = open_model(subject.source, subject.values).law(law)
     if show is DENSITY:
         quantities = read_quantities(exact.form.own_word(DENSITY))
-    return law_formulas.printed(exact, quantities, style)
+    return law_formulas.printed(exact, quantities, style, [*rounded])

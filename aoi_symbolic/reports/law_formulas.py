@@ -9,6 +9,7 @@ import sympy as sp
 from ..core.law import LawCore
 from ..errors import warn_of
 from ..printing.exports import export
+from ..printing.giving_way import giving_way
 from ..printing.labels import quantity_label
 from ..printing.latex_output import (
     LatexWriter,
@@ -46,6 +47,12 @@ class _Result(NamedTuple):
     def best(self) -> Layout:
         return self.formula or Layout(self.number)
 
+    def approximate(self) -> "_Result":
+        """For values that were rounded before the derivation."""
+        if self.formula is None or self.number is not None:
+            return self._replace(formula=None)
+        return self._replace(formula=replace(self.formula, hides_rounding=True))
+
     def for_people(self) -> list[Layout]:
         """The exact form if it is of use, then the number unless that says the same."""
         if self.formula is None or self.number is None or self.formula.expr.is_Integer:
@@ -56,7 +63,8 @@ class _Result(NamedTuple):
         return [self.formula, Layout(self.number)]
 
 
-def printed(law: LawCore, quantities: list[Quantity], style: Style) -> str:
+def printed(law: LawCore, quantities: list[Quantity], style: Style, rounded: list[str]) -> str:
+    """`rounded` has a sentence on each constant that was. No number is then shown as exact."""
     format, form, digits, room, notation, label = style
     is_one = len(quantities) == 1
     kinds = {quantity.kind for quantity in quantities if quantity.is_function}
@@ -64,14 +72,18 @@ def printed(law: LawCore, quantities: list[Quantity], style: Style) -> str:
     if is_for_people and ("pdf" in kinds or read_quantity("atom") in quantities):
         quantities = [*quantities, *(each for each in atoms_of(law) if each not in quantities)]
     results = [_result(quantity, law, digits, form, is_for_people) for quantity in quantities]
+    if rounded:
+        results = [result.approximate() for result in results]
+    notes = [note[:1].upper() + note[1:] for note in rounded]
     with stage("printing"):
         if format == "text":
-            return _text(results, law)
+            return _text(results, law) + "".join(f"\n{printable(note)}\n" for note in notes)
         if format == "json":
-            return _json(results, law, digits or 0)
+            return _json(results, law, digits or 0, notes)
         if format == "latex":
             labels = sublabels(label, [quantity.name for quantity in quantities])
-            return _latex(results, law, room, notation, [label, *labels[1:]] if is_one else labels)
+            text = _latex(results, law, room, notation, [label, *labels[1:]] if is_one else labels)
+            return "".join(f"% {printable(note)}\n" for note in notes) + text
         return "".join(_exported(result, law, format, digits or 0) + "\n" for result in results)
 
 
@@ -95,8 +107,7 @@ def _exported(result: _Result, law: LawCore, format: str, digits: int) -> str:
         is_ours_to_judge &= result.quantity.kind != "expect" or not result.best.expr.free_symbols
         return is_ours_to_judge and cancels_in_doubles(result.best, result.quantity, law)
 
-    merging = of_collisions(law.collisions)  # There the formula is 0/0, and no wrong number.
-    if conditions := [each for each in result.best.conditions if each not in merging]:
+    if conditions := result.best.conditions:
         warn_of([f"the {result.quantity.name} holds only {conditions_text(conditions)}."])
     return export(result.best, format, digits, cancels)
 
@@ -135,8 +146,6 @@ def _latex(
 ) -> str:
     writer = LatexWriter(notation)
     text = f"% {law.form.assumption}\n" if law.form.assumption else ""
-    if law.variable.name not in ("s", "z"):
-        notation = replace(notation, boxes={**notation.boxes, "z": notation.box(law.variable.name)})
     for result, label in zip(results, labels, strict=True):
         first, *others = result.for_people()
         left = quantity_label(result.quantity, law.name, notation)
@@ -150,17 +159,21 @@ def _json_number(number: sp.Expr | None) -> str | None:
     return float_text(number) if number.is_Float else str(float(number))
 
 
-def _json(results: list[_Result], law: LawCore, digits: int) -> str:
+def _json(results: list[_Result], law: LawCore, digits: int, notes: list[str]) -> str:
     def entry(result: _Result) -> dict[str, object]:
         expression = None if result.formula is None else export(result.formula, "sympy", digits)
         found: dict[str, object] = {"expression": expression, "value": _json_number(result.number)}
         own = [c for c in result.best.conditions if c not in everywhere]
         return found | ({"conditions": [*map(condition_text, own)]} if own else {})
 
-    everywhere = [*of_domain(law.domain), *of_collisions(law.collisions)]
+    everywhere = of_domain(law.domain)
 
     is_numbers_only = digits and law.has_values and law.form.has_slow_transform
-    transform = None if is_numbers_only else with_its_roots(law.own_transform(), "  # ")
+    transform = (
+        None
+        if is_numbers_only
+        else with_its_roots(giving_way(law.own_transform(), law.domain.names), "  # ")
+    )
     document: dict[str, object] = {
         "model": law.origin.title,
         "law": law.name or None,
@@ -175,6 +188,8 @@ def _json(results: list[_Result], law: LawCore, digits: int) -> str:
         document["conditions"] = [*map(condition_text, relations)]
     if law.form.assumption:
         document["assumption"] = law.form.assumption
+    if notes:
+        document["rounded"] = notes
     if law.origin.observed:
         document["observe"] = law.origin.observed
     if atoms := {at: mass for at, mass in law.form.atoms().items() if at != 0}:

@@ -1,13 +1,16 @@
 """The options that the verbs share."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..algebra.symbols import canonical
 from ..errors import AoiError, choose
 from ..models.sources import Source
 from ..printing.notation import Notation, notation_pairs, read_notation
 from ..reading.arguments import names_in
+from ..reading.expressions import read_formula
 from ..reading.quantities import LAWS, VERSION_AGE, Quantity
 from ..shortening.formulas import FORMS
 from ..studies.comparison import Contender
@@ -50,8 +53,26 @@ def notation_for(
     known += [name for quantity in quantities for name in quantity.names]
     titles = [each.name for each in contenders] if len(contenders) > 1 else []
     notation = read_notation(given, [*known, "x", "s", "z", *LAWS, VERSION_AGE], titles)
+    numbers = {
+        canonical(key)
+        for each in contenders
+        for key, value in each.values.items()
+        if _is_a_number(value)
+    }
+    observed = names_in(each.observe for each in contenders)
     stems = (key for key in notation.boxes if any(_is_stem(key, c.source) for c in contenders))
-    return replace(notation, stems=frozenset(stems))
+    return replace(
+        notation,
+        stems=frozenset(stems),
+        names=frozenset([*known, *observed]) - numbers - {"x", "s"},
+    )
+
+
+def _is_a_number(value: object) -> bool:
+    """A name that gets one is no symbol of the formulas."""
+    with suppress(AoiError):
+        return read_formula(value).number is not None
+    return False
 
 
 def _is_stem(name: str, source: Source) -> bool:

@@ -7,8 +7,9 @@ from decimal import Decimal
 
 import sympy as sp
 
-from ..algebra.symbols import canonical
+from ..algebra.symbols import canonical, name_of
 from ..errors import AoiError, quoted
+from ..printing.giving_way import giving_way
 from ..printing.latex_output import LatexWriter, read_font_size, read_label, read_width, room_at
 from ..printing.layout import Layout, as_written
 from ..printing.notation import notation_pairs, read_math, read_notation
@@ -37,12 +38,15 @@ def latex(
     for symbol in expr.free_symbols:
         if "\\" in symbol.name or "{" in symbol.name:
             with suppress(AoiError):  # Then the name is set as text.
-                in_latex[symbol] = own.boxes.get(symbol.name) or read_math(symbol.name, "")
+                in_latex[name_of(symbol)] = read_math(symbol.name, "")
+    names = frozenset(map(name_of, expr.free_symbols)) - {"x", "s"}
+    own = replace(own, boxes={**in_latex, **own.boxes}, names=names)
     layout = Layout.of_user(
         as_written(expr, {f: _with_its_digits(f) for f in expr.atoms(sp.Float)})
     )
+    layout = giving_way(layout, names)
     layout = replace(layout, variables=replace(layout.variables, is_short=True))
-    return LatexWriter(own, in_latex).display([(left.tex, layout)], room, read_label(label))
+    return LatexWriter(own).display([(left.tex, layout)], room, read_label(label))
 
 
 def _with_its_digits(number: sp.Float) -> sp.Expr:

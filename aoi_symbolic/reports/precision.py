@@ -7,6 +7,8 @@ import sympy as sp
 
 from ..core.law import LawCore
 from ..errors import AoiError, AoiWarning, CancellationWarning
+from ..parameters.domain import solutions_of
+from ..printing.giving_way import giving_way
 from ..printing.layout import Condition, Layout
 from ..printing.numbers import to_digits
 from ..printing.safe_rounding import Sampler, is_safe_in_doubles, rounded
@@ -31,7 +33,9 @@ def checked_formula(
     assert formula is not None
     unsure = [] if quantity.is_function else conditions.unless_finite(quantity.name, converges)
     doubts = [AoiWarning(each) for each in unsure]
-    holds = _conditions(quantity, law, formula, converges)
+    holds = [*conditions.of_domain(law.domain), *conditions.of_convergence(converges)]
+    holds += _collisions(quantity, law, formula) if form == "short" else ()
+    formula = giving_way(formula, {*law.domain.names, *quantity.names})
     formula = (short_form(formula, law.domain) if form == "short" else formula).given(holds)
     if digits is None:
         return formula, doubts
@@ -67,14 +71,25 @@ def exact_number(quantity: Quantity, law: LawCore, form: str) -> Layout | None:
     return short_form(formula, law.domain)
 
 
-def _conditions(
-    quantity: Quantity, law: LawCore, formula: Layout, converges: sp.Basic
-) -> tuple[Condition, ...]:
-    found = [*conditions.of_domain(law.domain), *conditions.of_convergence(converges)]
+def _collisions(quantity: Quantity, law: LawCore, formula: Layout) -> list[Condition]:
     is_from_poles = quantity.kind in (*CURVES, "expect") and formula.expr.has(sp.Function)
     if law.form.is_discrete and quantity.kind in CURVES:  # At a number it may be a polynomial.
         is_from_poles = formula.variables.is_whole or _divides(formula)
-    return (*found, *conditions.of_collisions(law.collisions if is_from_poles else ()))
+    collisions = law.collisions if is_from_poles else ()
+    if quantity.kind == "expect":
+        collisions = tuple(each for each in collisions if _fails_at(each, formula.expr, law))
+    return conditions.of_collisions(collisions)
+
+
+def _fails_at(collision: sp.Eq, expr: sp.Expr, law: LawCore) -> bool:
+    """False only if no denominator, and no argument of a function but exp, is 0 there."""
+    values = next(solutions_of(collision, law.domain), None)
+    if values is None or expr.has(sp.RootSum):
+        return True
+    there = {law.domain.symbols[name]: value.expr for name, value in values.items()}
+    parts = [power.base for power in expr.atoms(sp.Pow) if not power.exp.is_positive]
+    parts += [call.args[-1] for call in expr.atoms(sp.Function) if call.func != sp.exp]
+    return any(sp.cancel(part.xreplace(there)) == 0 for part in parts)
 
 
 def _divides(formula: Layout) -> bool:

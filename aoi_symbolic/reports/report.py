@@ -17,8 +17,9 @@ from ..files import check_file, check_folder, write_files
 from ..models.subjects import Subject, open_model
 from ..parameters.examples import example_values
 from ..parameters.origin import Origin
+from ..printing.giving_way import RENAMED
 from ..printing.labels import quantity_label, random_variable
-from ..printing.latex_boxes import number_box
+from ..printing.latex_boxes import OWN, number_box
 from ..printing.latex_output import conditions_latex, read_font_size
 from ..printing.latex_text import escape
 from ..printing.notation import Notation
@@ -142,11 +143,13 @@ def _document(
     formulas = _formulas(model, laws, sheet, font_size)
     checks, run = check_laws(numeric, at_example, MESSAGES, 0, is_quick=True)
     if not checks:
-        warn_of(["a check disagrees; see the report's last table."])
+        warn_of(["a check disagrees, or none could be judged; see the report's last table."])
     drawn_run = run if run and run.is_long_enough else None
     figures = _figures(at_example, drawn_run, notation)
     symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x", VERSION_RATE)}
     symbols["z"] = notation.tex(z_of(domain.ring).name)
+    symbols |= {"e": notation.tex(OWN + "e")}
+    symbols |= {f: notation.tex(OWN + f + (RENAMED if f in domain.names else "")) for f in "GA"}
     symbols |= {name: random_variable(name, notation) for name in (*LAWS, VERSION_AGE)}
     assumptions, title = of_domain(domain), replace(origin, settings=()).description
     context = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..algebra.symbols import canonical
-from ..errors import AoiError, unknown
+from ..errors import AoiError, unknown, warn_of
 from ..printing.columns import csv_table, markdown_table, text_table
 from ..printing.latex_boxes import Box, number_box, text_width
 from ..printing.latex_output import LatexWriter
@@ -97,6 +97,8 @@ def plain_table(table: Table, format: str, digits: int | None, exact: bool) -> s
         if cell is None:
             return "" if format == "csv" else "failed"
         if cell.formula is not None:
+            if format == "csv" and (held := cell.formula.conditions):
+                warn_of([f"some formulas of this table hold only {conditions_text(held)}."])
             formula = cell.formula.given(()) if format == "csv" else cell.formula.for_people()
             where = f" {conditions_text(formula.conditions)}" if formula.conditions else ""
             return with_its_roots(formula) + where

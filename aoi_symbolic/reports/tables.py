@@ -7,9 +7,11 @@ from functools import partial
 from ..errors import AoiError, choose
 from ..models.subjects import Subject
 from ..printing.labels import quantity_label
+from ..printing.latex_boxes import OWN
 from ..printing.latex_output import LatexWriter, read_font_size, read_label, read_width, room_at
 from ..printing.notation import Notation
 from ..reading.arguments import read_count, split_names
+from ..reading.irrationals import constants_for
 from ..reading.quantities import read_law_names, read_quantity
 from ..rendering import Folder, check_overrides, render
 from ..studies.comparison import Rivals, read_contenders
@@ -77,7 +79,8 @@ def table(
         heads = [Heading(q.name, f"${quantity_label(q, name, own)}$") for q in quantities]
         work = partial(quantity_rows, quantities, digits, exact, form)
     keeps_model = needs_the_model(quantities)
-    collected = collect_rows(contenders, laws, work, len(heads), own, executor, keeps_model)
+    with constants_for(digits):
+        collected = collect_rows(contenders, laws, work, len(heads), own, executor, keeps_model)
     keys, rows = with_exactness(collected, format, form, digits, exact)
     if is_terms and not any(_is_root(row.cells[0]) for row in rows):
         heads, rows = heads[:-1], [Row(row.keys, row.cells[:-1]) for row in rows]
@@ -93,7 +96,8 @@ def table(
 
 
 def _term_heads(notation: Notation) -> list[Heading]:
-    labels = {"pole": "p", "order": "k", "coefficient": "c", "factor": f"q({notation.tex('s')})"}
+    p, k, c, q = (notation.tex(OWN + letter) for letter in "pkcq")
+    labels = {"pole": p, "order": k, "coefficient": c, "factor": f"{q}({notation.tex('s')})"}
     return [Heading(name, f"${label}$") for name, label in labels.items()]
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 from ..algebra.polynomials import Ring
 from ..algebra.ratio import Ratio
-from ..algebra.symbols import lam, mu, s, symbol
+from ..algebra.symbols import lam, mu, name_of, s, symbol
 from ..forms.general.choice import form_of
+from ..printing.giving_way import giving_way
 from ..printing.labels import quantity_label
 from ..printing.layout import Layout
 from ..printing.sheet import Formulas, Sheet, Statement
@@ -56,11 +57,12 @@ def queue_steps(queue: Queue, sheet: Sheet) -> QueueSteps:
     if method not in ("unlimited", "fixed delay", "shared", "phases"):
         role = "arrival" if method in ("one place", "exponential service") else "service"
         generic, label = _for_any_time(queue, role), Quantity("lst", "lst")
+        own_names = [*map(name_of, queue.ring.parameters)]
         statements = [
             Statement(
                 f"{law}_lst_for_any_time",
                 quantity_label(label, law, notation, law != "age"),
-                Layout.of_transform(form_of(generic, law).transform(s)),
+                giving_way(Layout.of_transform(form_of(generic, law).transform(s)), own_names),
             )
             for law in LAWS
         ]

@@ -29,6 +29,7 @@ class Contender:
     values: Given
     name: str
     files: list[Path]
+    observe: str | None
     marks: tuple[Axis, ...] = ()
     """The single values that set it apart from the others."""
     is_alone_of_its_name: bool = True
@@ -118,7 +119,8 @@ def _contender(entrant: Entrant, offered: Given, is_named: bool, laws: Sequence[
     model, values, observe = entrant
     source, files = source_of(model, {**offered, **values}, observe, laws), files_of(model)
     name = files[0].stem if files and isinstance(model, str | os.PathLike) else source.title
-    return Contender(source, values, f"{name}: {observe}" if is_named and observe else name, files)
+    title = f"{name}: {observe}" if is_named and observe else name
+    return Contender(source, values, title, files, observe)
 
 
 def _with_inherited(rival: Contender, offered: Given) -> Given:

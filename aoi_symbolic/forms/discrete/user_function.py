@@ -23,7 +23,7 @@ def read_generating_function(
     value: object, values: Mapping[str, Formula] = {}
 ) -> tuple[Origin, Domain, GeneratingFunction]:
     """The `values` of names in a text go in before it is judged."""
-    formula = read_formula(value, values)
+    formula = read_formula(value, values, rounds=True)
     parameters = {name_of(v): Formula.of_symbol(v) for v in formula.symbols if name_of(v) != "z"}
     if parameters and len(parameters) == len(formula.symbols):
         raise NotALaw("a generating function is a formula in z, and this one has no z.")

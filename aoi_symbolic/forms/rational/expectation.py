@@ -7,11 +7,13 @@ transform, the integrals of the tail, gamma functions, and SymPy with a check.
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from math import factorial
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from ...algebra.fields import in_lowest_terms, is_rational
 from ...algebra.gamma_integrals import NoFormula, PowerTerm, integral, power_terms
 from ...algebra.stretches import Stretch, UnknownSwitch, stretches
 from ...algebra.symbols import positive_x as x
@@ -155,13 +157,34 @@ def _from_gammas(stretch: Stretch, form: "RationalForm") -> Result:
 
 def _tidied(value: sp.Expr, may_be_complex: bool = False) -> sp.Expr:
     """Complex parts that cancel leave a tiny imaginary part in `evalf`, and `float` would fail."""
-    if not (value.free_symbols or value.has(sp.RootSum)):
-        value = sp.expand_mul(value)
+    if not value.has(sp.RootSum):
+        value = _collected(value) if value.free_symbols else sp.expand_mul(value)
     if not (value.has(sp.I, sp.exp_polar) or (may_be_complex and not value.is_real)):
         return value
     is_elementary = all(part.func == sp.exp for part in value.atoms(sp.Function, sp.RootSum))
     is_elementary &= all(part.exp.is_Integer for part in value.atoms(sp.Pow))
     return sp.re(value, evaluate=is_elementary and not value.free_symbols)
+
+
+def _collected(value: sp.Expr) -> sp.Expr:
+    """One term for each product of functions in it, so that none are left that add up to 0."""
+
+    def terms(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        if is_rational(expr):
+            return [(expr, sp.S.One)]
+        if not (expr.is_Add or expr.is_Mul):
+            return [(sp.S.One, expr)]
+        parts = [terms(part) for part in expr.args]
+        if expr.is_Add:
+            return [term for part in parts for term in part]
+        return [tuple(sp.Mul(*each) for each in zip(*row, strict=True)) for row in product(*parts)]
+
+    sums: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
+    for coefficient, rest in terms(sp.expand_log(value)):
+        exps, others = sp.sift(sp.Mul.make_args(rest), lambda f: f.func == sp.exp, binary=True)
+        exponent = sp.factor(sp.Add(*(each.args[0] for each in exps)))
+        sums[sp.Mul(sp.exp(exponent), *others)].append(coefficient)
+    return sp.Add(*(in_lowest_terms(sp.Add(*row)) * rest for rest, row in sums.items()))
 
 
 def _integrable(

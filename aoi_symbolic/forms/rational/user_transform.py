@@ -34,7 +34,7 @@ def read_transform(
     value: object, values: Mapping[str, Formula] = {}
 ) -> tuple[Origin, Domain, RationalForm]:
     """The `values` of names in a text go in before it is judged."""
-    formula = read_formula(value, values)
+    formula = read_formula(value, values, rounds=True)
     parameters = {name_of(v): Formula.of_symbol(v) for v in formula.symbols if name_of(v) != "s"}
     has_variable = len(parameters) < len(formula.symbols)
     if parameters and not has_variable and not Domain.of(parameters).ratio(formula.expr).equals(1):

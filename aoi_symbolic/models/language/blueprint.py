@@ -1,8 +1,11 @@
 """A model file of format 2, read and checked as far as that goes without its sizes."""
 
-from collections.abc import Collection, Mapping, Sequence
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...algebra.symbols import canonical
@@ -18,6 +21,7 @@ from ...reading.whole_numbers import (
     RESERVED,
     Range,
     Scope,
+    Tree,
     Whole,
     read_condition,
     read_range,
@@ -54,7 +58,7 @@ class Rule(NamedTuple):
 
     number: int
     loops: Mapping[str, Range]
-    when: Whole
+    when: Tree
     rate: IndexedRate
     next: Mapping[str, Whole]
     ends: Sequence[StateName]
@@ -74,6 +78,8 @@ class Blueprint:
     observe: object
     """None for the first age."""
     is_slotted: bool
+    constants: frozenset[int]
+    """The numbers in its formulas around which it may change its rules as a size grows."""
 
 
 def read_blueprint(
@@ -109,7 +115,23 @@ def read_blueprint(
         with located(f"transition {number}"):
             rules.append(reader.rule(number, table))
     name, observe = read_title(title), document.get("observe")
-    return Blueprint(path, name, sizes, parameters, ages, variables, rules, observe, is_slotted)
+    texts = [*document.get("state", {}).values(), *listed]
+    texts += [text for rule in rules for text in rule.rate.parts_in_whole_numbers()]
+    for table in tables:
+        texts += [table.get("when", ""), *table.get("for", {}).values()]
+        texts += [*table.get("next", {}).values(), *table.get("set", {}).items()]
+    constants = frozenset(number for text in texts for number in _constants(str(text)))
+    return Blueprint(
+        path, name, sizes, parameters, ages, variables, rules, observe, is_slotted, constants
+    )
+
+
+def _constants(text: str) -> Iterator[int]:
+    """Each number, and a bound on what each comparison makes of its numbers, as in N/8 > 16."""
+    for part in re.split(r"\band\b|\bor\b", text):
+        typed = re.findall(r"(?<![^\W\d])(?<!\d)\d{1,18}(?:\.\d{1,18})?", part)
+        numbers = [math.ceil(max(n, 1 / n)) for n in map(Fraction, typed) if n]
+        yield from (*numbers, sum(numbers), math.prod(numbers) if re.search("[*/]", part) else 0)
 
 
 def _table(value: object, example: str) -> Mapping[str, Any]:

@@ -31,7 +31,7 @@ from ..slots import own_model, weight_key
 from .blueprint import Blueprint
 from .firings import Firing, Unfolding, values_text
 
-_MOST_NAMED = 5
+_MOST_NAMED, _MOST_TRIALS, _QUICK_LOOPS = 5, 12, 20_000
 
 
 class _Step(NamedTuple):
@@ -108,13 +108,29 @@ def _at_sizes(unfolding: Unfolding) -> str:
 
 
 def _never_firing(unfolding: Unfolding, steps: Iterable[_Step]) -> list[str]:
-    fired = {step.firing.rule.number for step in steps}
+    idle = {rule.number for rule in unfolding.blueprint.rules}
+    idle -= {step.firing.rule.number for step in steps}
     return [
-        f"transition {rule.number} never fires{_at_sizes(unfolding)}. Check its when, its for and "
+        f"transition {number} never fires{_at_sizes(unfolding)}. Check its when, its for and "
         f"its {weight_key(unfolding.blueprint.is_slotted)}, or remove it."
-        for rule in unfolding.blueprint.rules
-        if rule.number not in fired
+        for number in sorted(_idle_when_larger(unfolding, idle))
     ][:_MOST_NAMED]
+
+
+def _idle_when_larger(unfolding: Unfolding, idle: set[int]) -> set[int]:
+    """Those of these transitions that do not fire at larger sizes either, as far as is quick."""
+    blueprint, sizes = unfolding.blueprint, unfolding.sizes
+    beyond = sorted({max(sizes.values(), default=0), *blueprint.constants})
+    trials = [{name: size + 2 for name, size in sizes.items()}]
+    trials += [{**sizes, n: c + 2} for c in beyond for n in sizes if c + 2 > sizes[n]]
+    for larger in trials[:_MOST_TRIALS] if sizes else ():
+        with suppress(AoiError), limits.lowered(loops=_QUICK_LOOPS):
+            if idle:
+                parameters = _declared("parameters", blueprint.parameters, larger, "size")
+                other = Unfolding(blueprint, larger, parameters)
+                tried = (f for f in other.firings() if f.rule.number in idle)
+                idle = idle - {f.rule.number for f in tried if other.rate(f.rule, f.scope) != 0}
+    return idle
 
 
 def _chain(

@@ -54,14 +54,28 @@ class SizedFile(Source):
     def unknown_key(self, key: str) -> AoiError:
         return unknown_parameter(key, self.names)
 
+    @property
+    def _defaults(self) -> dict[str, int]:
+        return {s.name: s.default for s in self.blueprint.sizes if isinstance(s.default, int)}
+
+    def turning_points(self, values: Values) -> set[int]:
+        sizes = self._defaults | {find_key(k, self._defaults) or k: v for k, v in values.items()}
+        return {*self.blueprint.constants, *super().turning_points(sizes)}
+
+    def members(self, key: str) -> list[str]:
+        sizes = {name: max(size, 2) for name, size in self._defaults.items()}
+        families = (each for each in self.blueprint.parameters if each.indices)
+        return [name for each in families if find_key(key, [each.stem]) for name in each.at(sizes)][
+            :2
+        ]
+
     def observing(self, quantity: str) -> Source:
         return replace(self, observe=quantity)
 
     def model(self, values: Values) -> ModelCore:
         own = {key: self.declared(key) for key in values if not self._is_for_symbol(key, values)}
         for_sizes = {key: values[key] for key, each in own.items() if isinstance(each, Size)}
-        defaults = {size.name: size.default for size in self.blueprint.sizes}
-        chosen = defaults | match_keys(for_sizes, defaults)
+        chosen = self._defaults | match_keys(for_sizes, self._defaults)
         sizes = {name: value for name, value in chosen.items() if isinstance(value, int)}
         model = build(self.blueprint, sizes, self.observe)
         given = {

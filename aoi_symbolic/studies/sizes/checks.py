@@ -51,6 +51,9 @@ class Trial:
         for size in (*fitted, *later):
             self._require(size)
         far = self._far_size(2 * later[-1])
+        for size in sorted(self.family.turning_points - {far, *range(later.stop)}):
+            self._require(size, is_numeric=True)
+            far = max(far, size)
         first = FIRST_FITTED
         with suppress(AoiError):  # It may lack what is asked for, such as a second age.
             while first > 1 and self.family.exists_at(first - 1) and self._holds(first - 1):

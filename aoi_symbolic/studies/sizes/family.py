@@ -57,6 +57,12 @@ class Family:
         case = {name: value for name, value in self.case.items() if name in model.domain.names}
         return model.substituted(case) if case else model
 
+    @property
+    def turning_points(self) -> set[int]:
+        """The sizes at and just beyond each constant of the model, where its rules may change."""
+        own = self.source.turning_points({**self.values, **dict.fromkeys(self.keys, 0)})
+        return {constant + beyond for constant in own for beyond in (0, 1)}
+
     def exists_at(self, size: int) -> bool:
         """For the least sizes, which a user's function need not expect."""
         try:

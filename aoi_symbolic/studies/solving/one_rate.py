@@ -19,7 +19,7 @@ from .search import LEAST_DIGITS, Plan, Search, plan_for, rounded_toward
 
 _MOST_SCANS = 3
 _BOTTOMLESS = 10**60
-"""A rational objective that falls by so many times its least known size is taken to be unbounded."""
+"""A rational objective that falls by so many times its size is taken to be unbounded."""
 
 
 def _holds(excess: Fraction) -> bool:
@@ -57,7 +57,7 @@ class Line:
         return Jumps(self.problem, measures, self.point, max(self.problem.digits, LEAST_DIGITS))
 
     def scan_of_bounds(self, search: Search, plan: Plan) -> Iterator[tuple[Fraction, Fraction]]:
-        """As `Search.scan_into_dips`, with the jumps between its points at which bounds may hold."""
+        """As `Search.scan_into_dips`, with the jumps at which the bounds may start to hold."""
         jumps = self.jumps([bound.excess for bound in self.problem.goal.bounds])
 
         def may_change(left: Fraction, right: Fraction, least: Fraction | None) -> bool:
@@ -169,8 +169,9 @@ def _scanned_minimum(line: Line, plan: Plan) -> Finding:
     costs = line.at_zero(problem.cost, plan) if all(map(_holds, at_zero.values())) else {}
     problem.refusals.clear()
     search = _scanned(Search(cost, problem.digits), plan)
-    assert problem.goal.objective is not None
-    jumps = line.jumps([problem.goal.objective])
+    objective = problem.goal.objective
+    assert objective is not None
+    jumps = line.jumps([objective])
     if jumps.lower_points(search.cost, search.seen):
         points = sorted(search.seen)
         for three in zip(points, points[1:], points[2:], strict=False):
@@ -186,6 +187,9 @@ def _scanned_minimum(line: Line, plan: Plan) -> Finding:
         best = min(costs, key=costs.__getitem__)
         lack = falling(problem, span_text(line.key, costs))
         return Finding(line.point(best), True, costs[best], lack)
+    if best not in plan.ends and problem.has_steps(objective, line.others):
+        level = [at for at in costs if costs[at] == costs[best]]  # Its middle is best.
+        best = min(level, key=lambda at: problem.smooth_value(objective, line.point(at)))
     if best not in plan.ends and jumps.may_have_poles and falls_without_bound(cost, best):
         return Finding(line.point(best), True, costs[best], unbounded(problem, line.key))
     if best not in plan.ends:  # The nearest decimal may lie beyond a jump.

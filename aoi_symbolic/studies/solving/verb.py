@@ -18,6 +18,7 @@ from ...printing.plain import printable
 from ...progress import track
 from ...reading.arguments import find_key, means_infinity, names_in, read_count, split_list
 from ...reading.expressions import Formula, read_number
+from ...reading.irrationals import constants_for
 from ...reading.quantities import read_law_name
 from ...reading.ranges import Span, geometric
 from ..grid import Choices, split_choices
@@ -69,7 +70,8 @@ def solve(
     single, swept = split_choices(given)
     choices = _choices(keys, single, swept)
     source = source_of(model, {**single, **swept}, observe, [law])
-    unknowns, fixed = _unknowns(source, choices), source.read(single)
+    with constants_for(2 * digits):
+        unknowns, fixed = _unknowns(source, choices), source.read(single)
     elsewhere = {*brought_in(fixed), *names_in([observe])}
     constants = {
         key: fixed.pop(key)
