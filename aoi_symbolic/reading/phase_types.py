@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from decimal import Context
 from fractions import Fraction
 
 import sympy as sp
@@ -91,7 +92,7 @@ def _adding_up_to_one(chances: Row) -> Row:
         return chances
     warn_of(
         [
-            f"the start probabilities add up to 1 {_signed(total - 1)}, which looks like "
+            f"the start probabilities add up to {float(total)}, which looks like "
             "round-off, so they were rescaled. Write fractions if you mean them as they are."
         ]
     )
@@ -112,12 +113,12 @@ def _balanced(row: Row, place: int, is_closed: bool) -> Row:
         return row
     if not _is_closed(row):
         raise AoiError(
-            f"row {place + 1} of the matrix adds up to {_signed(total)}, which is more than its "
+            f"row {place + 1} of the matrix adds up to {_short(total)}, which is more than its "
             "digits explain. The sum of a row may not be above 0, so check that row."
         )
     warn_of(
         [
-            f"row {place + 1} of the matrix adds up to {_signed(total)}, which looks like "
+            f"row {place + 1} of the matrix adds up to {_short(total)}, which looks like "
             "round-off, so its diagonal entry was rescaled to make that 0."
         ]
     )
@@ -125,5 +126,5 @@ def _balanced(row: Row, place: int, is_closed: bool) -> Row:
     return [*row[:place], diagonal, *row[place + 1 :]]
 
 
-def _signed(gap: Fraction) -> str:
-    return f"{'+' if gap > 0 else '-'} {sp.Rational(abs(gap)).evalf(2)}"
+def _short(gap: Fraction) -> str:
+    return f"{Context(prec=2).divide(gap.numerator, gap.denominator):g}"

@@ -9,7 +9,7 @@ from ..errors import AoiError
 from ..models.subjects import Subject
 from ..printing.labels import quantity_label
 from ..printing.layout import Relation
-from ..printing.notebook import displayed
+from ..printing.notebook import displayed, notation_in_a_cell
 from ..reading.arguments import split_names
 from ..reading.quantities import read_law_name, read_quantities
 from ..studies.keywords import sorted_out
@@ -76,7 +76,9 @@ def every_size(
 
 def _record(finding: Finding) -> SizeFormula:
     main = finding.main
-    left = quantity_label(finding.quantity, main.family.law)
+    notation = notation_in_a_cell([main.family.size, *main.family.domain.ring.parameters])
+    left = quantity_label(finding.quantity, main.family.law, notation)
+    formula = displayed([(left, finding.formula(main))], "", notation)
     return SizeFormula(
         expr=finding.whole(main).expr,
         size=main.family.size,
@@ -91,7 +93,7 @@ def _record(finding: Finding) -> SizeFormula:
             for limit, formula in zip(finding.limits, finding.limit_formulas(), strict=True)
         },
         _text=as_terminal_text([finding]).rstrip(),
-        _latex=f"{displayed([(left, finding.formula(main))])}\n\n{_plain(status(finding))}",
+        _latex=f"{formula}\n\n{_plain(status(finding))}",
     )
 
 

@@ -71,19 +71,21 @@ def printed(law: LawCore, quantities: list[Quantity], style: Style, rounded: lis
     is_for_people = format in ("text", "latex")
     if is_for_people and ("pdf" in kinds or read_quantity("atom") in quantities):
         quantities = [*quantities, *(each for each in atoms_of(law) if each not in quantities)]
+    if rounded and law.form.is_definite and all(each.kind != "expect" for each in quantities):
+        digits = digits or _DIGITS
     results = [_result(quantity, law, digits, form, is_for_people) for quantity in quantities]
     if rounded:
         results = [result.approximate() for result in results]
-    notes = [note[:1].upper() + note[1:] for note in rounded]
+    notes = [printable(note[:1].upper() + note[1:]) for note in rounded]
     with stage("printing"):
         if format == "text":
-            return _text(results, law) + "".join(f"\n{printable(note)}\n" for note in notes)
+            return _text(results, law) + "".join(f"{line}\n" for line in ["", *notes] if notes)
         if format == "json":
             return _json(results, law, digits or 0, notes)
         if format == "latex":
             labels = sublabels(label, [quantity.name for quantity in quantities])
             text = _latex(results, law, room, notation, [label, *labels[1:]] if is_one else labels)
-            return "".join(f"% {printable(note)}\n" for note in notes) + text
+            return "".join(f"% {note}\n" for note in notes) + text
         return "".join(_exported(result, law, format, digits or 0) + "\n" for result in results)
 
 

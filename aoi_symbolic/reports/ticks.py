@@ -9,8 +9,9 @@ from ..printing.latex_boxes import Box, number_box
 from ..printing.numbers import decimal_text
 
 _MOST_STEPS = 6
-_NARROW, _NOISE = 2e-3, 1e-12
-"""Widths of an axis, relative to its values. TeX has too few digits for a narrow one."""
+_STRAIGHT, _NARROW, _NOISE = 0.1, 2e-3, 1e-12
+"""Widths of an axis, relative to its values. Below the first, a logarithmic axis is as good as
+linear, and TeX's logarithms are too rough. Below the second, so are its numbers."""
 
 
 class Axis(NamedTuple):
@@ -42,13 +43,12 @@ def axis_for(values: Sequence[float], is_log: bool, room: float, is_whole: bool 
     width = float((high - low) / (max(-low, high) or 1))
     if width <= _NOISE or (is_log and high >= 10 * low):
         return Axis(is_log)
-    is_narrow = width < _NARROW  # A logarithmic axis is then as good as straight.
     most = 10 if is_whole and high - low <= 10 else _MOST_STEPS
     unit = Decimal(1).scaleb(((high - low) / most).adjusted())
     for step in (max(unit * k, Decimal(1)) if is_whole else unit * k for k in (1, 2, 5, 10, 20)):
         first, last = math.floor(low / step), math.ceil(high / step)
         ticks = [step * k for k in range(first, last + 1) if k > 0 or not is_log]
-        axis = Axis(is_log and not is_narrow, ticks, ticks[0] if is_narrow else Decimal(0))
+        axis = Axis(is_log and width > _STRAIGHT, ticks, ticks[0] if width < _NARROW else Decimal())
         count = float((high - low) / step)
         if count <= most + 1e-9 and count * 0.9 * max(box.width for box in axis.labels) <= room:
             break

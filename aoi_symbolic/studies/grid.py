@@ -8,6 +8,8 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
+import sympy as sp
+
 from .. import limits
 from ..errors import AoiError
 from ..models.sources import Source, Values
@@ -43,6 +45,7 @@ class Tick:
     """None for a word, such as `inf` or `ring`."""
     word: str
     was_fraction: bool
+    is_rounded: bool = False
 
     @classmethod
     def read(cls, parameter: Parameter, given: object) -> "Tick":
@@ -57,15 +60,18 @@ class Tick:
         word = "" if formula else str(given).lower()
         if formula and formula.symbols and not parameter.is_rate:
             formula, word = None, str(given)
-        return cls(value, formula, word, was_fraction=isinstance(given, str) and "/" in given)
+        is_rounded = isinstance(given, str | sp.Expr) and _as_formula(given) is None
+        return cls(value, formula, word, isinstance(given, str) and "/" in given, is_rounded)
 
     @property
     def number(self) -> Fraction | None:
         return self.formula.number if self.formula else None
 
     def _decimal(self) -> str | None:
-        """The value as a decimal, if that is exact and short."""
+        """The value as a decimal, if that is exact and short, or stands for an irrational one."""
         number = self.number
+        if number and self.is_rounded:
+            return decimal_text(number, _SHORT_DECIMAL)
         if number is None or self.was_fraction or to_digits(number, _SHORT_DECIMAL) != number:
             return None
         return decimal_text(number, _SHORT_DECIMAL)

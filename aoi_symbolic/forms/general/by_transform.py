@@ -34,6 +34,14 @@ _STEPS_FOR_A_SAMPLE = 5
 """A value of the transform costs as much as so many terms of the steps."""
 
 
+def _inverted(aliases: dict[sp.Symbol, sp.Symbol]) -> dict[sp.Symbol, sp.Symbol]:
+    return {alias: symbol for symbol, alias in aliases.items()}
+
+
+def _as_variable(point: sp.Expr) -> sp.Symbol | None:
+    return point if point.is_Symbol else None
+
+
 @dataclass(frozen=True, eq=False)
 class TransformForm(GeneralForm):
     written: Transform
@@ -45,6 +53,12 @@ class TransformForm(GeneralForm):
         whole = self.written.with_constants(expr)
         return real_valued(whole) if whole.is_number else whole
 
+    def _aliases(self, point: sp.Expr) -> dict[sp.Symbol, sp.Symbol]:
+        """For the user's symbols that have the name of one of our constants, such as sigma."""
+        return {
+            v: sp.Dummy(positive=True) for v in point.free_symbols & self.written.constants.keys()
+        }
+
     def _from_series(self, field: Field, parts: list[Ratio]) -> sp.Expr:
         whole = self._real(sp.Add(*map(field.expr, parts)))
         is_in_radicals = not (self.written.shifts or whole.has(NamedRoot))
@@ -52,6 +66,8 @@ class TransformForm(GeneralForm):
 
     def transform(self, point: sp.Expr) -> sp.Expr:
         symbols = point.free_symbols
+        if aliases := self._aliases(point):
+            return self.transform(point.xreplace(aliases)).xreplace(_inverted(aliases))
         if point == sp.oo:
             return self.atom
         if (
@@ -98,6 +114,9 @@ class TransformForm(GeneralForm):
     def closed_form(self, curve: str, point: sp.Expr) -> Layout:
         if self._steps is None:
             raise self.no_closed_form(curve)
+        if aliases := self._aliases(point):
+            formula = self.closed_form(curve, point.xreplace(aliases)).expr
+            return Layout(formula.xreplace(_inverted(aliases)), Variables(_as_variable(point)))
         if point.is_Rational and not self.queue.ring.parameters:
             at = Fraction(point.p, point.q)
             if self._values.cost(at, 30, in_a_formula=True) > _STEPS_IN_A_FORMULA:
@@ -105,7 +124,7 @@ class TransformForm(GeneralForm):
             if at in (0, *self.kinks(at)) and not self.value(curve, at, 5):
                 return Layout(sp.S.Zero)  # Its terms may cancel in a way that SymPy cannot see.
         formula = self._real(step_formula(self._steps, curve, point))
-        return Layout(formula, Variables(point if point.is_Symbol else None))
+        return Layout(formula, Variables(_as_variable(point)))
 
     def is_longer(self, kind: str, terms: int) -> bool:
         if kind in ("pdf", "ccdf"):
