@@ -1,0 +1,89 @@
+"""No two different symbols in one output print alike."""
+
+import re
+
+import pytest
+import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from kinds import each_kind
+from support import needs_tex, pdf_text, read_text
+
+import aoi_symbolic as aoi
+
+FORMULAS = {
+    "rational": [("preemptive", {}, "lam", "pdf"), ("parallel", {"servers": "c"}, "lam", "mean")],
+    "delays": [
+        ("preemptive", {"service": "det(d)"}, "lam", "ccdf"),
+        ("preemptive", {"service": "general"}, "lam", "lst"),
+        ("fcfs", {"capacity": 1, "arrival": "general"}, "mu", "mean"),
+    ],
+    "complex roots": [("preemptive", {"service_stages": 3, "mu": 1}, "lam", "ccdf")],
+    "discrete": [("geo_preemptive", {}, "p", "pgf"), ("round_robin", {"users": 2}, "m", "pmf")],
+}
+"""A model, its values, the parameter to rename, and what to show."""
+LETTERS = ["e", "k", "j", "z", "f", "F", "G", "A", "P1", "c1", "Delta"]
+"""Each is what some index, constant, function or variable of ours is usually called."""
+PLAIN = "q"
+
+
+def body(kind, place, name):
+    model, values, key, show = FORMULAS[kind][place]
+    tex = aoi.derive(model, values | {key: name}, show=show, format="latex")
+    return re.sub(r"\\(begin|end|text)\{.*?\}|%.*", "", tex.partition(r"\end{align*}")[0])
+
+
+def count(tex, name):
+    """How often this symbol is printed, with no subscript or font that sets it apart."""
+    symbol = {"Delta": r"\\Delta", "P1": r"P_\{1\}", "c1": r"c_\{1\}"}.get(name, name)
+    tex = re.sub(r"\\math(rm|cal)\{\w+\}", "", tex)
+    tex = re.sub(r"\\(?!Delta)[A-Za-z]+", " ", tex)
+    return len(re.findall(rf"(?<![A-Za-z]){symbol}(?![A-Za-z]|\}}?_)", tex))
+
+
+@each_kind
+@settings(max_examples=8)
+@given(st.data(), st.sampled_from(LETTERS))
+def test_a_users_name_is_printed_only_for_the_users_symbol(kind, data, name):
+    place = data.draw(st.integers(0, len(FORMULAS[kind]) - 1))
+    assert count(body(kind, place, name), name) == count(body(kind, place, PLAIN), PLAIN) > 0
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["preemptive", "--notation", r"lam=\mu"],
+        ["preemptive", "--notation", "lam=a", "--notation", "mu={a}"],
+        ["preemptive", "lam=mu1", "mu=mu_1"],
+    ],
+)
+@pytest.mark.parametrize("verb", ["derive", "table"])
+def test_a_clash_between_the_users_names_is_an_error(cli, verb, words):
+    status, out, err = cli(verb, *words, "--show", "mean", "--format", "latex")
+    assert (status, out) == (2, "") and "would both be printed" in err
+    remedy = re.search("--notation '(.*)'", err)[1]
+    assert cli(verb, *words[:3], "--show=mean", "--format=latex", "--notation", remedy).status == 0
+
+
+def test_an_index_gives_way_to_a_notation(cli):
+    words = ["parallel", "servers=c", "--show", "mean", "--format", "latex", "--notation", "c=k"]
+    assert r"\sum_{n=1}^{k - 1}" in cli("derive", *words).out
+
+
+def test_the_base_of_the_exponential_gives_way():
+    tex = aoi.derive("preemptive", lam="e", mu="e", show="pdf", format="latex")
+    assert r"e^{2} x \mathrm{e}^{-e x}" in tex
+
+
+def test_a_general_transform_gives_way_in_text_for_programs():
+    text = aoi.derive("preemptive", lam="G", service="general", show="mean", format="sympy")
+    rate = sp.Symbol("G")
+    assert read_text(text) == 1 / (rate * sp.Function("G_1")(rate))
+
+
+@needs_tex
+def test_a_report_keeps_them_apart(tmp_path):
+    aoi.report("zero_wait", service="det(e)", out=tmp_path)
+    source = (tmp_path / "report.tex").read_text()
+    assert r"\mathrm{e}^{-" in source and not re.search(r"(?<![{\w])e\^\{-", source)
+    assert "zero" in pdf_text(tmp_path / "report.pdf").lower()
