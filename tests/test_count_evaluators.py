@@ -146,3 +146,14 @@ def test_a_formula_for_matlab():
     code = f"x = 0:4; m = 0.5; printf('%g ', {text.strip()})"
     printed = subprocess.check_output(["octave-cli", "--no-history", "--eval", code], text=True)
     assert printed.split() == ["0", "0.25", "0.25", "0.125", "0.125"]
+
+
+@pytest.mark.parametrize("target", COUNTING)
+@pytest.mark.parametrize("p", ["0.9", "1/3", "0.07"])
+def test_a_quantile_at_a_tie(p, target):
+    fast = evaluator(models.aloha(1, p=p).age, target)
+    slots = [*range(1, 13)]
+    assert [*map(int, fast.icdf(fast.cdf(slots)))] == slots
+    assert [*map(int, fast.iccdf(fast.ccdf(slots)))] == slots
+    if p == "0.9":
+        assert [*map(int, fast.icdf([0.9, 0.999, 0.99999, 0.999990001]))] == [1, 3, 5, 6]

@@ -2,10 +2,12 @@
 
 import ast
 import re
+import runpy
 import shlex
 import subprocess
 import sys
 
+import mpmath
 import pytest
 from support import REFERENCE, assert_close, build_c, needs_cc
 
@@ -108,3 +110,39 @@ def test_a_users_template_includes_fixed_c_by_either_name(cli, tmp_path):
     (tmp_path / "source.c.j2").write_text(template.replace('.c" %}', '.c.j2" %}'))
     assert "long_numbers.c.j2" in (tmp_path / "source.c.j2").read_text()
     assert cli(*words, "--templates", ".").out == cli(*words).out != ""
+
+
+@needs_cc
+@pytest.mark.parametrize("flag", ["-ffast-math", "-Ofast", "-ffinite-math-only"])
+def test_c_does_not_build_with_fast_math(cli, tmp_path, flag):
+    assert cli("emit", "window", "imax=3", "--out", "age.c").status == 0
+    done = subprocess.run(["cc", flag, "-c", "age.c"], capture_output=True, text=True)
+    assert done.returncode and "IEEE arithmetic" in done.stderr
+    if flag == "-ffast-math":
+        program = 'int main(void) { printf("%.5e", age_ccdf(200, 300, 1)); }'
+        assert build_c(tmp_path, program) == "3.65878e-255"
+
+
+@pytest.mark.parametrize("name", ["min.m", "max.m", "aoi_data.m"])
+def test_a_matlab_file_cannot_hide_a_function_that_it_calls(cli, tmp_path, name):
+    status, _, err = cli("emit", "preemptive", "--out", name)
+    assert status == 2 and "another name" in err and not (tmp_path / name).exists()
+
+
+@pytest.mark.parametrize("is_newer", [False, True], ids=["mpmath 1.3", "mpmath 1.4"])
+def test_emitted_code_asks_for_roots_as_each_mpmath_wants(cli, monkeypatch, is_newer):
+    words = ["--lst", "a/(s^3 + 6*s^2 + 10*s + a)", "a=3", "--target", "lambdify"]
+    assert cli("emit", *words, "--out", "age.py").status == 0
+    module, context, orders = runpy.run_path("age.py"), mpmath.mp.clone(), []
+    descending = context.polyroots
+
+    def newer(coefficients, asc=None, **options):
+        """It takes the order as an argument, and deprecates leaving that out."""
+        orders.append(asc)
+        return descending(coefficients[::-1] if asc else coefficients, **options)
+
+    if is_newer:
+        monkeypatch.setattr(context, "polyroots", newer)
+    found = module["roots"]([*map(context.mpf, (1, -3, 2))], 0, context.one)
+    assert sorted(complex(root).real for root, _ in found) == pytest.approx([1, 2])
+    assert orders == ([True] if is_newer else [])

@@ -378,3 +378,23 @@ def test_null_vectors_against_sympy(seed):
     assert engine.is_constant(engine.gcd(engine.gcd(*vector[:2]), engine.gcd(*vector[2:])))
     assert dependence([[1, 5, 0], [2, 7, 0], [3, 1, 1]]) is None
     assert dependence([[0, 5, 0], [2, 7, 4], [3, 1, 6]]) == ([0, 2], [1])
+
+
+@pytest.mark.parametrize(
+    "rate", ["min(N, 128)*lam", "N*lam*(1 + (N/8 > 16))", "N*lam*(1 + (N == 40))"]
+)
+def test_a_late_change_of_the_rules_is_found(cli, tmp_path, rate):
+    (tmp_path / "late.toml").write_text(
+        'format = 2\nparameters = ["lam"]\nsizes = { N = 2 }\nages = ["monitor"]\n'
+        f'transition = [{{ rate = "{rate}", set = {{ monitor = 0 }} }}]'
+    )
+    status, out, _ = cli("derive", "late.toml", "N=N", "--show", "mean")
+    assert (status, out) == (1, "")
+
+
+def test_a_late_change_in_a_function_is_found():
+    def servers(n):
+        return aoi.models.zero_wait(min(n, 128))
+
+    with pytest.raises(aoi.NoSolution):
+        aoi.every_size(servers, "n")

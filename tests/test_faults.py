@@ -1,5 +1,6 @@
 """Signals, a lack of memory, files that must survive, and habits on the command line."""
 
+import errno
 import os
 import resource
 import runpy
@@ -204,3 +205,37 @@ def test_a_fault_of_our_own_shows_no_traceback(cli, monkeypatch):
     monkeypatch.setenv("AOI_TRACEBACK", "1")
     with pytest.raises(TypeError):
         cli("derive", "preemptive")
+
+
+def test_earlier_files_are_put_back_if_one_cannot_be_replaced(cli, tmp_path, monkeypatch):
+    before = {"age.c": "the old source", "age.h": "the old header"}
+    for name, text in before.items():
+        (tmp_path / name).write_text(text)
+    replace, calls = os.replace, []
+
+    def failing_the_second_time(draft, path):
+        calls.append(path)
+        if len(calls) == 2:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        replace(draft, path)
+
+    monkeypatch.setattr(os, "replace", failing_the_second_time)
+    status, _, err = cli("emit", "preemptive", "--out", "age.c")
+    assert status == 2 and "close it" in err and len(calls) == 3
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == before
+
+
+def test_a_closed_pipe_as_windows_reports_it():
+    program = """if True:
+        import errno, io, sys
+        from aoi_symbolic.cli.main import main
+
+        class Closed(io.TextIOWrapper):
+            def write(self, text):
+                raise OSError(errno.EINVAL, "Invalid argument")
+
+        sys.stdout = Closed(sys.stdout.buffer)
+        main(["derive", "preemptive", "--show", "mean"])
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (141, "")

@@ -1,9 +1,10 @@
-"""Every input to a reader gives a result or an AoiError."""
+"""Each reader gives the right value for valid input, and a result or an AoiError for any other."""
 
 import json
-import warnings
+import operator
 from contextlib import suppress
 from fractions import Fraction
+from typing import NamedTuple
 
 import pytest
 import sympy as sp
@@ -40,16 +41,42 @@ LINES = [
 ]
 
 
+class Typed(NamedTuple):
+    """A positive number as a user may write it, with the value that plain Python gives it."""
+
+    text: str
+    value: Fraction
+
+
+OPERATORS = {"+": operator.add, " * ": operator.mul, "/": operator.truediv}
+WRITTEN = {"2": 2, "0.5": "1/2", "1e-1": "1/10", "3^2": 9, ".25": "1/4", "2**-3": "1/8", "7.": 7}
+NUMBERS = st.recursive(
+    st.sampled_from([Typed(text, Fraction(value)) for text, value in WRITTEN.items()]),
+    lambda inner: st.builds(
+        lambda a, sign, b: Typed(
+            f"(({a.text}){sign}({b.text}))", OPERATORS[sign](a.value, b.value)
+        ),
+        inner,
+        st.sampled_from(list(OPERATORS)),
+        inner,
+    ),
+    max_leaves=3,
+)
+
+
 @settings(max_examples=400)
-@given(VALUES)
-def test_rates(value):
+@given(NUMBERS, VALUES)
+def test_rates(rate, value):
+    assert aoi.models.preemptive(rate.text, 1).age.mean() == 1 + 1 / rate.value
     with suppress(aoi.AoiError):
         assert aoi.models.preemptive(value, 1).age.lst(0) == 1
 
 
 @settings(max_examples=300)
-@given(TEXT | FORMULAS | FORMULAS.map("1/(1 + s*{})".format))
-def test_transforms(text):
+@given(NUMBERS, st.integers(1, 3), TEXT | FORMULAS | FORMULAS.map("1/(1 + s*{})".format))
+def test_transforms(scale, stages, text):
+    erlang = aoi.Law.from_lst(f"1/(1 + s*{scale.text})^{stages}")
+    assert erlang.variance() == stages * scale.value**2
     with suppress(aoi.AoiError):
         law = aoi.Law.from_lst(text)
         assert aoi.derive(law, show="pdf,mean", format="latex")
@@ -58,17 +85,27 @@ def test_transforms(text):
 
 
 @settings(max_examples=300)
-@given(VALUES | st.tuples(TEXT, TEXT).map("..".join), st.sampled_from(["a", "b"]) | TEXT)
-def test_ranges(value, key):
+@given(
+    NUMBERS,
+    st.integers(2, 3),
+    VALUES | st.tuples(TEXT, TEXT).map("..".join),
+    st.sampled_from(["a", "b"]) | TEXT,
+)
+def test_ranges(step, count, value, key):
     aoi.set_limits(cells=30)
-    with suppress(aoi.AoiError), warnings.catch_warnings():
-        warnings.simplefilter("ignore", aoi.AoiWarning)
-        assert "mean" in aoi.table(aoi.Law.from_lst("a/(s + a)"), {key: value})
+    law, span = aoi.Law.from_lst("a/(s + a)"), f"{step.text}..{count}*{step.text}:{count}"
+    rows = aoi.table(law, a=span, format="csv", exact=True).splitlines()[1:]
+    means = [Fraction(row.split(",")[1]) for row in rows]
+    assert means == [1 / (k * step.value) for k in range(1, count + 1)]
+    with suppress(aoi.AoiError):
+        assert "mean" in aoi.table(law, {key: value})
 
 
 @settings(max_examples=200)
-@given(st.sampled_from(["pdf", "iccdf", "moment", "lst", ""]), TEXT)
-def test_quantities(kind, text):
+@given(NUMBERS, st.sampled_from(["pdf", "iccdf", "moment", "lst", ""]), TEXT)
+def test_quantities(point, kind, text):
+    found = aoi.derive("preemptive", lam=1, mu=2, show=f"lst:{point.text}", format="sympy")
+    assert Fraction(found) == 2 / ((1 + point.value) * (2 + point.value))
     with suppress(aoi.AoiError):
         assert aoi.derive("preemptive", lam=1, mu=2, show=f"{kind}:{text}")
 
@@ -87,8 +124,11 @@ def path(tmp_path_factory):
 
 
 @settings(max_examples=500)
-@given(st.integers(0, len(LINES) - 1), VALUES, st.binary(max_size=2), st.integers(0, 3000))
-def test_model_files(path, line, value, noise, place):
+@given(NUMBERS, st.integers(0, len(LINES) - 1), VALUES, st.binary(max_size=2), st.integers(0, 3000))
+def test_model_files(path, rate, line, value, noise, place):
+    path.write_text("\n".join(LINES).replace('rate = "mu"', f'rate = "{rate.text}*mu"'))
+    mu = rate.value
+    assert aoi.load(path, lam=1, mu=1).age.mean() == 1 + 2 / mu - 1 / (1 + mu)
     lines = [*LINES[:line], f"{LINES[line].partition('=')[0]} = {toml(value)}", *LINES[line + 1 :]]
     data = "\n".join(lines).encode()
     path.write_bytes(data[:place] + noise + data[place:] if place < len(data) else data)
@@ -118,9 +158,31 @@ def assert_a_law_or_an_error(path, text):
         assert aoi.load(path).age.lst(0) == 1
 
 
+SIZES = {"N": 3, "N + 1": 4, "2*N // 3": 2, "N % 2": 1, "min(N, 2)": 2, "max(N, 5) - 1": 4}
+SIZES |= {"floor(N/2)": 1, "ceil(N/2)": 2, "mod(N - 4, 3)": 2, "(N > 2) + (N == 0)": 1}
+WHOLE = st.sampled_from(list(SIZES.items()))
+"""Formulas of whole numbers, with their values at N = 3."""
+
+
+def stages(last, step):
+    """Each update goes through the stages 0 to `last`, at the rate `step`. Then the next starts."""
+    return f"""format = 2
+        sizes = {{ N = 3 }}
+        ages = ["monitor"]
+        state = {{ n = "0..{last}" }}
+        transition = [
+          {{ when = "n < {last}", rate = {step}, next = {{ n = "n + 1" }} }},
+          {{ when = "n == {last}", rate = {step}, next = {{ n = 0 }}, set = {{ monitor = 0 }} }},
+        ]"""
+
+
 @settings(max_examples=400)
-@given(st.sampled_from(SIZED), st.integers(0, 99), CODE, st.integers(0, 12), st.integers(0, 3))
-def test_formulas_in_files_of_format_2(path, text, which, code, start, length):
+@given(
+    WHOLE, st.sampled_from(SIZED), st.integers(0, 99), CODE, st.integers(0, 12), st.integers(0, 3)
+)
+def test_formulas_in_files_of_format_2(path, whole, text, which, code, start, length):
+    path.write_text(stages(whole[0], 1))
+    assert aoi.load(path).age.mean() == Fraction(whole[1] + 2, 2)  # An Erlang time's backward part.
     parts = text.split('"')
     place = 1 + 2 * (which % (len(parts) // 2))
     parts[place] = parts[place][:start] + code + parts[place][start + length :]
@@ -128,8 +190,14 @@ def test_formulas_in_files_of_format_2(path, text, which, code, start, length):
 
 
 @settings(max_examples=250)
-@given(st.integers(0, 99), VALUES | st.dictionaries(CODE | TEXT, CODE | VALUES, max_size=2))
-def test_values_in_files_of_format_2(path, which, value):
+@given(
+    st.sampled_from([2, 0.1, 2.5e-3, "1/3", "2*N"]),
+    st.integers(0, 99),
+    VALUES | st.dictionaries(CODE | TEXT, CODE | VALUES, max_size=2),
+)
+def test_values_in_files_of_format_2(path, rate, which, value):
+    path.write_text(stages(2, toml(rate)))
+    assert aoi.load(path).age.mean() == 2 / Fraction(str(rate).replace("2*N", "6"))
     lines = SIZED[0].splitlines()
     places = [place for place, line in enumerate(lines) if "=" in line]
     place = places[which % len(places)]
@@ -141,10 +209,12 @@ OF_AGES = ["m1", "m2", "m[1..N]", "w", "2", "0", "min(", "max(", "sum(", *"+-*/(
 
 
 @settings(max_examples=200)
-@given(st.lists(st.sampled_from(OF_AGES), max_size=7).map("".join))
-def test_observed_quantities(text):
+@given(NUMBERS, st.lists(st.sampled_from(OF_AGES), max_size=7).map("".join))
+def test_observed_quantities(weight, text):
+    """A source of rate r has the mean age (1 + R/mu)/r, where R is the rate of all together."""
+    model = aoi.load(EXAMPLES / "sources.toml", lam1=1, lam2=3, mu=2)
+    assert model.observing(f"m1 + {weight.text}*m2").age.mean() == 3 + weight.value
     with suppress(aoi.AoiError):
-        model = aoi.load(EXAMPLES / "sources.toml", lam=1, mu=2)
         assert model.observing(text).age.lst(0) == 1
 
 
@@ -152,8 +222,12 @@ OF_GOALS = ["mean", "ccdf:", "lam", "2", "1e-3", "exp(", "covariance(", " and ",
 
 
 @settings(max_examples=200)
-@given(st.lists(st.sampled_from(OF_GOALS), max_size=7).map("".join))
-def test_goals(text):
+@given(NUMBERS, st.lists(st.sampled_from(OF_GOALS), max_size=7).map("".join))
+def test_goals(price, text):
+    found = aoi.solve(
+        "preemptive", lam=[1, 2], mu=1, vary="lam", minimize=f"mean + {price.text}*lam"
+    )
+    assert found.reached == pytest.approx(float(min(2 + price.value, 1.5 + 2 * price.value)))
     with suppress(aoi.AoiError):
         key = "where" if set(text) & set("<>") else "minimize"
         assert aoi.solve("preemptive", lam=[1, 2], mu=1, vary="lam", **{key: text}).value in (1, 2)

@@ -99,3 +99,9 @@ def test_examples_reduce_to_known_models():
     assert (paths.age.ccdf() - one_path.ccdf() ** 2).expand() == 0
     with pytest.raises(aoi.AoiError, match="must be positive"):
         aoi.load(EXAMPLES / "two_paths.toml", p=2)
+
+
+@pytest.mark.parametrize(("slip", "meant"), [("bussy", "busy"), ("bsy", "busy"), ("idel", "idle")])
+def test_a_misspelt_state_is_an_error(tmp_path, slip, meant):
+    with pytest.raises(aoi.AoiError, match=f"'{slip}'. Did you mean '{meant}'"):
+        load(tmp_path, with_transitions((slip, "idle")))

@@ -209,11 +209,10 @@ def test_mistakes(cli, saved, text, replacements, message):
 
 
 def test_a_transition_that_never_fires_gets_a_warning(cli, saved):
-    path = saved(WINDOW + '[[transition]]\nwhen = "n > 2"\nrate = "lam"\n')
+    path = saved(WINDOW + '[[transition]]\nwhen = "n > I"\nrate = "lam"\n')
     status, out, err = cli("derive", path, "I=2", "lam=1", "mu=1", "--show", "mean")
     assert status == 0 and "119/64" in out
     assert err.startswith(f"aoi: warning: {path}: transition 3 never fires at I = 2.")
-    assert not cli("derive", path, "I=3", "--show", "mean").err
 
 
 @pytest.mark.parametrize(
@@ -281,3 +280,9 @@ def test_a_diagram_is_a_grid_of_the_state_variables(cli, tmp_path):
     places = re.findall(r"\\node\[state\] \(\w+\) at \(([-\d.]+), ?([-\d.]+)\)", source)
     assert len(places) == 6 and [len(set(column)) for column in zip(*places, strict=True)] == [3, 2]
     assert "energy-harvesting" in pdf_text(tmp_path / "out/report.pdf")
+
+
+@pytest.mark.parametrize(("when", "size"), [("n > 1", 1), ("n > 2", 2), ("n > 9", 2)])
+def test_a_transition_that_fires_at_a_larger_size_gets_no_warning(cli, saved, when, size):
+    path = saved(WINDOW + f'[[transition]]\nwhen = "{when}"\nrate = "lam"\n')
+    assert cli("derive", path, f"I={size}", "lam=1", "mu=1", "--show", "mean")[::2] == (0, "")

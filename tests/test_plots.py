@@ -1,5 +1,6 @@
 """`aoi plot`: what is drawn, and the files."""
 
+import re
 import subprocess
 
 import numpy as np
@@ -73,3 +74,25 @@ def test_a_pdf_is_a_column_wide_with_no_type_3_font(cli):
     fonts = subprocess.check_output(["pdffonts", "a.pdf"], text=True)
     assert "TrueType" in fonts and "Type 3" not in fonts
     assert " 251.0" in subprocess.check_output(["pdfinfo", "a.pdf"], text=True)
+
+
+@pytest.mark.parametrize(
+    ("words", "axis", "least", "greatest"),
+    [
+        ("fcfs capacity=inf lam=0.98..0.999 mu=1 --show mean", "x", 0.98, 0.999),
+        ("preemptive lam=1 mu=2 x=12..20 --show cdf", "y", 0.9999877, 1),
+    ],
+)
+def test_the_ticks_of_pgfplots_have_distinct_and_true_labels(
+    cli, tmp_path, words, axis, least, greatest
+):
+    assert cli("plot", *words.split(), "--out", "a.tex").status == 0
+    source = (tmp_path / "a.tex").read_text()
+    ticks = [*map(float, re.search(axis + r"tick=\{(.*?)\}", source)[1].split(","))]
+    labels = re.findall(r"\$(.*?)\$", re.search(axis + r"ticklabels=\{(.*)\}", source)[1])
+    labels = [*map(float, labels)]
+    assert len(set(labels)) == len(ticks) >= 3
+    np.testing.assert_allclose(np.diff(labels), np.diff(ticks), rtol=1e-6)
+    place = re.search(r"coordinates \{\s*\((.*?),(.*?)\)", source)["xy".index(axis) + 1]
+    assert float(place) - ticks[0] + labels[0] == pytest.approx(least, abs=1e-7)
+    assert labels[0] <= least and labels[-1] >= greatest

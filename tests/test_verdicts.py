@@ -104,3 +104,24 @@ def test_stiff_models_and_rare_events_never_disagree(first, second, third, seed,
     else:
         model = models.multisource(first, second, third, preempt=False)
     assert quietly(model, messages=10_000, seed=seed).passed
+
+
+def test_a_run_that_misses_a_rare_branch_of_a_time_is_too_short():
+    rare = models.fcfs(1, lam=1, service="hyper(0.9999999,1,1e-6)")
+    assert float(rare.age.mean()) == pytest.approx(47621.6, rel=1e-6)
+    with warnings.catch_warnings(action="ignore", category=aoi.AoiWarning):
+        assert not aoi.simulate(rare).is_long_enough
+    assert aoi.simulate(models.fcfs(1, lam=1, service="hyper(0.9,1,1/3)"), 20_000).is_long_enough
+
+
+def test_nothing_passes_with_no_check(cli):
+    status, out, _ = cli("verify", "preemptive", "lam=15", "service=det(1)", "--law", "age")
+    assert "0 of 0" not in out and (status == 0) == (" agrees" in out)
+    status, out, _ = cli("verify", "preemptive", "lam=40", "service=gamma(41/2,20)", "--law", "age")
+    assert status == 1 and "nothing is verified" in out
+
+
+def test_a_sample_with_no_variance_fails_no_right_result(cli):
+    words = "fcfs capacity=inf lam=1e-5 service=det(1) --law delivery_age --messages 20000"
+    status, out, _ = cli("verify", *words.split())
+    assert status == 0 and "disagrees" not in out.lower()
