@@ -1,6 +1,7 @@
 """No two different symbols in one output print alike."""
 
 import re
+from functools import cache
 
 import pytest
 import sympy as sp
@@ -27,6 +28,7 @@ LETTERS = ["e", "k", "j", "z", "f", "F", "G", "A", "P1", "c1", "Delta"]
 PLAIN = "q"
 
 
+@cache
 def body(kind, place, name):
     model, values, key, show = FORMULAS[kind][place]
     tex = aoi.derive(model, values | {key: name}, show=show, format="latex")

@@ -86,9 +86,9 @@ def test_the_suffix_sets_the_format(cli, tmp_path, words, start):
 def test_options_that_are_given_twice(cli):
     words = ["preemptive", *RATES, "--show", "mean", "--show", "moment:2"]
     assert cli("derive", *words) == (0, "mean = 2\nmoment:2 = 6\n", "")
-    words = ["preemptive", "mu=1", "--for", "lam", "--where", "mean<2", "--where", "mean<=3"]
-    status, out, err = cli("solve", *words)
-    assert (status, out[:10]) == (0, "lam = 0.5\n") and "only the last" in err
+    words = ["preemptive", "mu=1", "--for", "lam", "--where", "mean<=2", "--where", "mean<=3"]
+    status, out, err = cli("solve", *words, "--digits", "3", "--digits", "4")
+    assert (status, out[:8]) == (0, "lam = 1\n") and "only the last" in err
 
 
 @pytest.mark.parametrize("name", ["mu", "maß", "速"])
@@ -238,4 +238,4 @@ def test_a_closed_pipe_as_windows_reports_it():
         main(["derive", "preemptive", "--show", "mean"])
     """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (141, "")
+    assert done.returncode == 141 and "closed the pipe" in done.stderr

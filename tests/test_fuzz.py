@@ -49,7 +49,7 @@ class Typed(NamedTuple):
 
 
 OPERATORS = {"+": operator.add, " * ": operator.mul, "/": operator.truediv}
-WRITTEN = {"2": 2, "0.5": "1/2", "1e-1": "1/10", "3^2": 9, ".25": "1/4", "2**-3": "1/8", "7.": 7}
+WRITTEN = {"2": 2, "0.5": "1/2", "1e-1": "1/10", "3^2": 9, ".25": "1/4", "2**-3": "1/8", "7.0": 7}
 NUMBERS = st.recursive(
     st.sampled_from([Typed(text, Fraction(value)) for text, value in WRITTEN.items()]),
     lambda inner: st.builds(

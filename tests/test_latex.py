@@ -102,13 +102,8 @@ def test_digits_round_the_coefficients(model):
     assert_close(read_back(tex), model.age.pdf(POINT["x"]), 1e-4)
 
 
-def test_the_warning_names_enough_digits():
+def test_a_formula_that_cancels_keeps_enough_digits():
     law = models.window(5, "1.001", 1).age
-    with pytest.warns(aoi.CancellationWarning, match=r"needs \d+ digits") as caught:
-        rough = aoi.derive(law, format="latex", digits=4)
-    needed = int(re.search(r"needs (\d+)", str(caught[0].message))[1])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        enough = aoi.derive(law, format="latex", digits=needed)
-    assert abs(read_back(rough)) > 1e3
-    assert_close(read_back(enough), law.pdf(POINT["x"]), 2e-3)
+    with pytest.warns(aoi.CancellationWarning, match=r"needs \d+ digits"):
+        enough = aoi.derive(law, format="latex", digits=4)
+    assert_close(read_back(enough), law.pdf(POINT["x"]), 1e-3)

@@ -171,8 +171,10 @@ def test_formulas_show_in_a_notebook():
     assert r"\lambda" in aoi.models.window(1)._repr_latex_()
 
 
-@pytest.mark.filterwarnings("ignore:this law has an atom")
-@pytest.mark.parametrize(("text", "median"), [("2/(s + 2)", math.log(2) / 2), (TRANSFORMS[1], 0)])
+@pytest.mark.parametrize(
+    ("text", "median"),
+    [("2/(s + 2)", math.log(2) / 2), ("2/((s + 1)*(s + 2))", math.log(2 + 2**0.5))],
+)
 def test_to_scipy(text, median):
     law = Law.from_lst(text)
     variable = law.to_scipy()
@@ -188,8 +190,8 @@ def test_to_scipy_needs_numbers():
         aoi.models.window(1).age.to_scipy()
 
 
-def test_to_scipy_warns_of_an_atom():
-    with pytest.warns(aoi.AoiWarning, match="atom of 0.5.*truncate"):
+def test_to_scipy_refuses_an_atom():
+    with pytest.raises(aoi.AoiError, match="atom of 0.5.*truncate.*numeric"):
         Law.from_lst("1/2 + 1/(4*s + 2)").to_scipy()
 
 

@@ -66,7 +66,10 @@ def test_spellings(tmp_path, text, rates):
         (edited('rate = "mu"', "rate = 0"), "transition 2.*must be positive"),
         (edited('rate = "mu"', 'rate = "-mu"'), "transition 2.*must be positive"),
         (edited('rate = "mu"', "rate = nan"), "transition 2.*not a finite"),
-        (edited('rate = "mu"', "rate = \"open('x', 'w')\""), "transition 2.*functions cannot"),
+        (
+            edited('rate = "mu"', "rate = \"open('x', 'w')\""),
+            "transition 2.*a function can take only numbers",
+        ),
         (edited('set = { packet = "0" }', ""), "never refreshed"),
         (edited('to = "idle"', 'to = "idel"'), "no transition leaves the state 'idel'"),
         (with_transitions(("a", "b"), ("b", "a")), "2 closed classes"),

@@ -186,7 +186,7 @@ def test_workers_get_the_file(cli):
         (WINDOW, ('"n < I"', '"n < lam"'), "transition 1: when: unknown size, variable or index"),
         (WINDOW, ('"n < I"', '"n"'), "uses a number as a condition"),
         (WINDOW, ('"n < I"', '"n < I && n >= 0"'), "Write and, or, not."),
-        (WINDOW, ('"n + 1"', '"n / 2"'), "Divide whole numbers with //."),
+        (WINDOW, ('"n + 1"', '"(n + 1) / 2"'), "Round the quotient with floor(...)"),
         (WINDOW, ('{ n = "n + 1" }', '{ m = "n + 1" }'), "next: unknown state variable 'm'"),
         (WINDOW, ('"n < I"', "\"__import__('os').getcwd()\""), "transition 1: when: "),
         (WINDOW, ('rate = "mu"', 'rate = "nu"'), "unknown parameter 'nu'; did you mean"),

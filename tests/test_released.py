@@ -53,7 +53,23 @@ def test_errors_and_warnings_keep_their_bases():
 
 CORRECTIONS = {
     # M/M/1 does not exist at lam = mu.
-    "derive fcfs capacity=inf --show pdf,mean --format json": ('    "lam = mu",\n', ""),
+    "derive fcfs capacity=inf --show pdf,mean --format json": (
+        *('    "lam = mu",\n', ""),
+        *("  }\n}\n", '  },\n  "conditions": [\n    "lam < mu"\n  ]\n}\n'),
+    ),
+    # The formula was wrong. Now the terms that cancel keep more digits.
+    "derive window imax=3 lam=1.001 mu=1 --digits 4": (
+        "the terms of the pdf cancel, so with 4 digits the formula is wrong. It needs 23 digits to "
+        "be right to 4.",
+        "the pdf needs 22 digits in some of its numbers to be right to 4, because its terms cancel "
+        "or magnify their errors. It keeps them.",
+        "(-1.255e18 + 7.531e14*x - 1.883e11*x**2 + 2.094e7*x**3)*exp(-3*x)",
+        "exp(-3*x) * (\n      - 1254903691324943904.872\n      + 753068073916915.6340114*x\n"
+        "      - 188319379927.2474872732*x**2\n      + 20935957.77753046886491*x**3\n    )",
+        "(1.255e18 + 5.018e14*x + 6.27e10*x**2)*exp(-3.001*x)",
+        "exp(-3.001*x) * (\n        1254903691324943906.483\n      + 501835617408028.0273524*x\n"
+        "      + 62703151671.78819918946*x**2\n    )",
+    ),
     # The chain drops a state, which may be a slip.
     "derive format1.toml mu=3 --show ccdf --format sympy": (
         "-3/(",
@@ -69,7 +85,7 @@ CORRECTIONS = {
     # The message lists all parameters, and the window has more of them.
     "derive window imx=2": ("imax, lam, mu.", "imax, lam, mu, arrival, service."),
 }
-"""Where that commit was wrong or said less: a part of its output, and what stands there instead."""
+"""Where that commit was wrong or said less: parts of its output, each with what replaces it."""
 
 
 def test_the_catalogue_only_grows(cli):
@@ -86,7 +102,9 @@ def test_command_lines(cli, tmp_path, session):
     aoi.set_limits(size=300)  # As that commit had it.
     shutil.copy(DATA / "format1.toml", tmp_path)
     command, _, expected = session.partition("\n")
-    expected = expected.replace(*CORRECTIONS.get(command, ("", "")))
+    corrections = CORRECTIONS.get(command, ())
+    for old, new in zip(corrections[::2], corrections[1::2], strict=True):
+        expected = expected.replace(old, new)
     form = ["--form=fraction"] if command.startswith(("derive", "table")) else []
     status, out, err = cli(*shlex.split(command), *form)  # People now get short forms by default.
     assert f"{err}{out}[status {status}]\n".replace(aoi.__version__, "VERSION") == expected

@@ -26,7 +26,7 @@ def test_float_and_evalf_agree_with_the_evaluator(kind, data):
     pairs += [(law.expect("x*(x + 1)"), numeric.variance() + numeric.mean() * (numeric.mean() + 1))]
     for name in (density_of(kind), "cdf", "ccdf"):
         pairs.append((getattr(law, name)(point), getattr(numeric, name)(float(point))))
-    pairs.append((law.ccdf().subs(aoi.x, point).doit(), numeric.ccdf(float(point))))
+    pairs.append((law.ccdf().subs(aoi.x, point).doit(roots=False), numeric.ccdf(float(point))))
     for expr, expected in pairs:
         assert float(expr) == pytest.approx(expected, rel=1e-9, abs=1e-300)
         assert float(expr.evalf(20)) == pytest.approx(expected, rel=1e-9, abs=1e-300)
@@ -67,7 +67,7 @@ def test_a_transform_is_refused_where_it_diverges():
 
 
 def test_convergence_that_depends_on_the_rates_is_named():
-    with pytest.warns(aoi.AoiWarning, match="diverges unless mu > 3"):
+    with pytest.warns(aoi.AoiWarning, match="diverges unless mu - 3 > 0"):
         assert Law.from_lst("mu/(s + mu)").lst(-3) == aoi.mu / (aoi.mu - 3)
 
 

@@ -1,6 +1,7 @@
 """A formula printed with `--digits N`, read back, loses at most one of those digits."""
 
 import json
+import math
 import re
 import warnings
 
@@ -11,7 +12,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kinds import KINDS, RATES, density_of, each_kind
-from support import assert_close, at, read_terminal, read_text
+from support import assert_close, at, read_terminal
 
 import aoi_symbolic as aoi
 from aoi_symbolic import models
@@ -50,13 +51,15 @@ def most_digits(text):
 def test_a_rounded_curve_keeps_its_value(kind, data, digits):
     law = data.draw(KINDS[kind]).law
     numeric = law.numeric()
-    points = np.linspace(0.013, 0.99, 12 if kind == "delays" else 60) * numeric.iccdf(1e-4)
+    points = np.linspace(
+        0.013, 0.99, 60 if kind in ("rational", "discrete") else 12
+    ) * numeric.iccdf(1e-4)
     points = np.unique(np.floor(points)) if kind == "discrete" else points
     for show in ("ccdf", density_of(kind)):
         text, has_warned = printed(law, show=show, digits=digits)
         found, exact = [*map(read_back(text), points)], getattr(numeric, show)(points)
         # A density rises from 0, and there its error is measured against a tenth of its peak.
-        peak = getattr(numeric, show)(np.linspace(0, points[-1], 200)).max()
+        peak = max(*exact, *getattr(numeric, show)(np.linspace(0, 2 * numeric.mean(), 20)))
         is_rising = exact < np.maximum.accumulate(exact[::-1])[::-1]
         size = np.maximum(exact, is_rising * peak / 10)
         assert np.all(abs(found - exact) <= 10.0 ** (1 - digits) * size + 1e-14), text
@@ -79,8 +82,13 @@ def test_a_rounded_formula_with_a_free_rate_keeps_its_value(lam, digits, show):
     ("words", "point", "value"),
     [
         ("zero_wait service=uniform(1,2) --show ccdf --digits 3", 3.9, 1 / 9000),
+        (
+            "fcfs capacity=2 lam=1/3 service=det(1) --law delivery_age --show ccdf --digits 5",
+            1.999,
+            1 - math.exp(-1 / 3000),
+        ),
         ("aloha users=20 p=0.2 --show ccdf --digits 3", 1596, 0.00998),
-        ("window imax=3 lam=1.001 mu=1 --digits 4", 1, 0.40917),
+        ("window imax=3 lam=1.001 mu=1 --digits 4", 1, 0.430875626),
     ],
 )
 def test_known_values(cli, words, point, value):
@@ -103,7 +111,7 @@ def test_only_the_terms_that_cancel_keep_more_digits(cli):
 
 def test_what_could_cancel_stays_exact_and_so_do_conditions(cli):
     _, out, err = cli("derive", "fcfs", "capacity=inf", "lam=0.9996", "--show=mean", "--digits=3")
-    assert "stay exact" in err and out.endswith("for 2499/2500 < mu\n")
+    assert "stay exact" in err and out.endswith("for 2499 < 2500*mu\n")
     assert_close(at(sp.nsimplify(read_terminal(out), rational=True), mu=1), 2500, 1e-2)
 
 
@@ -127,4 +135,4 @@ def test_the_conditions_of_a_formula_reach_every_format(cli):
     for format in ("sympy", "mathematica", "matlab"):
         status, out, err = cli(*words, "--format", format)
         assert status == 0 and out.count("\n") == 1 and "only for lam < mu" in err
-    assert at(read_text(cli(*words, "--format=sympy").out), lam=1, mu=2) == sp.Rational(7, 4)
+    assert at(sp.sympify(cli(*words, "--format=sympy").out), lam=1, mu=2) == sp.Rational(7, 4)

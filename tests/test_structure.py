@@ -88,7 +88,8 @@ def defined_in(name):
 
 
 OF_LIBRARIES = {"_replace", "_mpf_", "_prec", "_new", "_to_mpmath", "_exit"}
-"""Members of `os`, of named tuples, of mpmath and of SymPy."""
+OF_LIBRARIES |= {f"_{f}_formula" for f in ("mode", "entropy", "logentropy", "ilogcdf", "ilogccdf")}
+"""Members of `os`, of named tuples, of mpmath and of SymPy, and the hooks of a SciPy variable."""
 
 
 def hidden_members_of_others(module, tree):

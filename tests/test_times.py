@@ -117,8 +117,11 @@ def test_what_cannot_be_had_names_its_remedy(cli, words, cause):
 def test_the_new_keys_take_no_name_from_a_symbol():
     mean = aoi.derive("fcfs", capacity=1, lam=2, mu="1/2", show="mean")
     assert aoi.derive("fcfs", capacity=1, lam=2, mu="1/service", service=2, show="mean") == mean
-    with pytest.warns(aoi.AoiWarning, match="no other source"):
-        assert aoi.derive("fcfs", capacity=1, lam="other", other=2, mu=0.5, show="mean") == mean
+
+
+def test_a_value_for_other_shares_the_queue_even_if_a_value_names_it():
+    shared = aoi.derive("fcfs", capacity=1, lam=2, other=2, mu="1/2", show="mean")
+    assert aoi.derive("fcfs", capacity=1, lam="other", other=2, mu=0.5, show="mean") == shared
 
 
 def test_lists_of_times_and_of_their_arguments():

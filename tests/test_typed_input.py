@@ -107,9 +107,10 @@ NEGATIVE = [
 
 @pytest.mark.parametrize("text", NEGATIVE)
 def test_a_density_below_zero(cli, text):
-    with pytest.warns(aoi.AoiWarning, match="below zero"):
+    with pytest.raises(aoi.AoiError, match="below zero"):
         Law.from_lst(text)
-    assert "below zero" in cli("derive", "--lst", text, "--show", "mean,variance").err
+    status, out, err = cli("derive", "--lst", text, "--show", "mean,variance")
+    assert (status, out) == (2, "") and "below zero" in err
     assert cli("verify", "--lst", text).status == 1
 
 
@@ -122,7 +123,7 @@ def test_a_density_that_only_touches_zero_raises_no_doubt():
 
 def test_values_that_make_a_density_negative(cli):
     law = Law.from_lst("(1 + a*s)/(1 + s)**2")
-    with pytest.warns(aoi.AoiWarning, match="below zero"):
+    with pytest.raises(aoi.AoiError, match="below zero"):
         law.subs(a=2)
     with pytest.raises(aoi.AoiError, match="at p=2.*mass at zero"):
         Law.from_lst("p + (1 - p)/(s + 1)").subs(p=2)
@@ -139,7 +140,7 @@ def test_a_transform_outside_its_half_plane(cli):
     assert "unless lam - 3 > 0" in cli("derive", "preemptive", "mu=4", "--show", "lst:-3").err
     assert "diverges" in cli("derive", "--lst", "1/(s**2 + 3*s + 1)", "--show", "lst:-1").err
     found = aoi.solve("preemptive", mu=4, vary="lam", where="lst:-3 <= 8")
-    assert found.value == 6 and aoi.models.preemptive(1, 2).age.lst(-3) == 1
+    assert found.value == 6 and aoi.models.preemptive(1, 2).age.lst().subs(aoi.s, -3) == 1
 
 
 @pytest.mark.parametrize(
@@ -174,16 +175,18 @@ def with_slip(tmp_path, spelling):
 def test_a_misspelt_state_is_named_in_every_verb(cli, tmp_path, verb):
     name, *rest = verb.split()
     status, _, err = cli(name, with_slip(tmp_path, "bussy"), *RATES[1:], *rest)
-    assert status == 0 and len(re.findall("'bussy' of transition 5.*mean 'busy'", err)) == 1
+    assert status == 2 and len(re.findall("transition 5.*'bussy'.*mean 'busy'", err)) == 1
+    status, _, err = cli(name, with_slip(tmp_path, "serving"), *RATES[1:], *rest)
+    assert status == 0 and len(re.findall("'serving' of transition 5.*dropped", err)) == 1
 
 
 @needs_tex
-def test_a_misspelt_state_is_named_in_the_report(tmp_path):
-    with pytest.warns(aoi.AoiWarning, match="bussy"):
-        model = aoi.load(with_slip(tmp_path, "bussy"), lam=1, mu=2, alpha=1, beta=1)
-    with pytest.warns(aoi.AoiWarning, match="bussy"):
+def test_a_dropped_state_is_named_in_the_report(tmp_path):
+    with pytest.warns(aoi.AoiWarning, match="serving"):
+        model = aoi.load(with_slip(tmp_path, "serving"), lam=1, mu=2, alpha=1, beta=1)
+    with pytest.warns(aoi.AoiWarning, match="serving"):
         aoi.report(model, out=tmp_path)
-    assert "bussy" in pdf_text(tmp_path / "report.pdf")
+    assert "serving" in pdf_text(tmp_path / "report.pdf")
 
 
 @pytest.mark.parametrize("spelling", ["Busy", "busy ", "bu sy"])

@@ -111,12 +111,14 @@ def test_a_run_that_misses_a_rare_branch_of_a_time_is_too_short():
     assert float(rare.age.mean()) == pytest.approx(47621.6, rel=1e-6)
     with warnings.catch_warnings(action="ignore", category=aoi.AoiWarning):
         assert not aoi.simulate(rare).is_long_enough
-    assert aoi.simulate(models.fcfs(1, lam=1, service="hyper(0.9,1,1/3)"), 20_000).is_long_enough
+    assert aoi.simulate(
+        models.fcfs(1, lam=1, service="hyper(0.9,1,1/3)"), messages=20_000
+    ).is_long_enough
 
 
 def test_nothing_passes_with_no_check(cli):
     status, out, _ = cli("verify", "preemptive", "lam=15", "service=det(1)", "--law", "age")
-    assert "0 of 0" not in out and (status == 0) == (" agrees" in out)
+    assert status == 0 and out.endswith("1 of 1 checks agree.\n")
     status, out, _ = cli("verify", "preemptive", "lam=40", "service=gamma(41/2,20)", "--law", "age")
     assert status == 1 and "nothing is verified" in out
 

@@ -159,8 +159,10 @@ def evaluable(expr: sp.Expr) -> sp.Expr:
     is_a_number = not (expr.free_symbols or expr.has(AppliedUndef))
     if isinstance(expr, OwnNumber) or not (is_compound and is_a_number):
         return expr
+    if expr.is_Add and not (expr.has(sp.Integral) or _cancels(expr)):
+        return expr
     parts = [evaluable(part) if isinstance(part, sp.Expr) else part for part in expr.args]
-    if expr.is_Add and (expr.has(sp.Integral) or _cancels(expr)):
+    if expr.is_Add:
         return _CancellingSum(*parts, evaluate=False)
     return expr if parts == list(expr.args) else expr.func(*parts, evaluate=False)
 

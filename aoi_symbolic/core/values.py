@@ -31,7 +31,8 @@ def with_values(core: Core, rates: Rates, earlier: Mapping[str, Value] = {}) -> 
         core = core.substituted(ready)
         known |= dict.fromkeys(core.domain.names)
         pending = {key: value for key, value in pending.items() if key not in ready}
-    known_values = {**earlier, **rates, **final_values(core)} if core.domain.names else {}
+    before = final_values(core) if core.domain.names else {}
+    known_values = {**earlier, **rates, **{k: v for k, v in before.items() if not v.is_infinite}}
     again = {
         canonical(key): rate
         for key, value in known_values.items()

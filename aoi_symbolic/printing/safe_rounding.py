@@ -152,15 +152,16 @@ def _gaps_to_the_ends(piece: Piece) -> list[sp.Expr]:
 def _about_each_end(layout: Layout, gaps: Sequence[sp.Expr]) -> Iterator[Layout]:
     """The formula with its polynomial part in powers of each gap, if it has such a part."""
     (x,), y = layout.expr.free_symbols, sp.Dummy()
-    powers, others = sp.sift(sp.Add.make_args(layout.expr), lambda t: t.is_polynomial(x), True)
+    terms = sp.Add.make_args(layout.expr)
+    powers, others = sp.sift(terms, lambda term: bool(term.is_polynomial(x)), binary=True)
     for gap in gaps if sp.Add(*powers).has(x) else ():
         moved = sp.Add(*powers).xreplace({x: (y - gap.subs(x, 0)) / gap.diff(x)})
         rows = sp.collect(sp.expand(moved), y, evaluate=False)
-        terms = [
+        in_the_gap = [
             sp.Mul(c, power.xreplace({y: gap}), evaluate=False) if power != 1 else c
             for power, c in sorted(rows.items(), key=lambda row: sp.degree(row[0], y))
         ]
-        yield replace(layout, expr=sp.Add(*terms, *others, evaluate=False), summands=())
+        yield replace(layout, expr=sp.Add(*in_the_gap, *others, evaluate=False), summands=())
 
 
 def is_safe_in_doubles(layout: Layout, sampler: Sampler) -> bool:

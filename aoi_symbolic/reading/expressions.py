@@ -24,6 +24,8 @@ class Formula:
     symbols: tuple[sp.Symbol, ...]
     has_decimals: bool = field(default=False, compare=False)
     """Whether it came with floats or decimals, which may have been rounded before we got them."""
+    is_rounded: bool = field(default=False, compare=False)
+    """Whether we rounded an irrational constant in it."""
 
     @classmethod
     def of_number(cls, number: int | Fraction) -> "Formula":
@@ -73,7 +75,8 @@ def _from_text(text: str, values: Mapping[str, Formula], kind: type[Parser]) -> 
     parts = [values.get(name_of(v)) or Formula.of_symbol(v) for v in parser.symbols]
     symbols = dict.fromkeys(v for part in parts for v in part.symbols)
     has_decimals = parser.has_decimals or any(part.has_decimals for part in parts)
-    return Formula(expr, tuple(symbols), has_decimals)
+    is_rounded = isinstance(parser, ConstantParser) and parser.has_rounded
+    return Formula(expr, tuple(symbols), has_decimals, is_rounded)
 
 
 def read_number(value: object, what: str) -> Fraction:
@@ -94,7 +97,8 @@ def float_as_typed(number: sp.Float) -> str:
 
 
 def _from_sympy(expr: sp.Expr, rounds: bool) -> Formula:
-    has_floats, expr = expr.has(sp.Float), rationalised(expr)
+    has_floats, exact = expr.has(sp.Float), rationalised(expr)
+    expr = exact
     if rounds and not expr.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.I):
         expr = with_rounded_constants(expr)
     for part in sp.preorder_traversal(expr):
@@ -110,4 +114,4 @@ def _from_sympy(expr: sp.Expr, rounds: bool) -> Formula:
                 f"{quoted(part)} is not a finite rational expression. Give it a symbol of its own, "
                 "and substitute that in the result."
             )
-    return Formula(expr, tuple(sorted(expr.free_symbols, key=rank)), has_floats)
+    return Formula(expr, tuple(sorted(expr.free_symbols, key=rank)), has_floats, expr != exact)

@@ -60,9 +60,12 @@ class ConstantParser(FunctionParser):
     """It reads a rational formula in which an irrational constant, such as 10^0.3, is rounded."""
 
     advice = Parser.advice
+    has_rounded = False
 
     def formula(self) -> sp.Expr:
-        return with_rounded_constants(super().formula())
+        rounded = with_rounded_constants(exact := super().formula())
+        self.has_rounded = rounded != exact
+        return rounded
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if exponent.is_Integer or not (base.is_number and exponent.is_number):

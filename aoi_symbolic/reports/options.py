@@ -1,7 +1,7 @@
 """The options that the verbs share."""
 
+import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +10,6 @@ from ..errors import AoiError, choose
 from ..models.sources import Source
 from ..printing.notation import Notation, notation_pairs, read_notation
 from ..reading.arguments import names_in
-from ..reading.expressions import read_formula
 from ..reading.quantities import LAWS, VERSION_AGE, Quantity
 from ..shortening.formulas import FORMS
 from ..studies.comparison import Contender
@@ -70,9 +69,7 @@ def notation_for(
 
 def _is_a_number(value: object) -> bool:
     """A name that gets one is no symbol of the formulas."""
-    with suppress(AoiError):
-        return read_formula(value).number is not None
-    return False
+    return bool(re.fullmatch(r"\d*\.?\d+([/eE]-?\d+)?", str(value)))
 
 
 def _is_stem(name: str, source: Source) -> bool:

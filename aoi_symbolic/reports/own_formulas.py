@@ -44,7 +44,13 @@ def latex(
     layout = Layout.of_user(
         as_written(expr, {f: _with_its_digits(f) for f in expr.atoms(sp.Float)})
     )
-    layout = giving_way(layout, names)
+    indices = {
+        name_of(v)
+        for v in expr.free_symbols
+        for e in expr.atoms(sp.Sum, sp.Product)
+        if v in e.variables
+    }
+    layout = giving_way(layout, names - indices)  # The user's own symbol may also be an index.
     layout = replace(layout, variables=replace(layout.variables, is_short=True))
     return LatexWriter(own).display([(left.tex, layout)], room, read_label(label))
 

@@ -124,11 +124,17 @@ def _points(kind: str, law: LawCore, low: sp.Expr | None, high: sp.Expr | None) 
         own = {"lst": rates, "mgf": [-r for r in rates], "pgf": [1 / (1 + r) for r in rates]}
         return [*map(sp.Rational, own.get(kind, times))]
     start, end = sp.Rational(low or 0), high
-    farthest = sp.Rational(Fraction(law.form.quantile(_LEAST_TAIL, 4)))
+    farthest = sp.Rational(Fraction(law.form.quantile(_LEAST_TAIL, 9)))
     if end is None:
         end = max(farthest, start + sp.Rational(scales[0]))
     even = (start + (end - start) * k / _EVEN_STEPS for k in range(_EVEN_STEPS + 1))
-    points = {farthest, *even, *(start + sp.Rational(time) for time in times)}
+    last = (end - (end - start) / (_EVEN_STEPS * 3**k) for k in range(1, 5))  # It may fall to 0.
+    points = {
+        farthest,
+        *even,
+        *(p for p in last if p < farthest),
+        *(start + sp.Rational(time) for time in times),
+    }
     if law.form.is_discrete:
         points = {*map(sp.ceiling, points), *(start + k for k in range(_FIRST_SLOTS))}
     return sorted(p for p in points if p >= start and (high is None or p < high))

@@ -8,8 +8,6 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-import sympy as sp
-
 from .. import limits
 from ..errors import AoiError
 from ..models.sources import Source, Values
@@ -45,7 +43,6 @@ class Tick:
     """None for a word, such as `inf` or `ring`."""
     word: str
     was_fraction: bool
-    is_rounded: bool = False
 
     @classmethod
     def read(cls, parameter: Parameter, given: object) -> "Tick":
@@ -60,8 +57,7 @@ class Tick:
         word = "" if formula else str(given).lower()
         if formula and formula.symbols and not parameter.is_rate:
             formula, word = None, str(given)
-        is_rounded = isinstance(given, str | sp.Expr) and _as_formula(given) is None
-        return cls(value, formula, word, isinstance(given, str) and "/" in given, is_rounded)
+        return cls(value, formula, word, was_fraction=isinstance(given, str) and "/" in given)
 
     @property
     def number(self) -> Fraction | None:
@@ -70,7 +66,7 @@ class Tick:
     def _decimal(self) -> str | None:
         """The value as a decimal, if that is exact and short, or stands for an irrational one."""
         number = self.number
-        if number and self.is_rounded:
+        if number and self.formula and self.formula.is_rounded:
             return decimal_text(number, _SHORT_DECIMAL)
         if number is None or self.was_fraction or to_digits(number, _SHORT_DECIMAL) != number:
             return None

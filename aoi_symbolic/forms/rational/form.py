@@ -23,7 +23,7 @@ from ...algebra.partial_fractions import (
 )
 from ...algebra.polynomials import Ring, degree
 from ...algebra.ratio import Ratio
-from ...algebra.symbols import name_of, x
+from ...algebra.symbols import name_of, s, x
 from ...errors import AoiError, NotALaw
 from ...parameters.domain import Condition, Domain, Substitution
 from ...phases.graph import Phased
@@ -250,6 +250,11 @@ class RationalForm(Form):
         return negative_point(self._precise)
 
     def sure_conditions(self, domain: Domain) -> list[Condition] | None:
+        """A lone parameter that only scales the time leaves a distribution one."""
+        if len(symbols := self.function.ring.parameters) == 1:
+            scaled = (self.function.expr().xreplace({s: s * symbols[0] ** k}) for k in (1, -1))
+            if any(not sp.cancel(each).has(*symbols) for each in scaled):
+                return []
         return mixture_conditions(self.function, domain)
 
     @cached_property

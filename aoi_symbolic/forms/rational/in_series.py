@@ -81,9 +81,9 @@ def mixture_conditions(function: Ratio, domain: Domain) -> list[Condition] | Non
         return None
     parts = pole_parts(function)
     mixtures = [_by_partial_fractions(parts)]
-    if not all(_may_be_a_chance(weight) for weight, _ in mixtures[0]):
+    if any(sign(weight.reduced()) not in (0, 1) for weight, _ in mixtures[0]):
         orders = [parts[::-1], *islice(permutations(parts), _MOST_ORDERS)]
-        mixtures = [_by_newtons_form(function - atom, order) for order in orders]
+        mixtures += [_by_newtons_form(function - atom, order) for order in orders]
     choices = [
         [
             Condition((value + _SLACK).reduced(), sure_demand(value))
@@ -95,13 +95,13 @@ def mixture_conditions(function: Ratio, domain: Domain) -> list[Condition] | Non
     if [] in choices:
         return []
     points = list(islice(random_values(domain), _TRIED_VALUES))
+    choices = [row for row in choices if all(sign(each.value) != -1 for each in row)]
     counts = [sum(map(Domain(ring, tuple(each)).contains, points)) for each in choices]
-    best = choices[counts.index(max(counts))]
-    return None if any(sign(each.value) == -1 for each in best) else best
+    return choices[counts.index(max(counts))] if choices else None
 
 
 def sure_demand(value: Ratio) -> str:
     return (
         "this file takes only values at which the transform is sure to be a distribution, so "
-        f"{as_text(value.expr())[:80]} must not be negative. For others, emit it with numbers"
+        f"{as_text(value.expr())[:80]} has to be positive. For others, emit it with numbers"
     )
