@@ -89,7 +89,7 @@ def test_edges_quantiles_and_moments(target):
     for value, message in ((1.5, "at most 1"), (0, "positive")):
         with pytest.raises(ValueError, match=message):
             fast.pmf(1, value)
-    with pytest.raises(ValueError, match="no law"):
+    with pytest.raises(ValueError, match="no stationary distribution"):
         evaluator(law("aloha"), target).ccdf(1, 1.0)
 
 

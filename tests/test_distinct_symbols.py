@@ -13,7 +13,7 @@ from support import needs_tex, pdf_text, read_text
 import aoi_symbolic as aoi
 
 FORMULAS = {
-    "rational": [("preemptive", {}, "lam", "pdf"), ("parallel", {"servers": "c"}, "lam", "mean")],
+    "rational": [("preemptive", {}, "lam", "pdf"), ("multisource", {}, "lam", "pdf")],
     "delays": [
         ("preemptive", {"service": "det(d)"}, "lam", "ccdf"),
         ("preemptive", {"service": "general"}, "lam", "lst"),
