@@ -86,14 +86,18 @@ def render(
     context: Mapping[str, object],
     filters: Mapping[str, Callable[..., object]] | None = None,
     overrides: Folder = None,
+    edited: Callable[[str], str] = str,
 ) -> str:
-    """Render `latex/...`, `python/...` or `c/...`. A file in `overrides` replaces its namesake."""
+    """Render `latex/...`, `python/...` or `c/...`. A file in `overrides` replaces its namesake.
+
+    The text of each built-in template is `edited` first.
+    """
     check_overrides(overrides)
 
     def source(wanted: str) -> tuple[str, str, Callable[[], bool]]:
         own = _override(wanted, overrides)
         text, path = (read_text(own), own) if own else _built_in(wanted)
-        return text, str(path), lambda: True
+        return text if own else edited(text), str(path), lambda: True
 
     environment = SandboxedEnvironment(
         loader=jinja2.FunctionLoader(source),

@@ -89,3 +89,16 @@ def test_a_report_keeps_them_apart(tmp_path):
     source = (tmp_path / "report.tex").read_text()
     assert r"\mathrm{e}^{-" in source and not re.search(r"(?<![{\w])e\^\{-", source)
     assert "zero" in pdf_text(tmp_path / "report.pdf").lower()
+
+
+@needs_tex
+def test_the_letters_of_a_derivation_give_way(tmp_path):
+    aoi.report("preemptive", lam="q", mu="tau", law="delivery_age", out=tmp_path)
+    source = (tmp_path / "report.tex").read_text()
+    assert r"the state ${\check{q}}$" in source and r"transition ${\check{\tau}}$" in source
+    assert r"for positive $q$, $\tau$" in source and (tmp_path / "report.pdf").exists()
+
+
+def test_an_index_gives_way_to_a_parameter():
+    text = aoi.derive("preemptive", service="det(k)", show="ccdf")
+    assert "(n, 1, floor(x/k))" in text

@@ -50,7 +50,9 @@ def test_known_values():
 
 def test_a_later_value_may_name_an_earlier_one():
     queue = models.fcfs(1, lam=1)
-    assert queue.subs(mu="2*lam").age.mean() == queue.age.subs(mu="2*lam").mean() == sp.Rational(5, 3)
+    assert (
+        queue.subs(mu="2*lam").age.mean() == queue.age.subs(mu="2*lam").mean() == sp.Rational(5, 3)
+    )
     assert models.preemptive(1, 2).version_age("2*mu").mean() == 6
 
 

@@ -62,7 +62,10 @@ def test_phase_type_notations(time):
 
 def slotted(*probabilities):
     sent, *others = probabilities
-    transitions = [aoi.Transition(0, 0, sent, {"age": 0}), *(aoi.Transition(0, 0, p) for p in others)]
+    transitions = [
+        aoi.Transition(0, 0, sent, {"age": 0}),
+        *(aoi.Transition(0, 0, p) for p in others),
+    ]
     return aoi.markov_model(transitions, ["age"], time="slotted")
 
 
@@ -153,7 +156,10 @@ PGF = "(2+z)/(3*(2-z))"
 
 def test_a_generating_function(cli):
     law = Law.from_pgf(PGF)
-    assert [law.pmf(n) for n in range(4)] == [Fraction(1, 3), *(Fraction(2, 3 * 2**n) for n in (1, 2, 3))]
+    assert [law.pmf(n) for n in range(4)] == [
+        Fraction(1, 3),
+        *(Fraction(2, 3 * 2**n) for n in (1, 2, 3)),
+    ]
     assert law.numeric().ccdf(3) == pytest.approx(1 / 12) and law.mean() == Fraction(4, 3)
     formula = read_text(cli("derive", "--pgf", PGF, "--show", "pmf", "--format", "sympy").out)
     assert [formula.subs("x", n) for n in range(4)] == [law.pmf(n) for n in range(4)]
@@ -183,3 +189,9 @@ def test_a_generating_function_as_a_claim(cli):
 def test_what_is_no_generating_function(function, cause):
     with pytest.raises(aoi.AoiError, match=cause):
         Law.from_pgf(function)
+
+
+def test_the_report_of_a_generating_function_inverts_it_as_one(cli, tmp_path):
+    assert cli("report", "--pgf", PGF, "--no-pdf").status == 0
+    source = (tmp_path / "out" / "report.tex").read_text()
+    assert "generating function to the pmf" in source and "to the density" not in source

@@ -136,3 +136,8 @@ def test_the_conditions_of_a_formula_reach_every_format(cli):
         status, out, err = cli(*words, "--format", format)
         assert status == 0 and out.count("\n") == 1 and "only for lam < mu" in err
     assert at(sp.sympify(cli(*words, "--format=sympy").out), lam=1, mu=2) == sp.Rational(7, 4)
+
+
+def test_with_a_free_rate_it_keeps_no_digit_that_it_does_not_need(cli):
+    _, out, err = cli("derive", "window", "imax=2", "lam=0.7", "--show", "mean", "--digits", "4")
+    assert out.startswith("mean ≈ 1.429 + ") and not err

@@ -62,7 +62,12 @@ def test_every_method(kind):
     assert abs(sample.mean() - mean) < 4 * math.sqrt(variance / 400)
     of_the_other_kind = {"pdf", "logpdf", "pmf", "logpmf"} - expected.keys()
     public = {n for n in dir(variable) if n[0] != "_" and callable(getattr(variable, n))}
-    assert public - expected.keys() - of_the_other_kind <= {"sample", "plot", "reset_cache", "lmoment"}
+    assert public - expected.keys() - of_the_other_kind <= {
+        "sample",
+        "plot",
+        "reset_cache",
+        "lmoment",
+    }
 
 
 def test_the_mode_and_the_entropy_with_complex_roots():

@@ -95,7 +95,9 @@ def test_a_bound_that_holds_only_while_an_atom_passes(cli):
 
 @pytest.mark.parametrize("pole", ["lam/(1-lam)", "1/(lam**2 - 2)", "log(abs(lam - 3))"])
 def test_a_pole_is_no_minimum(cli, pole):
-    status, out, err = cli("solve", "preemptive", "mu=1", "--for=lam", "--minimize", f"mean + {pole}")
+    status, out, err = cli(
+        "solve", "preemptive", "mu=1", "--for=lam", "--minimize", f"mean + {pole}"
+    )
     assert (status, out) == (1, "") and "unbounded below" in err
 
 

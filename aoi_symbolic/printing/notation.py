@@ -132,13 +132,17 @@ class Notation:
         names = {*self.names, *self.boxes}
         return {_look((self._given(name) or name_box(name)).tex) for name in names}
 
+    def is_users(self, tex: str) -> bool:
+        """Whether one of the user's symbols prints like this."""
+        return _look(tex) in self._users_looks
+
     def box(self, name: str, default: str = "") -> Box:
         """`default` is the LaTeX that we would choose, if that is not its name."""
         usual = measured(default) if default else name_box(name)
         if not (self.names or self.boxes):
             return usual
-        is_users = not default and bool({name, name.rstrip("0123456789_")} & self.names)
-        if box := self._given(name) or (usual if is_users else None):
+        is_named = not default and bool({name, name.rstrip("0123456789_")} & self.names)
+        if box := self._given(name) or (usual if is_named else None):
             if (other := self._printed.setdefault(_look(box.tex), name)) != name:
                 raise AoiError(
                     f"{other} and {name} would both be printed as {box.tex}. Rename one, or give "

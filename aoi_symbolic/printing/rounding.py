@@ -12,7 +12,7 @@ from ..algebra.precision import working_digits
 from ..algebra.real_modes import real_modes
 from ..algebra.root_sums import RootSum
 from .layout import Layout, is_plain_compound
-from .numbers import as_float, decimal_of, float_text
+from .numbers import as_float, decimal_of, float_text, to_digits
 from .order import Summand, Variables, ordered_summands
 
 
@@ -23,21 +23,22 @@ class Rounding:
     exact_parts: Collection[sp.Expr] = ()
     """These stay as they are."""
     has_dropped_one: bool = False
-    worst_error: Fraction = Fraction()
-    """The greatest relative error of a number so far."""
+
+    def _value(self, value: sp.Expr) -> Fraction:
+        if value.is_Rational:
+            return Fraction(value.p, value.q)
+        return Fraction(decimal_of(settled_value(value, self.digits + 15) or sp.Float(0)))
 
     def number(self, value: sp.Expr) -> sp.Expr:
         """Short integers stay as they are."""
         if value.is_Integer and abs(value) < 10**self.digits:
             return value
-        if value.is_Rational:
-            exact = Fraction(value.p, value.q)
-        else:
-            exact = Fraction(decimal_of(settled_value(value, self.digits + 15) or sp.Float(0)))
-        number = as_float(exact, self.digits)
-        if exact:
-            self.worst_error = max(self.worst_error, abs(Fraction(decimal_of(number)) / exact - 1))
-        return number
+        return as_float(self._value(value), self.digits)
+
+    def error(self, value: sp.Expr) -> Fraction:
+        """The relative error of that number."""
+        exact = self._value(value)
+        return abs(Fraction(to_digits(exact, self.digits)) / exact - 1) if exact else exact
 
     def has_numeric_poles(self, expr: sp.Expr) -> bool:
         """Whether it goes by the roots of a polynomial, and has no parameter in it."""
@@ -83,7 +84,7 @@ class Rounding:
 
     def product(self, expr: sp.Expr) -> sp.Expr:
         """One number leads, and none if it rounds to 1 or -1."""
-        factors = _flat_factors(expr)
+        factors = flat_arguments(expr)
         number = self.number(sp.Mul(*(factor for factor in factors if not factor.free_symbols)))
         if number.is_Float and float_text(abs(number)) == "1":
             number, self.has_dropped_one = sp.sign(number), True
@@ -91,8 +92,10 @@ class Rounding:
         return sp.Mul(*([] if number == 1 else [number]), *rest, evaluate=False)
 
 
-def _flat_factors(expr: sp.Expr) -> list[sp.Expr]:
-    return [f for part in expr.args for f in _flat_factors(part)] if expr.is_Mul else [expr]
+def flat_arguments(expr: sp.Expr) -> list[sp.Expr]:
+    """The terms of a sum, or the factors of a product with those of each product in it."""
+    inner = (flat_arguments(p) if expr.is_Mul and p.is_Mul else [p] for p in expr.args)
+    return [part for row in inner for part in row]
 
 
 def _as_exponentials(summand: Summand, time: sp.Symbol) -> list[Summand]:

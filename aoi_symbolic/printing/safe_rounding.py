@@ -5,7 +5,6 @@ gets the digits that it needs. In any other formula a number is rounded only whe
 symbols can magnify its error.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -19,7 +18,7 @@ from ..algebra.precision import working_digits
 from ..errors import AoiError
 from .layout import Layout, Piece
 from .order import OVER_A_RANGE, Summand
-from .rounding import Rounding, terms_to_round
+from .rounding import Rounding, flat_arguments, terms_to_round
 from .text import glyphs
 
 Sampler = Callable[[sp.Expr | None, sp.Expr | None], Sequence[sp.Expr]]
@@ -192,16 +191,17 @@ def _could_cancel(expr: sp.Expr) -> Iterator[sp.Expr]:
         yield expr
 
 
-def _magnification(expr: sp.Expr, exact_parts: set[sp.Expr]) -> float:
-    """A bound on its relative error, in units of that of its numbers."""
+def _error_bound(expr: sp.Expr, exact_parts: set[sp.Expr], rounding: Rounding) -> Fraction:
+    """That of its relative error, to first order, once its numbers are rounded."""
     if expr in exact_parts or expr.is_Symbol:
-        return 0
+        return Fraction()
     if not expr.free_symbols:
-        return 1
+        return rounding.error(expr)
     if expr.is_Pow:
-        return abs(float(expr.exp)) * _magnification(expr.base, exact_parts)
-    parts = [_magnification(part, exact_parts) for part in expr.args]
-    return max(parts) if expr.is_Add else math.fsum(parts)
+        return abs(Fraction(expr.exp)) * _error_bound(expr.base, exact_parts, rounding)
+    varying, numbers = sp.sift(flat_arguments(expr), lambda part: bool(part.free_symbols), True)
+    parts = [_error_bound(p, exact_parts, rounding) for p in (*varying, expr.func(*numbers))]
+    return max(parts) if expr.is_Add else sum(parts, Fraction())
 
 
 def _for_all_values(layout: Layout, digits: int) -> Rounded:
@@ -211,10 +211,8 @@ def _for_all_values(layout: Layout, digits: int) -> Rounded:
     has_exact_parts = any(n.q > 1 or abs(n.p) >= 10**digits for n in numbers)
     if layout.expr in kept:
         return Rounded(layout, digits, has_exact_parts)
-    magnification, count = Fraction(_magnification(layout.expr, kept)), digits
-    while True:
-        rounding = Rounding(layout.variables, count, kept)
-        parts = [part for term in terms_to_round(layout) for part in rounding.summands(term)]
-        if magnification * rounding.worst_error <= _tolerance(digits):
-            return Rounded(_joined(layout, parts, [rounding]), count, has_exact_parts)
-        count += 1
+    rounding = Rounding(layout.variables, digits, kept)
+    while _error_bound(layout.expr, kept, rounding) > _tolerance(digits):
+        rounding.digits += 1
+    parts = [part for term in terms_to_round(layout) for part in rounding.summands(term)]
+    return Rounded(_joined(layout, parts, [rounding]), rounding.digits, has_exact_parts)

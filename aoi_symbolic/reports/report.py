@@ -40,6 +40,7 @@ from ..version import __version__
 from .curves_in_x import curves_of_laws
 from .drawing import content, draw
 from .options import notation_for, read_form
+from .own_letters import apart_from
 from .picture import Picture
 from .results import in_a_line, law_results, placed, special_cases
 from .typesetting import MissingTeX, typeset
@@ -176,7 +177,9 @@ def _document(
         "is_simulated": drawn_run is not None,
         "checks": checks,
     }
-    source = render("latex/report.tex.j2", context, {"text": escape}, templates)
+    source = render(
+        "latex/report.tex.j2", context, {"text": escape}, templates, partial(apart_from, notation)
+    )
     long_formulas = {FILE: "\n".join([_FILE_HEAD, *sheet.file, ""])} if sheet.file else {}
     return {"report.tex": source, **figures, **long_formulas}
 
