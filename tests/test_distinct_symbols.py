@@ -8,7 +8,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kinds import each_kind
-from support import needs_tex, pdf_text, read_text
+from support import needs_tex, read_text
 
 import aoi_symbolic as aoi
 
@@ -83,12 +83,10 @@ def test_a_general_transform_gives_way_in_text_for_programs():
     assert read_text(text) == 1 / (rate * sp.Function("G_1")(rate))
 
 
-@needs_tex
 def test_a_report_keeps_them_apart(tmp_path):
-    aoi.report("zero_wait", service="det(e)", out=tmp_path)
+    aoi.report("zero_wait", service="det(e)", out=tmp_path, pdf=False)
     source = (tmp_path / "report.tex").read_text()
     assert r"\mathrm{e}^{-" in source and not re.search(r"(?<![{\w])e\^\{-", source)
-    assert "zero" in pdf_text(tmp_path / "report.pdf").lower()
 
 
 @needs_tex

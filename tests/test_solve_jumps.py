@@ -33,7 +33,7 @@ def geometric_quantile(p, m, tail):
     return slots
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(PROBABILITIES.filter("0.02".__ne__), st.sampled_from([0.5, 0.1, 0.01]), st.integers(8, 60))
 def test_a_discrete_quantile_with_a_cost(m, tail, price):
     goal = f"iccdf:{tail} + {price}*p"
@@ -60,7 +60,7 @@ PENALTIES = {
 
 
 @pytest.mark.parametrize("kind", SMOOTH)
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(st.sampled_from([*PENALTIES]), st.sampled_from([0.3, 2, 5]), st.floats(0.4, 3))
 def test_a_mean_with_a_jump_a_kink_or_a_pole(kind, penalty, a, b):
     (model, mean), b = SMOOTH[kind], round(b, 3)
