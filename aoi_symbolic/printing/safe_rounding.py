@@ -91,7 +91,7 @@ class _Samples:
             ]
             lost = (size / max(scale, least) for size, scale in zip(sizes, scales, strict=True))
             if least and max(lost) < 10 ** (self._precision - digits - 8):
-                self._known = {expr: list(values)}
+                self._expr, self._exact = expr, list(values)
                 self._weights = [1 / scale if scale > least else 0 for scale in scales]
                 return
             self._precision *= 2
@@ -103,8 +103,9 @@ class _Samples:
             return [value_and_size(context, expr, place) for place in places]
 
     def values(self, expr: sp.Expr, precision: int | None = None) -> list[Any]:
-        known = None if precision else self._known.get(expr)
-        return known or [value for value, _ in self._values(expr, precision or self._precision)]
+        if expr == self._expr and not precision:
+            return self._exact
+        return [value for value, _ in self._values(expr, precision or self._precision)]
 
     def error(self, found: Sequence[Sequence[Any]], exact: Sequence[Sequence[Any]]) -> Any:
         """The worst relative error of a sum, from the values of its terms and the exact ones."""

@@ -14,6 +14,7 @@ from ..printing.latex_output import LatexWriter, read_font_size, read_label, rea
 from ..printing.layout import Layout, as_written
 from ..printing.notation import notation_pairs, read_math, read_notation
 from ..printing.numbers import as_float
+from ..printing.order import OVER_A_RANGE
 from ..reading.expressions import float_as_typed, read_formula
 
 
@@ -44,12 +45,8 @@ def latex(
     layout = Layout.of_user(
         as_written(expr, {f: _with_its_digits(f) for f in expr.atoms(sp.Float)})
     )
-    indices = {
-        name_of(v)
-        for v in expr.free_symbols
-        for e in expr.atoms(sp.Sum, sp.Product)
-        if v in e.variables
-    }
+    bound = {v for each in expr.atoms(*OVER_A_RANGE) for v in each.variables}
+    indices = set(map(name_of, bound & expr.free_symbols))
     layout = giving_way(layout, names - indices)  # The user's own symbol may also be an index.
     layout = replace(layout, variables=replace(layout.variables, is_short=True))
     return LatexWriter(own).display([(left.tex, layout)], room, read_label(label))
