@@ -102,6 +102,9 @@ NEGATIVE = [
     "(1 + 1e-30)*2/(s + 2) - 1e-30/(s + 1)",  # Very far out.
     "(1/(s + 1) - 2/(s + 1)**2 + 1.9999/(s + 1)**3)/0.9999",  # In a narrow dip.
     "(1 + 3*s/a)/(1 + s/a)**2",  # At every rate.
+    "2/(s + 1) - 1/(s/60 + 1)**120",  # With many poles.
+    "2/(s + 1) - 1/(2*(s/11 + 1)**22 - 1)",  # With many irrational ones.
+    "(1 + 3*s)/((1 + s)**2*(1 + 1e-200*s))",  # With rates far apart.
 ]
 
 

@@ -247,7 +247,7 @@ class RationalForm(Form):
 
     @cached_property
     def negative_at(self) -> Fraction | None:
-        return negative_point(self._precise)
+        return negative_point(self.function, self._precise)
 
     def sure_conditions(self, domain: Domain) -> list[Condition] | None:
         """A lone parameter that only scales the time leaves a distribution one."""

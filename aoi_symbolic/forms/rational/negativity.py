@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from ...algebra.ratio import Ratio
 from ...printing.numbers import to_digits
+from ...progress import track
 from ...runtime.precise import PreciseLaw
 from .poles import Pole, rough_poles
+from .series import series_density
 
-_MOST_POLES, _MOST_IRRATIONAL_POLES, _WIDEST_RATIO = 100, 20, 10**100
-"""Beyond these a scan would take many seconds, and is left out."""
-_DIGITS = 6
+_DIGITS, _TERMS_NEAR_ZERO = 6, 30
 _STEP = Fraction(5, 4)
 _STEPS_IN_A_WAVE, _WAVES, _MOST_WAVING_POLES = 8, 6, 3
 _MOST_DIPS, _STEPS_DOWN = 12, 40
@@ -37,32 +38,28 @@ def _points(poles: Sequence[Pole]) -> Iterator[Fraction]:
         yield from (step * count for count in range(1, _STEPS_IN_A_WAVE * _WAVES))
 
 
-def _poles_to_scan(law: PreciseLaw) -> list[Pole]:
-    """There are none if the density is surely positive, or if a scan would take too long."""
-    counts = [(len(factor) - 1, power) for factor, power in law.factors]
-    irrational = sum(degree * power for degree, power in counts if degree > 1)
-    is_sum_of_exponential_times = len(law.numerator) == 1 and not irrational
-    is_large = sum(degree * power for degree, power in counts) > _MOST_POLES
-    if is_sum_of_exponential_times or is_large or irrational > _MOST_IRRATIONAL_POLES:
-        return []
-    poles = rough_poles(law)
-    return poles if max(map(max, poles)) <= _WIDEST_RATIO * min(poles).decay else []
+def _is_sum_of_exponential_times(law: PreciseLaw) -> bool:
+    return len(law.numerator) == 1 and all(len(factor) == 2 for factor, _ in law.factors)
 
 
 class _Negative(Exception):
     """It carries the point."""
 
 
-def negative_point(law: PreciseLaw) -> Fraction | None:
+def negative_point(transform: Ratio, law: PreciseLaw) -> Fraction | None:
     """What it finds is sure. It can miss a dip that is far narrower than the steps of its scan."""
     if law.pdf_at_zero < 0:
         return Fraction()
-    poles = _poles_to_scan(law)
-    if not poles:
+    if not law.factors or _is_sum_of_exponential_times(law):
         return None
+    poles = rough_poles(law)
+    near_zero = 1 / max(map(max, poles)) / 16
 
     def height(x: Fraction) -> Decimal:
         """The density without the decay of its slowest term."""
+        # Near 0 the terms of many poles cancel to thousands of digits, and the series does not.
+        if x < near_zero and (total := series_density(transform, x, _DIGITS, _TERMS_NEAR_ZERO)) > 0:
+            return total
         total = law.scaled("pdf", x, _DIGITS).total
         if total < 0:
             raise _Negative(x)
@@ -70,7 +67,7 @@ def negative_point(law: PreciseLaw) -> Fraction | None:
 
     points = sorted(set(_points(poles)))
     try:
-        heights = [height(x) for x in points]
+        heights = [height(x) for x in track(points, "checking the sign of the density")]
         dips = [i for i in range(1, len(points) - 1) if _is_dip(*heights[i - 1 : i + 2])]
         for i in dips[:_MOST_DIPS]:
             _descend(height, *points[i - 1 : i + 2])

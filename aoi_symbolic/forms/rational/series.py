@@ -31,11 +31,14 @@ def reach(transform: Ratio) -> Fraction:
         return Fraction(2) ** int(context.floor(context.log(_REACH / speed, 2)))
 
 
-def series_density(transform: Ratio, x: Fraction, digits: int) -> Decimal:
-    """In powers of 1/s, the transform's coefficients are the density's derivatives at 0."""
+def series_density(transform: Ratio, x: Fraction, digits: int, terms: int = 16 * _REACH) -> Decimal:
+    """In powers of 1/s, the transform's coefficients are the density's derivatives at 0.
+
+    The series has one term for each pole, and `terms` more. The default is enough up to `reach`.
+    """
     poles, top = transform.poles(), _falling(transform.numerator())
     order = transform.pole_count()
-    count = order + 16 * _REACH
+    count = order + terms
     with working(120 + digits + 2 * order):
         series = [rounded(c) for c in [Fraction()] * (order + 1 - len(top)) + top]
         series += [Decimal(0)] * (count - len(series))
