@@ -26,6 +26,10 @@ class NoSolution(AoiError):
     """`solve` found no value, or `every_size` no formula. The message says what was reached."""
 
 
+class Disagreement(AoiError):
+    """A report was written, but one of its checks disagrees."""
+
+
 class AoiWarning(UserWarning):
     """The work was done, but a part of it is missing or doubtful."""
 

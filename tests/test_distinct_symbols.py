@@ -8,7 +8,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kinds import each_kind
-from support import needs_tex, read_text
+from support import EXAMPLES, needs_tex, read_text
 
 import aoi_symbolic as aoi
 
@@ -95,6 +95,38 @@ def test_the_letters_of_a_derivation_give_way(tmp_path):
     source = (tmp_path / "report.tex").read_text()
     assert r"the state ${\check{q}}$" in source and r"transition ${\check{\tau}}$" in source
     assert r"for positive $q$, $\tau$" in source and (tmp_path / "report.pdf").exists()
+
+
+def report_source(folder, model, values, **options):
+    aoi.report(model, values, out=folder, pdf=False, **options)
+    return (folder / "report.tex").read_text()
+
+
+@pytest.mark.parametrize(
+    ("model", "values", "expected"),
+    [
+        ("window", {"imax": 1, "lam": "p1"}, r"{\check{p}}_{1} &= \frac{p_{1}}"),
+        ("preemptive", {"lam": "U"}, r"{\check{U}}(s) &= "),
+        ("fcfs", {"capacity": 1, "lam": "S", "service": "general"}, r"\mathrm{E}[{\check{S}}]"),
+    ],
+)
+def test_the_labels_of_a_derivation_give_way(tmp_path, model, values, expected):
+    assert expected in report_source(tmp_path, model, values)
+
+
+def test_a_derivation_gives_way_to_a_state_variable(tmp_path):
+    model = tmp_path / "sources.toml"
+    model.write_text(re.sub(r"\bsource\b", "q", (EXAMPLES / "sources.toml").read_text()))
+    assert r"{\check{q}}" in report_source(tmp_path, model, {"N": 1})
+
+
+@pytest.mark.parametrize(
+    ("mu", "notation", "own"), [("sigma", None, r"\zeta"), ("mu", {"mu": r"\sigma"}, r"\sigma_{1}")]
+)
+def test_a_renamed_constant_is_the_same_in_text_and_formulas(tmp_path, mu, notation, own):
+    values = {"capacity": "inf", "arrival": "det(1)", "mu": mu}
+    source = report_source(tmp_path, "fcfs", values, notation=notation)
+    assert f"waits with the probability ${own}$" in source and f"{own} &= A(" in source
 
 
 def test_an_index_gives_way_to_a_parameter():

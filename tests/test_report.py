@@ -56,6 +56,14 @@ def test_without_tex_it_says_what_to_install(cli, tmp_path, monkeypatch):
     assert_close(latex_reader.value(mean, lam=1, mu=1), 2.5, 1e-14)
 
 
+def test_a_report_with_a_wrong_result_fails_and_shows_the_check(cli, tmp_path, monkeypatch):
+    pdf = aoi.Law.pdf
+    monkeypatch.setattr(aoi.Law, "pdf", lambda law, x: pdf(law, x) * sp.Rational(101, 100))
+    status, _, err = cli("report", "--lst", "1/(s + 1)**2", "--no-pdf")
+    assert status == 1 and "disagrees" in err
+    assert "DISAGREES" in (tmp_path / "out/report.tex").read_text()
+
+
 def steps_in_full(model):
     """Each of its equations, as the file beside a report would hold it."""
     sheet = Sheet(font_size=20)  # There is no room on the page.

@@ -48,13 +48,13 @@ def rank(parameter: sp.Symbol) -> tuple[bool, str]:
     return name_of(parameter) != "lam", parameter.name
 
 
-_OTHER_INDICES = {"k": "nm", "j": "il"}
+_OTHER_NAMES = {"k": ("n", "m"), "j": ("i", "l"), "sigma": ("zeta", "xi")}
 
 
 def fresh(name: str, *around: sp.Expr, **assumptions: bool) -> sp.Symbol:
     """A symbol called `name`, or nearly so, that does not occur in the expressions."""
     taken = {other.name for expr in around for other in expr.free_symbols}
-    name = next((n for n in (name, *_OTHER_INDICES.get(name, "")) if n not in taken), name)
+    name = next((n for n in (name, *_OTHER_NAMES.get(name, ())) if n not in taken), name)
     while name in taken:
         name += name[0]
     return sp.Symbol(name, **assumptions)

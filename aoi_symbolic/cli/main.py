@@ -11,7 +11,7 @@ from functools import cache
 
 import click
 
-from ..errors import AoiError, AoiWarning, NoSolution
+from ..errors import AoiError, AoiWarning, Disagreement, NoSolution
 from .status import OUT_OF_MEMORY, say, showing_progress
 from .supervisor import Stopped, report_stop, supervised
 from .verbs import aoi
@@ -36,7 +36,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     except click.ClickException as error:
         error.show()
         return error.exit_code
-    except NoSolution as error:
+    except (NoSolution, Disagreement) as error:
         say(f"aoi: {error}")
         return 1
     except AoiError as error:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..reading.states import State, state_name
 from .latex_text import escape
+from .notation import Notation
 
 _MOST_STATES, _MOST_LABELS, _MOST_LOOPS = 64, 40, 6
 _ROOM, _SPACING = 12.0, 3.0
@@ -37,12 +38,13 @@ class Diagram(NamedTuple):
     arrows: list[Arrow]
 
 
-def short_names(states: Sequence[State]) -> list[str]:
+def short_names(states: Sequence[State], notation: Notation) -> list[str]:
     """The names in LaTeX, or symbols for all of them if one would not fit a node."""
     names = [state_name(state) for state in states]
     if all(len(name) <= _LONGEST_NAME and "U+" not in escape(name) for name in names):
         return [escape(name) for name in names]
-    return [f"$q_{{{place + 1}}}$" for place in range(len(states))]
+    q = notation.letter("q", has_subscript=True)
+    return [f"${q}_{{{place + 1}}}$" for place in range(len(states))]
 
 
 def _grid(states: Sequence[State]) -> list[tuple[int, int]] | None:
@@ -108,7 +110,10 @@ def _bend(
 
 
 def diagram(
-    states: Sequence[State], jumps: Iterable[tuple[int, int, str]], has_variables: bool = False
+    states: Sequence[State],
+    jumps: Iterable[tuple[int, int, str]],
+    notation: Notation,
+    has_variables: bool = False,
 ) -> Diagram | None:
     """`jumps` holds (source, target, label). None if there are too many states to draw."""
     if len(states) > _MOST_STATES:
@@ -133,5 +138,5 @@ def diagram(
         else:
             angle = _bend(source, target, places, labels)
         arrows.append(Arrow(source, target, text if len(labels) <= _MOST_LABELS else "", angle))
-    named = zip(short_names(states), places, strict=True)
+    named = zip(short_names(states, notation), places, strict=True)
     return Diagram([Node(name, round(x, 2), round(y, 2)) for name, (x, y) in named], arrows)

@@ -9,7 +9,17 @@ from itertools import count
 from ..algebra.symbols import canonical
 from ..errors import AoiError, quoted, unknown
 from ..reading.arguments import find_key
-from .latex_boxes import OPERATORS, RELATIONS, STYLES, Box, bracketed, measured, name_box, script
+from .latex_boxes import (
+    OPERATORS,
+    OWN,
+    RELATIONS,
+    STYLES,
+    Box,
+    bracketed,
+    measured,
+    name_box,
+    script,
+)
 from .latex_text import GREEK, escape, greek
 
 _SIGNS = """
@@ -118,6 +128,8 @@ class Notation:
     """The names that also stand for their numbered ones."""
     names: frozenset[str] = frozenset()
     """Those of the user's symbols."""
+    mentioned: frozenset[str] = frozenset()
+    """The user's names that stand only in the text of a report, such as a state variable."""
     _printed: dict[tuple[str, ...], str] = field(default_factory=dict, compare=False)
     """The name behind each look so far."""
 
@@ -132,13 +144,19 @@ class Notation:
         names = {*self.names, *self.boxes}
         return {_look((self._given(name) or name_box(name)).tex) for name in names}
 
-    def is_users(self, tex: str) -> bool:
-        """Whether one of the user's symbols prints like this."""
-        return _look(tex) in self._users_looks
+    def letter(self, tex: str, has_subscript: bool = False) -> str:
+        """A letter that a derivation defines, with an accent if it could pass for the user's."""
+        if tex in ("f", "F") and (tex,) in self._users_looks:  # The results have these two as well.
+            return f"{{{self.tex(OWN + tex)}}}"
+        looks = self._users_looks | {_look(name_box(name).tex) for name in self.mentioned}
+        is_taken = ((tex, "_") if has_subscript else (tex,)) in {look[:2] for look in looks}
+        return rf"{{\check{{{tex}}}}}" if is_taken else tex
 
     def box(self, name: str, default: str = "") -> Box:
         """`default` is the LaTeX that we would choose, if that is not its name."""
         usual = measured(default) if default else name_box(name)
+        if name.startswith("E[") and (time := self.letter(name[2])) != name[2]:
+            usual = Box(usual.tex.replace(name[2], time), usual.width)
         if not (self.names or self.boxes):
             return usual
         is_named = not default and bool({name, name.rstrip("0123456789_")} & self.names)

@@ -8,11 +8,12 @@ from functools import partial
 from pathlib import Path
 
 from ..algebra.inversion import z_of
+from ..algebra.symbols import fresh
 from ..core.law import LawCore
 from ..core.model import ModelCore
 from ..core.reach import law_within_reach
 from ..core.values import with_values
-from ..errors import warn_of
+from ..errors import Disagreement, warn_of
 from ..files import check_file, check_folder, write_files
 from ..models.subjects import Subject, open_model
 from ..parameters.examples import example_values
@@ -24,6 +25,7 @@ from ..printing.latex_output import conditions_latex, read_font_size
 from ..printing.latex_text import escape
 from ..printing.notation import Notation
 from ..printing.numbers import decimal_text
+from ..printing.own_letters import apart_from
 from ..printing.sheet import FILE, WIDTH, Formulas, Sheet
 from ..progress import stage, track
 from ..reading.arguments import VERSION_RATE
@@ -31,7 +33,7 @@ from ..reading.quantities import LAWS, VERSION_AGE, Quantity, read_law_name, rea
 from ..rendering import Folder, check_overrides, render
 from ..shortening.conditions import of_domain
 from ..shortening.formulas import short_forms
-from ..studies.checks import check_laws
+from ..studies.checks import Verification, check_laws
 from ..studies.comparison import read_contenders
 from ..studies.keywords import yielding
 from ..studies.measures import value_of
@@ -40,7 +42,6 @@ from ..version import __version__
 from .curves_in_x import curves_of_laws
 from .drawing import content, draw
 from .options import notation_for, read_form
-from .own_letters import apart_from
 from .picture import Picture
 from .results import in_a_line, law_results, placed, special_cases
 from .typesetting import MissingTeX, typeset
@@ -133,7 +134,7 @@ def _formulas(
 
 def _document(
     model: ModelCore, first: str, templates: Folder, sheet: Sheet, font_size: int
-) -> dict[str, str | bytes]:
+) -> tuple[dict[str, str | bytes], Verification]:
     origin, domain, notation = model.origin, model.domain, sheet.notation
     example = example_values(domain)
     numeric = with_values(model, example).example()
@@ -143,12 +144,11 @@ def _document(
     at_example |= {name: with_values(law, example).example() for name, law in laws.items() if law}
     formulas = _formulas(model, laws, sheet, font_size)
     checks, run = check_laws(numeric, at_example, MESSAGES, 0, is_quick=True)
-    if not checks:
-        warn_of(["a check disagrees, or none could be judged; see the report's last table."])
     drawn_run = run if run and run.is_long_enough else None
     figures = _figures(at_example, drawn_run, notation)
     symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x", VERSION_RATE)}
     symbols["z"] = notation.tex(z_of(domain.ring).name)
+    symbols["sigma"] = notation.tex(fresh("sigma", *domain.ring.parameters).name)
     symbols |= {"e": notation.tex(OWN + "e")}
     symbols |= {f: notation.tex(OWN + f + (RENAMED if f in domain.names else "")) for f in "GA"}
     symbols |= {name: random_variable(name, notation) for name in (*LAWS, VERSION_AGE)}
@@ -181,7 +181,7 @@ def _document(
         "latex/report.tex.j2", context, {"text": escape}, templates, partial(apart_from, notation)
     )
     long_formulas = {FILE: "\n".join([_FILE_HEAD, *sheet.file, ""])} if sheet.file else {}
-    return {"report.tex": source, **figures, **long_formulas}
+    return {"report.tex": source, **figures, **long_formulas}, checks
 
 
 @yielding("form", "notation", "font_size", "observe")
@@ -203,7 +203,8 @@ def report(
     """Write `report.tex`, its figures and `report.pdf` into the folder `out`; return their paths.
 
     Formulas that are too long to read go to `report-formulas.txt`. `law` comes first. Where TeX is
-    missing, an `AoiWarning` says what to install.
+    missing, an `AoiWarning` says what to install. If a check disagrees, the files are written and
+    an `AoiError` is raised.
     """
     law = read_law_name(law)
     check_overrides(templates)
@@ -213,8 +214,10 @@ def report(
     (subject,) = read_contenders(model, {**(values or {}), **named}, None, observe, [law])
     own = notation_for(notation, [subject])
     opened = open_model(subject.source, subject.values)
+    mentioned = [*dict(opened.origin.settings), *opened.route.state_variables]
+    own = replace(own, mentioned=frozenset(mentioned))
     sheet = Sheet(own, partial(short_forms, domain=opened.domain) if is_short else list, size)
-    files = _document(opened, law, templates, sheet, size)
+    files, checks = _document(opened, law, templates, sheet, size)
     absence = ""
     try:
         if pdf:
@@ -226,4 +229,11 @@ def report(
         absence += f" {folder / 'report.pdf'} is from an earlier run."
     if absence:
         warn_of([absence.strip()])
+    if any(check.agrees is False for check in checks.checks):
+        raise Disagreement(
+            f"a check in the last table of {folder / 'report.tex'} disagrees, so do not use its "
+            "results. To rule out chance, run aoi verify with another --seed."
+        )
+    if not checks:
+        warn_of(["no check could be judged; run aoi verify with more --messages."])
     return [folder / name for name in files]

@@ -100,7 +100,8 @@ def _transitions(
 
 def _description(chain: Chain, sheet: Sheet, is_slotted: bool) -> dict[str, Any]:
     """The fields of a `ChainDescription`, without its kind."""
-    short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
+    short = short_names(chain.states, sheet.notation)
+    names = [escape(state_name(q)) for q in chain.states]
     rows, arrows = _transitions(chain, sheet, is_slotted)
     return {
         "states": len(names),
@@ -110,7 +111,9 @@ def _description(chain: Chain, sheet: Sheet, is_slotted: bool) -> dict[str, Any]
         "is_slotted": is_slotted,
         "transitions": rows,
         "transition_count": len(chain.jumps),
-        "diagram": diagram(chain.states, arrows, has_variables=bool(chain.variables)),
+        "diagram": diagram(
+            chain.states, arrows, sheet.notation, has_variables=bool(chain.variables)
+        ),
     }
 
 
@@ -132,7 +135,8 @@ def joint_steps(walk: JointWalk, sheet: Sheet, is_slotted: bool) -> JointSteps:
 
 def chain_steps(walk: BackwardWalk, sheet: Sheet, is_slotted: bool) -> ChainSteps:
     chain = walk.chain
-    short, names = short_names(chain.states), [escape(state_name(q)) for q in chain.states]
+    short = short_names(chain.states, sheet.notation)
+    names = [escape(state_name(q)) for q in chain.states]
     description, has_symbols = _description(chain, sheet, is_slotted), short != names
     subscripts = [name.strip("$") if has_symbols else rf"\text{{{name}}}" for name in short]
     equations = WalkEquations(walk, sheet, subscripts, is_slotted)

@@ -54,6 +54,10 @@ class OnAChain(Route, PhaseSource):
     def ages(self) -> Sequence[str]:
         return self.chain.ages
 
+    @property
+    def state_variables(self) -> Sequence[str]:
+        return self.chain.variables
+
     def with_its_chain(self, build: Callable[[Chain], Route]) -> Route:
         return build(self.chain)
 

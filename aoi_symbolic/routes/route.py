@@ -97,6 +97,11 @@ class Route(ABC):
         return ("monitor",)
 
     @property
+    def state_variables(self) -> Sequence[str]:
+        """The user's names for the parts of a state."""
+        return ()
+
+    @property
     def observed_age(self) -> str | None:
         """None if it observes a quantity made of several."""
         return self.ages[0]

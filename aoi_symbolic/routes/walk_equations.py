@@ -18,6 +18,7 @@ from ..printing.latex_boxes import measured
 from ..printing.latex_text import escape
 from ..printing.layout import Layout
 from ..printing.order import Variables
+from ..printing.own_letters import own_math
 from ..printing.plain import printable
 from ..printing.sheet import Formulas, Sheet, Statement
 from ..reading.states import state_name
@@ -59,11 +60,13 @@ class WalkEquations:
     def probability(self, state: int) -> sp.Expr:
         if len(self.subscripts) == 1:
             return sp.S.One
-        return self._unknown("pi_", rf"\pi_{{{self.subscripts[state]}}}", sp.Integer(state + 1))
+        pi = self.sheet.notation.letter(r"\pi", has_subscript=True)
+        return self._unknown("pi_", f"{pi}_{{{self.subscripts[state]}}}", sp.Integer(state + 1))
 
     def _transform(self, letter: str, number: int | None = None) -> sp.Expr:
         index = "" if number is None else f"_{{{number}}}"
-        tex = f"{letter}{index}({self.sheet.notation.tex(self._variable.name)})"
+        notation = self.sheet.notation
+        tex = f"{own_math(notation, letter + index)}({notation.tex(self._variable.name)})"
         return self._unknown(f"{letter}{number or ''}", tex, self._variable)
 
     def statement(self, unknown: sp.Expr, right: sp.Expr) -> Statement:
@@ -118,7 +121,7 @@ class WalkEquations:
     def age(self) -> Walk:
         one = Ratio.constant(self.walk.chain.ring, 1)
         starts = [(one, phase) for phase in self.walk.starts]
-        left = rf"\tilde f({self.sheet.notation.tex('s')})"
+        left = rf"\tilde {self.sheet.notation.letter('f')}({self.sheet.notation.tex('s')})"
         whole = self._transform("G") if self.is_slotted else self._unknown("lst", left, s)
         graph = {phase: self.walk.phases[phase] for phase in self.walk.phases if phase.ages}
         return self._walk("age-walk", whole, starts, graph.items(), self._of_phase)

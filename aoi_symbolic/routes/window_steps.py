@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import sympy as sp
 
@@ -14,6 +15,7 @@ from ..printing.latex_boxes import Box
 from ..printing.latex_output import inline
 from ..printing.layout import Layout
 from ..printing.numbers import decimal_text
+from ..printing.own_letters import own_math
 from ..printing.sheet import Formulas, Sheet, Statement
 from .route import Steps
 
@@ -74,6 +76,7 @@ def _heavy_load(size: int) -> str:
 def window_steps(palm: PalmInversion, sheet: Sheet) -> WindowSteps:
     size, states = palm.imax, range(palm.imax + 1)
     lam, mu, s = (sheet.notation.tex(name) for name in ("lam", "mu", "s"))
+    own = partial(own_math, sheet.notation)
     pairs = [(before, after) for after in range(size) for before in range(after + 1, size + 1)]
     jumps = [(i, j, f"${mu}$" if j < i else f"${lam}$") for i, j in palm.rates]
 
@@ -86,9 +89,13 @@ def window_steps(palm: PalmInversion, sheet: Sheet) -> WindowSteps:
     return WindowSteps(
         kind="window",
         imax=size,
-        diagram=diagram([(n,) for n in states], jumps) if size <= _LARGEST_DRAWN else None,
+        diagram=diagram([(n,) for n in states], jumps, sheet.notation)
+        if size <= _LARGEST_DRAWN
+        else None,
         stationary=some(
-            "stationary", size + 1, ((f"p{n}", f"p_{{{n}}}", palm.stationary[n]) for n in states)
+            "stationary",
+            size + 1,
+            ((f"p{n}", own(f"p_{{{n}}}"), palm.stationary[n]) for n in states),
         ),
         intensity=some(
             "intensity", 1, (("intensity", rf"\hat{{{lam}}}", each.intensity) for each in [palm])
@@ -97,32 +104,38 @@ def window_steps(palm: PalmInversion, sheet: Sheet) -> WindowSteps:
             "reversed-rates",
             len(palm.rates),
             (
-                (f"Q_reversed[{j}, {i}]", f"Q'_{{{j},{i}}}", palm.reversed_rates[j, i])
+                (f"Q_reversed[{j}, {i}]", own(f"Q'_{{{j},{i}}}"), palm.reversed_rates[j, i])
                 for i, j in sorted(palm.rates, key=lambda jump: jump[::-1])
             ),
         ),
         jump_probabilities=some(
             "palm-probabilities",
             size,
-            ((f"palm{n}", rf"p^\circ_{{{n},n}}", palm.jump_probability(n, 0)) for n in states[1:]),
+            (
+                (f"palm{n}", own(rf"p^\circ_{{{n},n}}"), palm.jump_probability(n, 0))
+                for n in states[1:]
+            ),
         ),
         forward=some(
             "forward-parts",
             size + 1,
-            ((f"h{n}(s)", rf"\tilde h_{{{n}}}({s})", palm.forward[n]) for n in reversed(states)),
+            (
+                (f"h{n}(s)", own(rf"\tilde h_{{{n}}}") + f"({s})", palm.forward[n])
+                for n in reversed(states)
+            ),
         ),
         backward=some(
             "backward-parts",
             len(pairs),
             (
-                (f"g{i}_{j}(s)", rf"\tilde g_{{{i},{j}}}({s})", palm.backward[j][i])
+                (f"g{i}_{j}(s)", own(rf"\tilde g_{{{i},{j}}}") + f"({s})", palm.backward[j][i])
                 for i, j in pairs
             ),
         ),
         delivered=some(
             "deliveries",
             size,
-            ((f"A{n}(s)", f"A_{{{n}}}({s})", palm.delivered[n]) for n in range(size)),
+            ((f"A{n}(s)", own(f"A_{{{n}}}") + f"({s})", palm.delivered[n]) for n in range(size)),
         ),
         matrices=_matrices(palm, sheet),
         heavy_load=_heavy_load(size),

@@ -32,6 +32,10 @@ class WrapperRoute(Route):
         return self.inner.ages
 
     @property
+    def state_variables(self) -> Sequence[str]:
+        return self.inner.state_variables
+
+    @property
     def observed_age(self) -> str | None:
         return self.inner.observed_age
 

@@ -2,8 +2,7 @@
 
 import re
 
-from ..printing.latex_boxes import OWN
-from ..printing.notation import Notation
+from .notation import Notation
 
 _TOKEN = re.compile(
     r"""
@@ -14,8 +13,6 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
-_IN_LABELS = ("f", "F")
-"""The formulas of a report have these too, and the notation chooses what replaces them."""
 
 
 def apart_from(notation: Notation, template: str) -> str:
@@ -26,10 +23,11 @@ def apart_from(notation: Notation, template: str) -> str:
         nonlocal is_math
         is_math ^= bool(token["border"])
         letter = token["letter"]
-        if not (is_math and letter and notation.is_users(letter)):
-            return token[0]
-        if letter in _IN_LABELS:
-            return f"{{{notation.tex(OWN + letter)}}}"
-        return letter if token["subscript"] else rf"{{\check{{{letter}}}}}"
+        return notation.letter(letter, bool(token["subscript"])) if is_math and letter else token[0]
 
     return _TOKEN.sub(replaced, template)
+
+
+def own_math(notation: Notation, tex: str) -> str:
+    """The same for a label that the code writes, so that it matches the text around it."""
+    return apart_from(notation, f"${tex}$")[1:-1]
