@@ -7,15 +7,18 @@ BIN := $(VENV)/bin
 # The processes fill the cores, so more threads would only wait for each other.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile \
 	--no-loadscope-reorder
-EXACT_TESTS := $(addprefix tests/test_, engine.py formats.py law.py model_files.py palm_matrices.py \
-	released.py window.py hard_inputs.py::test_exact_forms latex.py::test_reads_back \
-	reference.py::test_exact_law every_size.py::test_known_means)
-QUICK_TESTS := $(addprefix tests/test_, algebra_engines.py edge_values.py law.py plots.py tables.py \
-	released.py::test_command_lines cli.py::test_bad_input_names_its_cause \
-	cli.py::test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly \
-	faults.py::test_options_that_are_given_twice solve_formulas.py)
+EXACT_TESTS := $(addprefix tests/, solvers/test_shs.py solvers/test_palm.py \
+	solvers/test_palm_matrices.py solvers/test_reference.py::test_exact_law spec/test_model_files.py \
+	distributions/test_law.py distributions/test_hard_inputs.py::test_exact_forms \
+	analysis/test_every_size.py::test_known_means output/test_formats.py \
+	output/test_latex.py::test_reads_back api/test_released.py pickles)
+DEPENDENCY_TESTS := $(addprefix tests/, algebra spec/test_edge_values.py distributions/test_law.py \
+	analysis/test_solve_formulas.py output/test_plots.py output/test_tables.py \
+	api/test_released.py::test_command_lines cli/test_cli.py::test_bad_input_names_its_cause \
+	cli/test_cli.py::test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly \
+	cli/test_faults.py::test_options_that_are_given_twice)
 
-.PHONY: demo paper test test-quick test-sympy lint benchmark notebooks
+.PHONY: demo paper test test-fast test-dependencies test-sympy lint benchmark notebooks
 
 demo: $(VENV)/with-demo
 	$(BIN)/aoi derive window imax=3
@@ -31,14 +34,18 @@ test: $(VENV)/with-test
 	$(BIN)/python -m compileall -q aoi_symbolic
 	$(PYTEST)
 
+# It needs no TeX, Octave or compiler.
+test-fast: $(VENV)/with-test
+	$(PYTEST) -m "not slow and not needs"
+
 # A part that uses every dependency.
-test-quick: $(VENV)/with-test
-	$(PYTEST) $(QUICK_TESTS)
+test-dependencies: $(VENV)/with-test
+	$(PYTEST) $(DEPENDENCY_TESTS)
 
 # The symbolic window of 20 alone would take SymPy's rings longer than all other tests together.
 test-sympy: $(VENV)/with-test
 	AOI_ALGEBRA=sympy $(PYTEST) $(EXACT_TESTS) \
-		--deselect "tests/test_window.py::test_orders_of_the_poles[20]"
+		--deselect "tests/solvers/test_palm.py::test_orders_of_the_poles[20]"
 
 lint: $(VENV)/with-dev
 	$(BIN)/ruff check .

@@ -8,30 +8,29 @@ from importlib import import_module
 from threading import RLock as _RLock
 from typing import TYPE_CHECKING
 
-from . import former_modules as _former_modules
 from .errors import AoiError, AoiWarning, CancellationWarning, NoSolution
 from .limits import set_limits
+from .pickles import install as _install_pickles
 from .version import __version__
 
 if TYPE_CHECKING:
     from . import models
     from .algebra.symbols import lam, mu, s, x, z
-    from .faces.law import Law
-    from .faces.model import Model
-    from .faces.palm import palm
-    from .models.definition import Transition, markov_model
-    from .models.file import load
-    from .reports.derivation import derive
-    from .reports.emission import emit
-    from .reports.every_size import every_size
-    from .reports.figures import plot
-    from .reports.own_formulas import latex
-    from .reports.report import report
-    from .reports.tables import table
-    from .shortening.formulas import shorten
-    from .studies.simulation import simulate
-    from .studies.solving.verb import solve
-    from .studies.verification import verify
+    from .analysis.short_forms.formulas import shorten
+    from .api.derive import derive
+    from .api.emit import emit
+    from .api.every_size import every_size
+    from .api.latex import latex
+    from .api.law import Law
+    from .api.model import Model
+    from .api.own_models import Transition, load, markov_model
+    from .api.palm import palm
+    from .api.plot import plot
+    from .api.report import report
+    from .api.simulate import simulate
+    from .api.solve import solve
+    from .api.table import table
+    from .api.verify import verify
 
 __all__ = [
     "AoiError",
@@ -66,30 +65,22 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Law": "faces.law",
-    "Model": "faces.model",
-    "Transition": "models.definition",
-    "derive": "reports.derivation",
-    "emit": "reports.emission",
-    "every_size": "reports.every_size",
-    "latex": "reports.own_formulas",
-    "load": "models.file",
-    "markov_model": "models.definition",
-    "palm": "faces.palm",
-    "plot": "reports.figures",
-    "report": "reports.report",
-    "shorten": "shortening.formulas",
-    "simulate": "studies.simulation",
-    "solve": "studies.solving.verb",
-    "table": "reports.tables",
-    "verify": "studies.verification",
+    "Law": "api.law",
+    "Model": "api.model",
+    **dict.fromkeys(["Transition", "load", "markov_model"], "api.own_models"),
+    **{
+        name: f"api.{name}"
+        for name in ["derive", "emit", "every_size", "latex", "palm", "plot"]
+        + ["report", "simulate", "solve", "table", "verify"]
+    },
+    "shorten": "analysis.short_forms.formulas",
     **dict.fromkeys(["lam", "mu", "s", "x", "z"], "algebra.symbols"),
 }
 
 _LOADING = _RLock()
 """Python lets a thread use a package that another is still importing, with half its catalogue."""
 
-_former_modules.register()
+_install_pickles()
 
 if not TYPE_CHECKING:
 

@@ -2,7 +2,8 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -14,7 +15,7 @@ class LimitError(AoiError):
     """Input that is past one of the adjustable limits."""
 
 
-class NotALaw(AoiError):
+class NotADistribution(AoiError):
     """A transform, or a limit of one, that belongs to no distribution. Other values may do."""
 
 
@@ -81,3 +82,25 @@ def choose(kind: str, given: object, known: Iterable[str]) -> str:
     if not isinstance(given, str) or given not in names:
         raise unknown(kind, given, names)
     return given
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with nothing that a terminal or a compiler would act on."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of the message of any error that the block raises."""
+    try:
+        yield
+    except AoiError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def never_refreshed(place: str, weight: str = "rate") -> NotADistribution:
+    """The error for values, named in `place`, at which no update is ever delivered."""
+    return NotADistribution(
+        f"at {place} the age is never refreshed, so it grows without bound. A {weight} on the "
+        "way of the updates must be positive."
+    )

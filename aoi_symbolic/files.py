@@ -1,7 +1,8 @@
 """Reading files as editors save them, and writing files so that a failure loses nothing."""
 
-import codecs
 import errno
+import io
+import json
 import os
 import secrets
 import shutil
@@ -13,17 +14,11 @@ from pathlib import Path
 from . import limits
 from .errors import AoiError, quoted
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _MOST_LINKS = 40
 
 
 def read_text(path: Path) -> str:
-    """The text of a UTF-8, UTF-16 or UTF-32 file, with any line ends."""
+    """The text of a UTF-8 or UTF-16 file, with any line ends."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.limit("file_bytes") + 1)
@@ -32,14 +27,11 @@ def read_text(path: Path) -> str:
             f"cannot read {quoted(str(path), 200)}: {_reason(error)}. Check the path."
         ) from None
     limits.check("file_bytes", len(data), f"the size of {path}")
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8-sig")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
     try:
-        text = data.decode(encoding)
+        return io.TextIOWrapper(io.BytesIO(data), json.detect_encoding(data)).read()
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise AoiError(f"{path}: line {line} is not UTF-8 or UTF-16. Save it as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_folder(folder: Path) -> None:

@@ -8,7 +8,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 Stages = dict[object, str]
-"""The labels of the stages under way, the outermost first."""
+"""The labels of the stages in transit, the outermost first."""
 
 _followed: ContextVar[Stages | None] = ContextVar("stages", default=None)
 

@@ -14,8 +14,8 @@ import numpy as np
 from baseline import lambdified
 
 import aoi_symbolic as aoi
-from aoi_symbolic.reports.drawing import draw
-from aoi_symbolic.reports.picture import Curve, Picture
+from aoi_symbolic.output.figures.drawing import draw
+from aoi_symbolic.output.figures.picture import Curve, Picture
 
 ULP = 2.0**-52
 LOADS = (1e-6, 1e-3, 0.1, 0.5, 1 - ULP / 2, 1, 1 + ULP, 1 + 1e-12, 1 + 1e-6, 1.001, 2, 3 + 2 * ULP)

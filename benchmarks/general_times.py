@@ -12,7 +12,7 @@ import numpy as np
 from derivation import LAWS, in_fresh_process, time_baseline
 
 import aoi_symbolic as aoi
-from aoi_symbolic.faces.access import core_of
+from aoi_symbolic.api.access import core_of
 
 ROWS = json.loads((Path(__file__).parents[1] / "tests/data/reference-general.json").read_text())
 QUEUES = list({(row["model"], *row["arguments"].items()): None for row in ROWS})
@@ -36,7 +36,7 @@ def time_queue(name, *arguments):
 
 def worst_error(law, source):
     """Of the emitted module against 20 digits, at random points down to a tail of 1e-30."""
-    module, form, worst = {}, core_of(law).form, 0.0
+    module, form, worst = {}, core_of(law).distribution, 0.0
     exec(source, module)
     for x in module["iccdf"](10 ** -(30 * np.random.default_rng(0).random(12) ** 3)):
         for curve in ("pdf", "cdf", "ccdf"):

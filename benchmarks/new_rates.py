@@ -13,10 +13,10 @@ import scipy.linalg
 import sympy as sp
 
 import aoi_symbolic as aoi
-from aoi_symbolic.faces.access import core_of
-from aoi_symbolic.phases.arithmetic import Decimals
-from aoi_symbolic.phases.solution import Solution
-from aoi_symbolic.runtime.decimals import rounded
+from aoi_symbolic.api.access import core_of
+from aoi_symbolic.distributions.numerics.decimals import rounded
+from aoi_symbolic.distributions.phase_type.arithmetic import Decimals
+from aoi_symbolic.distributions.phase_type.solution import GraphSolution
 
 POINT, TAIL, ROUNDS = 3.0, 1e-3, 7
 MODELS = {
@@ -40,8 +40,8 @@ def best_seconds(rivals):
 
 def dense_phases(law, lam):
     """The start, the matrix and the masses of the same phases that the evaluators step through."""
-    graph, rates = core_of(law.subs(lam=lam, mu=1)).form.phased()
-    solution = Solution(graph, [rounded(rate.number()) for rate in rates], Decimals())
+    graph, rates = core_of(law.subs(lam=lam, mu=1)).distribution.graph
+    solution = GraphSolution(graph, [rounded(rate.number()) for rate in rates], Decimals())
     count, rates = len(graph.phases), [*map(float, solution.rates)]
     nodes, start = [*np.eye(count)], np.zeros(count)
     for earlier, phase in graph.sums:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import hypothesis
 import pytest
+from support import is_installed
 
 from aoi_symbolic.cli.main import main
 
@@ -27,6 +28,15 @@ LONG_FILES = [
 
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in LONG_FILES)
+
+
+def pytest_runtest_setup(item):
+    """A test that lacks a program skips on a user's machine, and never in CI."""
+    needed = (name for mark in item.iter_markers("needs") for name in mark.args)
+    if not os.environ.get("CI") and (
+        missing := [name for name in needed if not is_installed(name)]
+    ):
+        pytest.skip(f"no {missing}")
 
 
 class Outcome(NamedTuple):

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import aoi_symbolic as aoi
-from aoi_symbolic.codegen.specification import COUNT_FUNCTIONS, FUNCTIONS, MOMENTS
+from aoi_symbolic.output.codegen.specification import COUNT_FUNCTIONS, FUNCTIONS, MOMENTS
 
 ERRORS = {"aoi:accuracy": ArithmeticError, "aoi:rates": ValueError}
 _numbers, _lock = itertools.count(), threading.Lock()

@@ -1,12 +1,12 @@
 """What several test files share."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
 import sys
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 import mpmath
@@ -25,16 +25,16 @@ REFERENCE = json.loads((DATA / "reference.json").read_text())
 """Values to 20 digits, from an independent derivation in ball arithmetic."""
 
 
-def _is_installed(name):
+@cache
+def is_installed(name):
     if "." not in name:
         return bool(shutil.which(name))
-    return _is_installed("kpsewhich") and bool(subprocess.getoutput(f"kpsewhich {name}"))
+    return is_installed("kpsewhich") and bool(subprocess.getoutput(f"kpsewhich {name}"))
 
 
 def needs(*names):
-    """Programs, or files of TeX. It skips on a user's machine, and never in CI."""
-    missing = [name for name in names if not _is_installed(name)]
-    return pytest.mark.skipif(bool(missing) and not os.environ.get("CI"), reason=f"no {missing}")
+    """A mark for programs, or files of TeX. See `pytest_runtest_setup` in conftest.py."""
+    return pytest.mark.needs(*names)
 
 
 needs_tex = needs("pdflatex", "pdftotext", "IEEEtran.cls", "booktabs.sty", "tikz.sty")
@@ -44,6 +44,21 @@ TARGET_MARKS = {"numpy": (), "mpmath": (), "lambdify": (), "c": needs_cc, "matla
 TARGETS = [pytest.param(name, marks=marks) for name, marks in TARGET_MARKS.items()]
 C, MATLAB = TARGETS[-2:]
 _evaluators = {}
+TARGET_KINDS = (("numpy", "mpmath", "lambdify"), ("c", "matlab"))
+"""Evaluators in Python, and those that repeat its method in another language."""
+
+
+def with_target_kinds(cases, key=repr, is_possible=lambda case, target: True):
+    """Each case with one target of each kind. The targets take turns, so each meets many cases.
+
+    Cases with the same `key` get the same targets, and can share their evaluators.
+    """
+    turns = {}
+    for case in cases:
+        turn = turns.setdefault(key(case), len(turns))
+        for kind in TARGET_KINDS:
+            if names := [name for name in kind if is_possible(case, name)]:
+                yield case, names[turn % len(names)]
 
 
 def promised(target, tolerance):

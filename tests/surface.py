@@ -3,7 +3,7 @@
 import inspect
 
 import aoi_symbolic as aoi
-from aoi_symbolic.cli.verbs import aoi as command
+from aoi_symbolic.cli.commands import aoi as command
 
 
 def _arguments(function):

@@ -1,15 +1,19 @@
 """The examples of the README and the manual run, and print what they show."""
 
 import doctest
+import io
 import os
 import re
+import shlex
 import subprocess
 import sysconfig
+from contextlib import redirect_stderr, redirect_stdout
 
 import pytest
 from support import EXAMPLES, ROOT, needs_cc, needs_tex
 
 import aoi_symbolic as aoi
+from aoi_symbolic.cli.main import main
 from aoi_symbolic.limits import DEFAULTS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -20,6 +24,19 @@ def blocks(page):
 
 
 def shell(command):
+    """What a command prints. A plain `aoi` command runs in this process, which saves its start."""
+    if command.startswith("aoi ") and not re.search(
+        r"[|&;<>$`#]", re.sub(r"'.*?'|\"[^$]*?\"", "", command)
+    ):
+        printed = io.StringIO()
+        with (
+            redirect_stdout(printed),
+            redirect_stderr(printed),
+            pytest.raises(SystemExit) as ending,
+        ):
+            main(shlex.split(command)[1:])
+        assert ending.value.code == 0, printed.getvalue()
+        return printed.getvalue()
     path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
     options = {"env": os.environ | {"PATH": path}, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
     return subprocess.check_output(["bash", "-o", "pipefail", "-c", command], **options)

@@ -3,7 +3,9 @@
 import ast
 import inspect
 import re
+from collections import Counter
 from functools import cache
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -11,28 +13,27 @@ import pytest
 from support import ROOT
 
 import aoi_symbolic as aoi
-from aoi_symbolic.forms.form import Form
-from aoi_symbolic.routes.route import Route
+from aoi_symbolic.distributions import abilities
+from aoi_symbolic.distributions.base import Distribution
+from aoi_symbolic.solvers.selection import SOLVERS
 
-LAYERS = ["algebra", "reading", "printing", "parameters", "shortening", "phases", "derivation"]
-LAYERS += [
-    "times",
-    "queues",
-    "simulators",
-    "runtime",
-    "forms",
-    "routes",
-    "core",
-    "codegen",
-    "faces",
-    "models",
-    "studies",
-    "reports",
+PARTS = [
+    "algebra",
+    "spec",
+    "distributions",
+    "solvers",
+    "analysis",
+    "output",
+    "api",
+    "pickles",
     "cli",
 ]
-VERBS = ("studies", "reports", "cli")
-DOORS = ("__init__", "__main__", "pickles")
-"""The modules through which Python enters the package."""
+LAYERS = [*PARTS[:6], "pipeline", *PARTS[6:8], "models", "cli"]
+"""The parts, and the two modules that stand among them."""
+COMMANDS = ("analysis", "output", "pipeline", "api", "cli")
+KNOWING_A_KIND = ("output.report.", "output.codegen.", "output.tables.cells", "api.law", "api.palm")
+"""These explain a solver's method, or need a rational transform."""
+DOORS = ("__init__", "__main__")
 PACKAGE = Path(aoi.__file__).parent
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
@@ -45,7 +46,7 @@ def folder(module):
 
 
 def imported(module, tree):
-    """Each imported name in full, as in `aoi_symbolic.algebra.ratio.Ratio`."""
+    """Each imported name in full, as in `aoi_symbolic.algebra.ratio.RationalFunction`."""
     package = f"aoi_symbolic.{module}".rpartition(".")[0]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -56,17 +57,24 @@ def imported(module, tree):
 
 
 def own_imports(module, tree):
-    """The package itself, and its public names, stand for the verbs behind them."""
+    """The package itself, and its public names, stand for the API behind them."""
     for name in imported(module, tree):
         top, _, rest = name.partition(".")
         if top == "aoi_symbolic":
-            yield "reports" if rest in ("", *set(aoi.__all__) - set(LAYERS)) else rest
+            yield "api" if rest in ("", *set(aoi.__all__) - set(LAYERS)) else rest
+
+
+def imported_modules(module, tree):
+    for name in own_imports(module, tree):
+        parent = name.rpartition(".")[0]
+        candidates = (name, f"{name}.__init__", parent, f"{parent}.__init__")
+        yield from [each for each in candidates if each in MODULES and each != module][:1]
 
 
 def upward_imports(module, tree):
     if module in DOORS:
         return []
-    above = LAYERS[LAYERS.index(folder(module)) + 1 :] if "." in module else LAYERS
+    above = LAYERS[LAYERS.index(folder(module)) + 1 :] if folder(module) in LAYERS else LAYERS
     return [name for name in own_imports(module, tree) if folder(name) in above]
 
 
@@ -106,28 +114,33 @@ def descendants(base):
 
 
 def questions_about_kinds(module, tree):
-    """A verb neither names a route or a form, nor asks whether it has a law or a model."""
-    if folder(module) not in VERBS:
+    """A command names no solver and no kind of distribution, and never asks for the kind."""
+    if folder(module) not in COMMANDS or module.startswith(KNOWING_A_KIND):
         return []
-    kinds = {kind.__name__ for kind in (*descendants(Route), *descendants(Form))}
+    kinds = {kind.__name__ for kind in (*SOLVERS, *descendants(Distribution))}
+    kinds -= {*vars(abilities)}
     found = [name for name in own_imports(module, tree) if name.split(".")[-1] in kinds]
-    for node in ast.walk(tree):
-        text = ast.unparse(node) if isinstance(node, ast.Call | ast.Attribute) else ""
-        is_question = text.startswith(("isinstance(", "type(", "hasattr("))
-        is_of_a_model = any(word in text for word in ("Model", "Law", "route", ".form"))
-        is_reading_a_claim = text == "isinstance(claim, Law)"
-        if (is_question and is_of_a_model and not is_reading_a_claim) or text.endswith(
-            ("route.kind", "form.kind")
-        ):
-            found.append(text)
-    return found
+    calls = (ast.unparse(node) for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return found + [call for call in calls if re.match(r"isinstance\(\w+, (Model|Law)\b", call)]
+
+
+def solvers_in_a_simulator(module, tree):
+    """A simulation is a check only if it shares no code with the derivation."""
+    if not module.startswith("analysis.simulation."):
+        return []
+    names = own_imports(module, tree)
+    return [
+        name
+        for name in names
+        if name.startswith(("solvers.", "distributions.")) and ".numerics." not in name
+    ]
 
 
 def uses_of_the_generator(module, tree):
     """Only `Law.numeric`, `Law.to_scipy` and `emit` need it."""
-    if folder(module) == "codegen" or module in ("faces.law", "reports.emission"):
+    if module.startswith("output.codegen.") or module in ("api.law", "api.emit", "pickles.format2"):
         return []
-    found = [name for name in own_imports(module, tree) if folder(name) == "codegen"]
+    found = [name for name in own_imports(module, tree) if name.startswith("output.codegen.")]
     calls = (ast.unparse(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call))
     return found + [call for call in calls if call.endswith(".numeric")]
 
@@ -169,24 +182,37 @@ def process_wide_settings(module, tree):
 
 
 BREACHES = [
-    (upward_imports, "algebra.ratio", "from ..forms.form import Form"),
-    (upward_imports, "algebra.engines.interface", "from ... import printing"),
-    (upward_imports, "routes.window", "import aoi_symbolic.studies.sweep"),
-    (upward_imports, "forms.form", "def f():\n    from aoi_symbolic.codegen import c"),
-    (upward_imports, "core.law", "from aoi_symbolic import derive"),
-    (upward_imports, "limits", "from .algebra import ratio"),
-    (hidden_members_of_others, "reports.tables", "law._core.form"),
-    (hidden_members_of_others, "reports.report", "from aoi_symbolic.studies.sweep import _cell"),
+    (upward_imports, "algebra.graphs", "from ..distributions.base import Distribution"),
+    (upward_imports, "algebra.engines.interface", "from ... import output"),
+    (upward_imports, "solvers.palm.solver", "import aoi_symbolic.analysis.simulation.run"),
+    (
+        upward_imports,
+        "distributions.base",
+        "def f():\n    from aoi_symbolic.output.codegen import c",
+    ),
+    (upward_imports, "spec.model", "from aoi_symbolic import derive"),
+    (upward_imports, "api.law", "from ..pickles import restore"),
+    (upward_imports, "limits", "from .algebra import graphs"),
+    (hidden_members_of_others, "output.derivation", "law._core.distribution"),
+    (
+        hidden_members_of_others,
+        "api.report",
+        "from aoi_symbolic.analysis.sweeps.sweep import _cell",
+    ),
     (
         questions_about_kinds,
-        "studies.simulation",
-        "from aoi_symbolic.routes.window import WindowRoute",
+        "api.verify",
+        "from aoi_symbolic.solvers.palm.solver import PalmSolver",
     ),
-    (questions_about_kinds, "reports.tables", "isinstance(model, Law)"),
-    (questions_about_kinds, "reports.report", "model.route.kind == 'window'"),
-    (uses_of_the_generator, "studies.measures", "from ..codegen.specification import specify"),
-    (uses_of_the_generator, "reports.figures", "Law(law).numeric().pdf(x)"),
-    (uses_of_flint, "algebra.ratio", "from flint import fmpq"),
+    (questions_about_kinds, "api.table", "isinstance(model, Law)"),
+    (
+        solvers_in_a_simulator,
+        "analysis.simulation.shs",
+        "from ...solvers.selection import construct",
+    ),
+    (uses_of_the_generator, "analysis.quantities", "from ..output.codegen.c import C"),
+    (uses_of_the_generator, "api.plot", "Law(law).numeric().pdf(x)"),
+    (uses_of_flint, "algebra.graphs", "from flint import fmpq"),
     (products_with_booleans, "errors", "'s' * (size > 1)"),
     (products_with_booleans, "errors", "curve.is_discrete * marker"),
     (process_wide_settings, "errors", "with mpmath.workdps(30): pass"),
@@ -209,10 +235,29 @@ def test_the_rule_notices_a_breach(rule, module, source):
     assert rule(module, ast.parse(source))
 
 
-def test_the_manual_lists_the_folders_in_their_order():
-    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+def import_order(modules):
+    graph = {name: [*imported_modules(name, tree)] for name, tree in modules.items()}
+    return [*TopologicalSorter(graph).static_order()]
+
+
+def test_there_is_no_import_cycle_not_even_a_lazy_one():
+    assert len(import_order(MODULES)) == len(MODULES)
+    lazy = ast.parse("def f():\n    from .rational_function import total")
+    with pytest.raises(CycleError):
+        import_order(MODULES | {"algebra.polynomials": lazy})
+
+
+def test_each_class_name_occurs_once():
+    nodes = (node for tree in MODULES.values() for node in tree.body)
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_manual_and_the_tests_follow_the_parts():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(PARTS)
+    assert {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} == set(PARTS)
     manual = (ROOT / "docs/code.md").read_text("utf-8")
-    assert re.findall(r"^\| `(\w+)/` \|", manual, re.MULTILINE) == LAYERS
+    assert re.findall(r"^\| `(\w+)/` \|", manual, re.MULTILINE) == PARTS
 
 
 def test_the_public_classes_hide_one_core():
@@ -221,7 +266,7 @@ def test_the_public_classes_hide_one_core():
 
 
 def test_values_at_a_point_need_no_generated_code(monkeypatch):
-    monkeypatch.setattr("aoi_symbolic.codegen.specification.Specification", None)
+    monkeypatch.setattr("aoi_symbolic.output.codegen.specification.EvaluatorSpec", None)
     assert aoi.derive("preemptive", lam=1, mu=1, show="ccdf:2", digits=4) == "ccdf:2 ≈ 0.406\n"
     assert aoi.plot("preemptive", lam=1, mu=1, show="cdf").axes[0].lines
     with pytest.raises(TypeError):

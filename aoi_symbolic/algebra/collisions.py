@@ -10,7 +10,7 @@ import sympy as sp
 from . import polynomials
 from .engines.interface import Poly
 from .polynomials import Factor, Ring, engine
-from .ratio import Ratio
+from .rational_function import RationalFunction
 from .signs import can_vanish
 from .unit_box import terms_of_one_sign
 
@@ -19,7 +19,9 @@ _T = sp.Symbol("t")
 
 
 def collisions(
-    function: Ratio, positive: Sequence[Ratio], below_one: Collection[int] = ()
+    function: RationalFunction,
+    positive: Sequence[RationalFunction],
+    below_one: Collection[int] = (),
 ) -> list[Factor]:
     """The irreducible polynomials in the parameters at whose zeros two poles merge.
 
@@ -37,7 +39,10 @@ def collisions(
 
 
 def with_zeros(
-    ring: Ring, factors: Iterable[Factor], positive: Sequence[Ratio], below_one: Collection[int]
+    ring: Ring,
+    factors: Iterable[Factor],
+    positive: Sequence[RationalFunction],
+    below_one: Collection[int],
 ) -> list[Factor]:
     """Those of the factors that have such a zero, the plainest first."""
     conditions = [value.with_same_sign() for value in positive]
@@ -71,7 +76,7 @@ def _has_zero(
 def _lines(
     ring: Ring, used: Sequence[int], below_one: Collection[int]
 ) -> Iterator[tuple[int, list[Poly]]]:
-    """Small whole numbers and their inverses meet zeros that need several equal parameters. Wide
+    """Small integers and their inverses meet zeros that need several equal parameters. Wide
     ones reach those at extreme ratios."""
     draws, line = random.Random(0), Ring()
     for turn in range(_LINES):
@@ -92,7 +97,7 @@ def _in_t(poly: Poly) -> sp.Poly:
 
 
 def _has_root(irreducible: sp.Poly, bounds: Sequence[sp.Poly]) -> bool:
-    """Whether it has a positive root at which all the bounds are positive."""
+    """True if it has a positive root at which all the bounds are positive."""
     if any(bound.rem(irreducible).is_zero for bound in (sp.Poly(_T, domain=sp.QQ), *bounds)):
         return False
     for (low, high), _ in irreducible.intervals(inf=0):

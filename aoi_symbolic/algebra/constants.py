@@ -9,8 +9,7 @@ import sympy as sp
 from .closures import closure
 from .evaluation import OwnNumber, re, value_at
 from .precision import Context, working_bits
-
-_MOST_SECANTS = 2000
+from .roots import bracketed_root
 
 
 class power(sp.Function):  # type: ignore[misc]
@@ -85,26 +84,22 @@ class FixedPoint(NamedRoot):
 
 @lru_cache(maxsize=256)
 def _fixed_point(root: FixedPoint, context: Context, bits: int, values: Any) -> Any:
-    """Secants from the left cannot pass the first zero of a convex function.
+    """The search is in the logarithm t of z, since z may be tiny.
 
-    Next to the false root at 1 the zero is nearly double, which the longer arithmetic makes up for.
+    The false root at 1 is divided out.
+
+    Next to that false root the zero is nearly double, which the extra precision makes up for.
     """
     with context.workprec(3 * bits + 100):
         image = closure(root.args[0].expr, root.symbol, context, dict(values))
-        step = context.ldexp(1, -bits - 10)
-        last, near = context.zero, image(context.zero)
-        at_last = near
-        for _ in range(_MOST_SECANTS):
-            beyond = near * (1 + step)
-            at_near = image(near) - near
-            if beyond < 1 and image(beyond) < beyond:
-                if image(near * (1 - step)) > near * (1 - step):
-                    return near
-                break
-            if not (at_last > at_near > 0):
-                break
-            last, near = near, near + at_near * (near - last) / (at_last - at_near)
-            at_last = at_near
+
+        def excess(t: Any) -> Any:
+            return context.ln(image(context.exp(t))) / t - 1
+
+        width = context.ldexp(1, -bits - 10)
+        low, high = context.ln(image(context.zero)) - 1, -2 * width
+        if excess(high) > 0 and (t := bracketed_root(context, excess, (low, high), width)):
+            return context.exp(t)
     raise ZeroDivisionError(f"the equation of {root.symbol} has no root that can be told from 1")
 
 

@@ -85,7 +85,7 @@ def _holds(context: Context, condition: sp.Basic, values: Mapping[sp.Symbol, Any
 
 
 def mpmath_function(context: Context, call: sp.Expr) -> Callable[..., Any]:
-    """A quotient that is a whole number may be rounded to either side of it, as 3 * (1/3) is."""
+    """A quotient that is an integer may be rounded to either side of it, as 3 * (1/3) is."""
     name = call.func.__name__
     own: dict[str, Callable[..., Any]] = {
         "Heaviside": lambda gap, at_zero: context.mpf(gap > 0) if gap else at_zero,
@@ -130,7 +130,7 @@ def _settled(expr: sp.Expr, prec: int) -> sp.Expr:
     raise PrecisionExhausted("the formula cancels to more digits than can be carried")
 
 
-def settled_value(expr: sp.Expr, digits: int) -> sp.Expr:
+def converged_value(expr: sp.Expr, digits: int) -> sp.Expr:
     """The real part of one of our formulas, however much its terms cancel.
 
     Unlike `evalf`, it never touches mpmath's global precision.
@@ -168,7 +168,7 @@ def evaluable(expr: sp.Expr) -> sp.Expr:
 
 
 def _cancels(expr: sp.Add) -> bool:
-    """Whether it loses over 40 digits, in its own sum or in one inside."""
+    """True if it loses over 40 digits, in its own sum or in one inside."""
     try:
         with working_bits(200) as context:
             rough = value_at(context, expr, {})

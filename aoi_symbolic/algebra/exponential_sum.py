@@ -33,14 +33,14 @@ class Mode(ABC):
 
     @abstractmethod
     def at(self, x: sp.Expr) -> sp.Expr:
-        """Its formula, in real form."""
+        """The formula of this term at a point, in real form."""
 
     @abstractmethod
     def mapped(self, image: Image) -> sp.Expr:
-        """Its image under a linear map."""
+        """The image of the sum under a linear map."""
 
     def rewritten(self, rewrite: Callable[[sp.Expr], sp.Expr]) -> "Mode":
-        """With each of its expressions rewritten."""
+        """The same term, with each of its expressions rewritten."""
         changed = {}
         for name, part in vars(self).items():
             if isinstance(part, tuple | sp.Expr):

@@ -11,7 +11,7 @@ from .exponential_sum import Mode
 from .inversion import inverse
 from .partial_fractions import Root, pole_parts
 from .polynomials import Ring
-from .ratio import Ratio
+from .rational_function import RationalFunction
 from .symbols import rank, s
 
 _HIGHEST_POWER = 12
@@ -96,33 +96,34 @@ class Field:
         symbols = set().union(*(expr.free_symbols for expr in listed)) - {s}
         self.ring = Ring([*sorted(symbols, key=rank), *self._stand_ins.meanings])
 
-    def ratio(self, expr: sp.Expr) -> Ratio:
-        return Ratio.from_expr(self.ring, self._stand_ins.rational(expr)).reduced()
+    def ratio(self, expr: sp.Expr) -> RationalFunction:
+        return RationalFunction.from_expr(self.ring, self._stand_ins.rational(expr)).reduced()
 
     def restored(self, rational: sp.Expr) -> sp.Expr:
         return rational.xreplace(self._stand_ins.meanings)
 
-    def expr(self, value: Ratio) -> sp.Expr:
+    def expr(self, value: RationalFunction) -> sp.Expr:
         return self.restored(self._linear_in_roots(value).expr())
 
-    def modes(self, function: Ratio) -> list[Mode]:
+    def modes(self, function: RationalFunction) -> list[Mode]:
         """The inverse transform, with the constants back in place."""
         modes = inverse(self.ring, pole_parts(function)).modes
         return [mode.rewritten(self.restored) for mode in modes]
 
-    def _linear_in_roots(self, value: Ratio) -> Ratio:
-        """As a + b*sqrt(c), for each such root that it holds."""
+    def _linear_in_roots(self, value: RationalFunction) -> RationalFunction:
+        """The value written as a + b*sqrt(c), for each such root that it holds."""
         for symbol, meaning in self._stand_ins.meanings.items():
             if meaning.is_Pow and meaning.exp == sp.S.Half and is_rational(meaning.base):
                 place = self.ring.symbols.index(symbol)
-                square = Ratio.from_expr(self.ring, meaning.base)
-                relation = (Ratio.variable(self.ring) ** 2 - square).factored()
+                square = RationalFunction.from_expr(self.ring, meaning.base)
+                relation = (RationalFunction.variable(self.ring) ** 2 - square).factored()
                 factors = [f for f in relation.powers if f.degree == 2]
                 swapped = value.swapped(place)
                 if factors and polynomials.degree(value.with_same_sign()) == 0:
                     root = Root(self.ring, factors[0])
                     top, bottom = (
-                        Ratio(self.ring, p) for p in (swapped.numerator(), swapped.denominator())
+                        RationalFunction(self.ring, p)
+                        for p in (swapped.numerator(), swapped.denominator())
                     )
                     value = root.reduce(
                         root.reduce(top) * root.invert(root.reduce(bottom))

@@ -26,12 +26,12 @@ class PowerTerm(NamedTuple):
 
     @property
     def is_elementary(self) -> bool:
-        """Whether it is a whole power of x itself, times an exponential."""
-        is_whole = self.power.is_Integer and self.power >= 0 and not self.logs
-        return bool(is_whole and self.y_at(x) == x)
+        """True if it is a whole power of x itself, times an exponential."""
+        is_integer_valued = self.power.is_Integer and self.power >= 0 and not self.logs
+        return bool(is_integer_valued and self.y_at(x) == x)
 
 
-class NoFormula(ArithmeticError):
+class NoGammaForm(ArithmeticError):
     """An integral that is not among those of this module."""
 
 
@@ -46,10 +46,10 @@ def power_terms(function: sp.Expr) -> list[PowerTerm]:
         lines = {line for line in lines | {p.args[0] for p in part.atoms(sp.log)} if line.has(x)}
         slopes = {line: line.diff(x) for line in lines}
         if any(slope.has(x) or not sp.sign(slope).is_Integer for slope in slopes.values()):
-            raise NoFormula
+            raise NoGammaForm
         shapes = {sp.expand(sp.cancel(line / abs(slope))) for line, slope in slopes.items()} or {x}
         if len(shapes) > 1:
-            raise NoFormula
+            raise NoGammaForm
         shift, direction = (shape := shapes.pop()).subs(x, 0), int(shape.diff(x))
         moved = part.xreplace({line: abs(slope) * y for line, slope in slopes.items()})
         expanded = sp.expand(moved.xreplace({x: direction * (y - shift)}))
@@ -70,7 +70,7 @@ def _power_term(term: sp.Expr, y: sp.Symbol, shift: sp.Expr, direction: int) -> 
         elif not (base.has(y) or (exponent / y).has(y)):
             rate += exponent / y * sp.log(base)
         elif part != 1:
-            raise NoFormula
+            raise NoGammaForm
     return PowerTerm(coefficient, power, logs, rate, shift, direction)
 
 
@@ -83,7 +83,7 @@ def integral(term: PowerTerm, n: int, pole: sp.Expr, low: sp.Expr, high: sp.Expr
     if term.direction < 0:
         start, end = end, start
     if not start.is_nonnegative:
-        raise NoFormula
+        raise NoGammaForm
     pole *= term.direction
     decay, total = -(pole + term.rate), sp.S.Zero
     for k in range(n + 1):
@@ -99,14 +99,14 @@ def _beyond(start: sp.Expr, power: sp.Expr, logs: int, decay: sp.Expr) -> sp.Exp
         return sp.S.Zero
     if decay == 0:  # Only a difference of two is used, so any antiderivative will do.
         if logs or (power + 1).is_positive is not True:
-            raise NoFormula
+            raise NoGammaForm
         return -(start ** (power + 1)) / (power + 1)
     if start == 0:
         return _over_all(power, logs, decay)
     if not logs:
         return sp.uppergamma(power + 1, decay * start) / decay ** (power + 1)
     if logs > 1 or not (power.is_Integer and power >= 0):
-        raise NoFormula
+        raise NoGammaForm
     by_parts = start**power * sp.log(start) * sp.exp(-decay * start)
     by_parts += _beyond(start, power - 1, 0, decay)
     return (by_parts + (power * _beyond(start, power - 1, 1, decay) if power else 0)) / decay
@@ -115,7 +115,7 @@ def _beyond(start: sp.Expr, power: sp.Expr, logs: int, decay: sp.Expr) -> sp.Exp
 def _over_all(power: sp.Expr, logs: int, decay: sp.Expr) -> sp.Expr:
     if power.is_Integer and power < 0:
         if logs:
-            raise NoFormula
+            raise NoGammaForm
         m = -int(power) - 1
         return (-decay) ** m / factorial(m) * (sp.digamma(m + 1) - sp.log(decay))
     shape = sp.Dummy()  # Each logarithm is one more derivative by the power.

@@ -1,6 +1,6 @@
 """The coefficients of a rational generating function, as polynomials times geometric terms.
 
-In these functions the variable of a `Ratio` is z.
+In these functions the variable of a `RationalFunction` is z.
 """
 
 from collections.abc import Sequence
@@ -15,20 +15,20 @@ from . import polynomials
 from .inversion import z_of
 from .partial_fractions import PolePart, Root, pole_parts
 from .polynomials import constant_value, engine
-from .ratio import Ratio, total
+from .rational_function import RationalFunction, total
 from .root_sums import root_sum
 from .signs import sign
 from .symbols import fresh
 
 
-def first_coefficients(function: Ratio, count: int) -> list[Ratio]:
+def first_coefficients(function: RationalFunction, count: int) -> list[RationalFunction]:
     """Those of 1, z, z**2, ... They need no poles, so they hold where poles collide too."""
     ring = function.ring
     above, (lead, *below) = (
-        [Ratio(ring, c) for c in polynomials.coefficients(poly)]
+        [RationalFunction(ring, c) for c in polynomials.coefficients(poly)]
         for poly in (function.numerator(), function.denominator())
     )
-    found: list[Ratio] = []
+    found: list[RationalFunction] = []
     over_lead = lead**-1
     for n in range(count):
         known = total(ring, (c * earlier for c, earlier in zip(below, found[::-1], strict=False)))
@@ -36,18 +36,18 @@ def first_coefficients(function: Ratio, count: int) -> list[Ratio]:
     return found
 
 
-def first_regular(function: Ratio) -> int:
+def first_regular(function: RationalFunction) -> int:
     """The least index from which `coefficient_formula` holds."""
     return max(polynomials.degree(function.numerator()) - function.pole_count() + 1, 0)
 
 
-def in_ratios(function: Ratio) -> Ratio:
+def in_ratios(function: RationalFunction) -> RationalFunction:
     """The sum of each nth coefficient over w**(n + 1). Its poles are the terms' ratios."""
-    over_w = Ratio.variable(function.ring) ** -1
+    over_w = RationalFunction.variable(function.ring) ** -1
     return (function.at(over_w) * over_w).reduced()
 
 
-def coefficient_formula(function: Ratio, n: sp.Expr) -> sp.Expr:
+def coefficient_formula(function: RationalFunction, n: sp.Expr) -> sp.Expr:
     """The coefficient of z**n, in real form."""
     period = gcd(*(powers[0] for powers, _ in engine.terms(function.denominator())))
     if period > 1:
@@ -68,25 +68,29 @@ def _terms_of(part: PolePart, n: sp.Expr) -> sp.Expr:
     return root_sum(root.ring.expr(root.factor.poly, z), sp.Lambda(z, summand))
 
 
-def _polynomial(weights: Sequence[Ratio], n: sp.Expr, root: sp.Expr = sp.S.Zero) -> sp.Expr:
+def _polynomial(
+    weights: Sequence[RationalFunction], n: sp.Expr, root: sp.Expr = sp.S.Zero
+) -> sp.Expr:
     return sp.Add(*(weight.expr(root) * n**power for power, weight in enumerate(weights)))
 
 
-def _ratio(value: Ratio) -> sp.Expr:
+def _ratio(value: RationalFunction) -> sp.Expr:
     """It is often 1 less a product, such as p*(1 - p)**9, which is the chance of a success."""
     own, rest = (all(len(f.poly) <= 2 for f in v.factored().powers) for v in (value, 1 - value))
     return 1 - (1 - value).expr() if rest and not own else value.expr()
 
 
-def _with_its_zeros(weights: Sequence[Ratio], n: sp.Expr) -> sp.Expr:
+def _with_its_zeros(weights: Sequence[RationalFunction], n: sp.Expr) -> sp.Expr:
     """The polynomial; factored if it has such factors as n - 1, as a binomial coefficient has."""
     ring = weights[0].ring
-    whole = total(ring, (w * Ratio.variable(ring) ** k for k, w in enumerate(weights))).factored()
+    whole = total(
+        ring, (w * RationalFunction.variable(ring) ** k for k, w in enumerate(weights))
+    ).factored()
     has_zeros = any(f.degree == polynomials.total_degree(f.poly) == 1 for f in whole.powers)
     return whole.expr(n) if has_zeros else _polynomial(weights, n)
 
 
-def _weights(part: PolePart) -> tuple[list[Ratio], int]:
+def _weights(part: PolePart) -> tuple[list[RationalFunction], int]:
     """The coefficients of 1, n, n**2, ... in front of r**(n + shift), and the shortest shift.
 
     The fraction c/(w - r)**(j + 1) gives c * binomial(n, j) * r**(n - j).
@@ -106,7 +110,7 @@ def _weights(part: PolePart) -> tuple[list[Ratio], int]:
     return [weight.reduced() for weight in weights], shift
 
 
-def _length(weights: Sequence[Ratio]) -> int:
+def _length(weights: Sequence[RationalFunction]) -> int:
     """Roughly in bits, with eight for each term of a factor."""
     length = 0
     for weight in (weight.factored() for weight in weights):
@@ -116,7 +120,9 @@ def _length(weights: Sequence[Ratio]) -> int:
     return length
 
 
-def _pair(root: Root, weights: Sequence[Ratio], n: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+def _pair(
+    root: Root, weights: Sequence[RationalFunction], n: sp.Expr, exponent: sp.Expr
+) -> sp.Expr:
     """The two ratios are centre ± sqrt(square), and each weight is linear in the ratio."""
     low, middle, high = root.coefficients
     centre = -middle / (2 * high)
@@ -142,7 +148,7 @@ def _reached(place: int, period: int, n: sp.Expr) -> sp.Expr:
     return sp.floor(share, evaluate=False)
 
 
-def _by_rounds(function: Ratio, period: int, first: int, n: sp.Expr) -> sp.Expr:
+def _by_rounds(function: RationalFunction, period: int, first: int, n: sp.Expr) -> sp.Expr:
     """For a denominator in z**period, whose roots would hide that the terms fall once a round.
 
     Round 0 starts at the index `first`, and each place in a round has a generating function.
@@ -162,17 +168,19 @@ def _by_rounds(function: Ratio, period: int, first: int, n: sp.Expr) -> sp.Expr:
     return sp.Add(*terms)
 
 
-def _at_place(function: Ratio, period: int, place: int) -> Ratio:
+def _at_place(function: RationalFunction, period: int, place: int) -> RationalFunction:
     """The generating function of the coefficients with the indices place + k*period."""
     ring = function.ring
 
-    def thinned(whole: Ratio, first: int) -> Ratio:
+    def thinned(whole: RationalFunction, first: int) -> RationalFunction:
         kept = {
             ((power - first) // period, *rest): c
             for (power, *rest), c in engine.terms(whole.numerator())
             if power >= first and (power - first) % period == 0
         }
-        return Ratio(ring, ring.from_terms(kept))
+        return RationalFunction(ring, ring.from_terms(kept))
 
     later = (function - function.at(0)).reduced() if place else function
-    return (thinned(later, place) / thinned(Ratio(ring, later.denominator()), 0)).reduced()
+    return (
+        thinned(later, place) / thinned(RationalFunction(ring, later.denominator()), 0)
+    ).reduced()

@@ -1,7 +1,9 @@
 """Strongly connected components of a directed graph."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
+
+from .. import limits
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -45,3 +47,25 @@ def closed_classes(graph: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
         for members in components(graph)
         if {target for node in members for target in graph[node]} <= set(members)
     ]
+
+
+Label = TypeVar("Label")
+
+
+def explore(
+    starts: Iterable[Node],
+    moves: Callable[[Node], Iterable[tuple[Label, Node]]],
+) -> dict[Node, Sequence[tuple[Label, Node]]]:
+    """Every phase that can be reached, with its labelled moves."""
+    most = limits.limit("phases")
+    graph: dict[Node, Sequence[tuple[Label, Node]]] = dict.fromkeys(starts, ())
+    pending = list(graph)
+    for phase in pending:
+        graph[phase] = list(moves(phase))
+        for _, successor in graph[phase]:
+            if successor not in graph:
+                graph[successor] = ()
+                pending.append(successor)
+        if len(graph) > most:
+            raise limits.exceeded("phases", "the number of phases that this law needs")
+    return graph

@@ -9,7 +9,7 @@ from ..progress import track
 from .exponential_sum import ExponentialSum, Mode, PolePair, PolesOfFactor, Polynomial, RealPole
 from .partial_fractions import PolePart
 from .polynomials import Ring, engine
-from .ratio import Ratio
+from .rational_function import RationalFunction
 from .signs import sign
 from .symbols import fresh
 
@@ -33,7 +33,7 @@ def inverse_at_zero(parts: Sequence[PolePart]) -> sp.Expr:
     return sp.Add(*(value.expr() for value in values))
 
 
-def _polynomial(coefficients: Iterable[Ratio], root: sp.Expr = sp.S.Zero) -> Polynomial:
+def _polynomial(coefficients: Iterable[RationalFunction], root: sp.Expr = sp.S.Zero) -> Polynomial:
     return tuple((c / factorial(power)).expr(root) for power, c in enumerate(coefficients))
 
 
@@ -58,7 +58,7 @@ def _pair(part: PolePart) -> PolePair:
     return PolePair((-centre).expr(), frequency, oscillates, even, odd)
 
 
-def _trace(part: PolePart) -> Ratio:
+def _trace(part: PolePart) -> RationalFunction:
     """The sum of the first coefficient a/b over the roots of q.
 
     It is the logarithmic derivative at t = 0 of the product of b + t*a over the roots, which is
@@ -67,10 +67,13 @@ def _trace(part: PolePart) -> Ratio:
     ring, value = part.root.ring, part.coefficients[0]
     wide = Ring([*ring.parameters, sp.Dummy()])
     q, a, b = (
-        Ratio(ring, poly).lifted(wide).poly
+        RationalFunction(ring, poly).lifted(wide).poly
         for poly in (part.root.factor.poly, value.numerator(), value.denominator())
     )
     norm = engine.resultant(q, b + wide.generators[-1] * a)
-    back = [*(Ratio(ring, generator) for generator in ring.generators), Ratio.constant(ring, 0)]
-    slope = Ratio(wide, engine.derivative(norm, len(ring.generators))).compose(back)
-    return slope / Ratio(wide, norm).compose(back)
+    back = [
+        *(RationalFunction(ring, generator) for generator in ring.generators),
+        RationalFunction.constant(ring, 0),
+    ]
+    slope = RationalFunction(wide, engine.derivative(norm, len(ring.generators))).compose(back)
+    return slope / RationalFunction(wide, norm).compose(back)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from .fields import Field
-from .ratio import Ratio, total
+from .rational_function import RationalFunction, total
 from .symbols import s
 
 
@@ -15,7 +15,7 @@ class Laurent(NamedTuple):
     """`s**order` times a series, of which these coefficients are known. The first is not 0."""
 
     order: int
-    coefficients: Sequence[Ratio]
+    coefficients: Sequence[RationalFunction]
 
     @property
     def known(self) -> int:
@@ -23,7 +23,7 @@ class Laurent(NamedTuple):
         return self.order + len(self.coefficients)
 
 
-def _laurent(order: int, coefficients: Sequence[Ratio]) -> Laurent:
+def _laurent(order: int, coefficients: Sequence[RationalFunction]) -> Laurent:
     zeros = next((place for place, c in enumerate(coefficients) if c), len(coefficients))
     return Laurent(order + zeros, [c.reduced() for c in coefficients[zeros:]])
 
@@ -36,7 +36,7 @@ def expansion(
     A division by a part of which all cancel raises ZeroDivisionError.
     """
     ring = field.ring
-    zero, one = Ratio.constant(ring, 0), Ratio.constant(ring, 1)
+    zero, one = RationalFunction.constant(ring, 0), RationalFunction.constant(ring, 1)
 
     def added(parts: Sequence[Laurent]) -> Laurent:
         low, high = min(p.order for p in parts), min(p.known for p in parts)

@@ -6,10 +6,10 @@ from typing import Generic
 from ..progress import track
 from .graphs import Node, components
 from .polynomials import Ring
-from .ratio import Ratio, total
+from .rational_function import RationalFunction, total
 
 
-class System(Generic[Node]):
+class LinearSystem(Generic[Node]):
     """The equations `diagonal[i] * y[i] = source[i] + sum(weights[i][j] * y[j])`.
 
     The elimination is done once and serves any number of sources. The matrices of Markov chains
@@ -19,16 +19,16 @@ class System(Generic[Node]):
     def __init__(
         self,
         ring: Ring,
-        diagonal: Mapping[Node, Ratio],
-        weights: Mapping[Node, Mapping[Node, Ratio]],
+        diagonal: Mapping[Node, RationalFunction],
+        weights: Mapping[Node, Mapping[Node, RationalFunction]],
     ) -> None:
         self._ring = ring
-        self._inverse: dict[Node, Ratio] = {}
+        self._inverse: dict[Node, RationalFunction] = {}
         # For each node: its weights on earlier blocks, on nodes of its block that were
         # eliminated before it, and on those that are eliminated after it.
-        self._outer: dict[Node, dict[Node, Ratio]] = {}
-        self._lower: dict[Node, dict[Node, Ratio]] = {node: {} for node in weights}
-        self._upper: dict[Node, dict[Node, Ratio]] = {}
+        self._outer: dict[Node, dict[Node, RationalFunction]] = {}
+        self._lower: dict[Node, dict[Node, RationalFunction]] = {node: {} for node in weights}
+        self._upper: dict[Node, dict[Node, RationalFunction]] = {}
         self._blocks = []
         for members in track(components(weights), "eliminating"):
             inside = set(members)
@@ -37,7 +37,9 @@ class System(Generic[Node]):
                 self._upper[i] = {j: w for j, w in weights[i].items() if j in inside}
             self._blocks.append(self._eliminate(members, diagonal))
 
-    def _eliminate(self, members: list[Node], diagonal: Mapping[Node, Ratio]) -> list[Node]:
+    def _eliminate(
+        self, members: list[Node], diagonal: Mapping[Node, RationalFunction]
+    ) -> list[Node]:
         rows = self._upper
         users: dict[Node, dict[Node, None]] = {j: {} for j in members}
         for i in members:
@@ -60,11 +62,11 @@ class System(Generic[Node]):
                     users[j][i] = None
         return order
 
-    def solve(self, source: Mapping[Node, Ratio]) -> dict[Node, Ratio]:
+    def solve(self, source: Mapping[Node, RationalFunction]) -> dict[Node, RationalFunction]:
         """The solution, in lowest terms. A node that `source` leaves out has the source 0."""
-        solution: dict[Node, Ratio] = {}
+        solution: dict[Node, RationalFunction] = {}
         for block in track(self._blocks, "solving"):
-            known: dict[Node, Ratio] = {}
+            known: dict[Node, RationalFunction] = {}
             for i in block:
                 value = self._dot(self._outer[i], solution) + source.get(i, 0)
                 if self._lower[i]:
@@ -75,5 +77,7 @@ class System(Generic[Node]):
                 solution[i] = (value * self._inverse[i]).reduced()
         return solution
 
-    def _dot(self, row: Mapping[Node, Ratio], values: Mapping[Node, Ratio]) -> Ratio:
+    def _dot(
+        self, row: Mapping[Node, RationalFunction], values: Mapping[Node, RationalFunction]
+    ) -> RationalFunction:
         return total(self._ring, (weight * values[j] for j, weight in row.items()))

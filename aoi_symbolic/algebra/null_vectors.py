@@ -12,7 +12,7 @@ PRIME = 2**61 - 1
 
 class Dependence(NamedTuple):
     columns: list[int]
-    """Those in which the solution is not 0."""
+    """The columns in which the solution is not 0."""
     rows: list[int]
     """Equations that determine it up to a factor. There is one fewer than there are columns."""
 

@@ -8,7 +8,7 @@ from ..progress import track
 from . import polynomials
 from .engines.interface import Poly
 from .polynomials import Factor, Ring, engine
-from .ratio import Ratio, total
+from .rational_function import RationalFunction, total
 from .scaling import at_unit, is_scale_free, with_scale, without_scale
 
 
@@ -21,45 +21,53 @@ class Root:
 
     def __init__(self, ring: Ring, factor: Factor) -> None:
         self.ring, self.factor = ring, factor
-        self.coefficients = [Ratio(ring, c) for c in polynomials.coefficients(factor.poly)]
+        self.coefficients = [
+            RationalFunction(ring, c) for c in polynomials.coefficients(factor.poly)
+        ]
         self._over_leading = self.coefficients[-1] ** -1
 
-    def reduce(self, value: Ratio) -> Ratio:
+    def reduce(self, value: RationalFunction) -> RationalFunction:
         steps = polynomials.degree(value.poly) - self.factor.degree + 1
         if steps <= 0:
             return value
         leading = self.coefficients[-1].poly
         if engine.is_constant(leading):
             _, remainder = engine.divide(value.poly, self.factor.poly)
-            return Ratio(self.ring, remainder, value.powers)
+            return RationalFunction(self.ring, remainder, value.powers)
         _, remainder = engine.divide(value.poly * leading**steps, self.factor.poly)
-        return (Ratio(self.ring, remainder, value.powers) * self._over_leading**steps).reduced()
+        return (
+            RationalFunction(self.ring, remainder, value.powers) * self._over_leading**steps
+        ).reduced()
 
-    def invert(self, value: Ratio) -> Ratio:
+    def invert(self, value: RationalFunction) -> RationalFunction:
         if self.factor.degree != 2 or polynomials.degree(value.poly) < 1:
             return value**-1
-        conjugate = value.at(-self.coefficients[1] * self._over_leading - Ratio.variable(self.ring))
-        conjugate = Ratio(self.ring, conjugate.numerator())
+        conjugate = value.at(
+            -self.coefficients[1] * self._over_leading - RationalFunction.variable(self.ring)
+        )
+        conjugate = RationalFunction(self.ring, conjugate.numerator())
         return conjugate / self.reduce(value * conjugate)
 
-    def value(self) -> Ratio:
+    def value(self) -> RationalFunction:
         """The root itself."""
-        return self.reduce(Ratio.variable(self.ring))
+        return self.reduce(RationalFunction.variable(self.ring))
 
-    def taylor(self, poly: Poly, count: int) -> list[Ratio]:
+    def taylor(self, poly: Poly, count: int) -> list[RationalFunction]:
         """The first `count` Taylor coefficients of a polynomial, or as many as it has."""
-        series: list[Ratio] = []
+        series: list[RationalFunction] = []
         while len(series) < count and poly:
-            series.append(self.reduce(Ratio(self.ring, poly)))
+            series.append(self.reduce(RationalFunction(self.ring, poly)))
             poly = engine.derivative(poly, 0) * self.ring.constant(Fraction(1, len(series)))
         return series
 
-    def convolve(self, first: list[Ratio], second: list[Ratio], index: int) -> Ratio:
+    def convolve(
+        self, first: list[RationalFunction], second: list[RationalFunction], index: int
+    ) -> RationalFunction:
         """One coefficient of the product of two series."""
         places = range(max(0, index - len(second) + 1), min(index + 1, len(first)))
         return self.reduce(total(self.ring, (first[i] * second[index - i] for i in places)))
 
-    def series(self, function: Ratio, count: int) -> list[Ratio]:
+    def series(self, function: RationalFunction, count: int) -> list[RationalFunction]:
         """The first `count` coefficients of `function` in powers of (s - root), lowest first.
 
         If the root is a pole of order k, they start at the power -k.
@@ -69,10 +77,10 @@ class Root:
             others = [(f.poly, order) for f, order in poles.items() if f != self.factor]
             others.append((self.coefficients[1].poly, poles.get(self.factor, 0)))
             series = engine.series_at(function.numerator(), others, point, count)
-            return [Ratio.constant(ring, c) for c in series]
+            return [RationalFunction.constant(ring, c) for c in series]
         free = {f: e for f, e in function.powers.items() if not f.degree}
         held = {f: e for f, e in function.powers.items() if f.degree}
-        scale = Ratio(ring, ring.one, free)
+        scale = RationalFunction(ring, ring.one, free)
         below = []
         for factor, order in poles.items():
             skip = 1 if factor == self.factor else 0
@@ -80,23 +88,25 @@ class Root:
             inverse = self.invert(first)
             scale = self.reduce(scale * inverse**order)
             below.append(([self.reduce(c * inverse) for c in rest], order))
-        top = self.taylor(Ratio(ring, function.poly, held).numerator(), count)
+        top = self.taylor(RationalFunction(ring, function.poly, held).numerator(), count)
         w = self._reciprocal(below, count)
         return [self.reduce(self.convolve(top, w, i) * scale).reduced() for i in range(count)]
 
-    def _reciprocal(self, factors: list[tuple[list[Ratio], int]], count: int) -> list[Ratio]:
+    def _reciprocal(
+        self, factors: list[tuple[list[RationalFunction], int]], count: int
+    ) -> list[RationalFunction]:
         """The series w of 1 over the product of (1 + c[0] t + c[1] t**2 + ...)**order.
 
         It has w' = slope * w, and the slope is a short sum over the factors.
         """
-        slope = [Ratio.constant(self.ring, 0)] * (count - 1)
+        slope = [RationalFunction.constant(self.ring, 0)] * (count - 1)
         for c, order in factors:
-            logarithmic: list[Ratio] = []
+            logarithmic: list[RationalFunction] = []
             for i in range(count - 1 if c else 0):
                 own = c[i] * (i + 1) if i < len(c) else 0
                 logarithmic.append(own - self.convolve(c, logarithmic, i - 1))
                 slope[i] -= logarithmic[i] * order
-        w = [Ratio.constant(self.ring, 1)]
+        w = [RationalFunction.constant(self.ring, 1)]
         for i in range(1, count):
             w.append(self.convolve(slope, w, i - 1) * Fraction(1, i))
         return w
@@ -107,24 +117,24 @@ class PolePart:
     """The sum of `coefficients[j] / (s - z)**(j + 1)` over j and over the roots z of a factor."""
 
     root: Root
-    coefficients: tuple[Ratio, ...]
+    coefficients: tuple[RationalFunction, ...]
 
     def tail(self) -> "PolePart":
         """The part whose inverse is the integral, from x to infinity, of this one's inverse."""
         root = self.root
         over_root = root.invert(root.value())
-        integrated = [Ratio.constant(root.ring, 0)]
+        integrated = [RationalFunction.constant(root.ring, 0)]
         for coefficient in reversed(self.coefficients):
             integrated.append(root.reduce(-(coefficient + integrated[-1]) * over_root).reduced())
         return PolePart(root, tuple(integrated[:0:-1]))
 
 
-def pole_parts(function: Ratio) -> tuple[PolePart, ...]:
+def pole_parts(function: RationalFunction) -> tuple[PolePart, ...]:
     """The partial fractions of a function in lowest terms, without its polynomial part."""
     ring, poles = function.ring, function.poles()
     simpler = without_scale(function) if is_scale_free(function) else None
 
-    def coefficients(root: Root) -> Iterator[Ratio]:
+    def coefficients(root: Root) -> Iterator[RationalFunction]:
         order = poles[root.factor]
         if simpler is None:
             return reversed(root.series(function, order))
@@ -135,12 +145,12 @@ def pole_parts(function: Ratio) -> tuple[PolePart, ...]:
     return tuple(PolePart(root, tuple(coefficients(root))) for root in track(roots, "inverting"))
 
 
-def highest_part(function: Ratio, factor: Factor) -> Ratio:
+def highest_part(function: RationalFunction, factor: Factor) -> RationalFunction:
     """The partial fraction over the highest power of one factor, of degree 1 or 2."""
     ring, order = function.ring, function.poles()[factor]
-    root, slope = Root(ring, factor), Ratio(ring, engine.derivative(factor.poly, 0))
+    root, slope = Root(ring, factor), RationalFunction(ring, engine.derivative(factor.poly, 0))
     top = root.reduce(root.series(function, 1)[0] * slope**order)
-    return top.reduced() * Ratio(ring, ring.one, {factor: -order})
+    return top.reduced() * RationalFunction(ring, ring.one, {factor: -order})
 
 
 def _slow_first(root: Root) -> tuple[int, Fraction, str]:
@@ -148,24 +158,24 @@ def _slow_first(root: Root) -> tuple[int, Fraction, str]:
     return root.factor.degree, Fraction(low) / (high or 1), root.factor
 
 
-def maclaurin(function: Ratio, count: int) -> list[Ratio]:
+def maclaurin(function: RationalFunction, count: int) -> list[RationalFunction]:
     """The coefficients of 1, s, s**2, ... of a function that is finite at 0."""
     return Root(function.ring, Factor(function.ring.generators[0])).series(function, count)
 
 
-def mean_and_variance(transform: Ratio) -> tuple[Ratio, Ratio]:
+def mean_and_variance(transform: RationalFunction) -> tuple[RationalFunction, RationalFunction]:
     _, first, second = maclaurin(transform, 3)
     return -first, 2 * second - first * first
 
 
-def at_infinity(function: Ratio) -> Ratio | None:
+def at_infinity(function: RationalFunction) -> RationalFunction | None:
     """The limit for large s, or None if there is none."""
     ring, top = function.ring, function.numerator()
     excess = polynomials.degree(top) - function.pole_count()
     if excess:
-        return None if excess > 0 else Ratio.constant(ring, 0)
-    limit = Ratio(ring, polynomials.coefficients(top)[-1])
+        return None if excess > 0 else RationalFunction.constant(ring, 0)
+    limit = RationalFunction(ring, polynomials.coefficients(top)[-1])
     for factor, power in function.powers.items():
         if power < 0:
-            limit *= Ratio(ring, polynomials.coefficients(factor.poly)[-1]) ** power
+            limit *= RationalFunction(ring, polynomials.coefficients(factor.poly)[-1]) ** power
     return limit.reduced()

@@ -1,7 +1,7 @@
 """A sum over roots whose `evalf` keeps its digits however much its terms cancel."""
 
 from collections.abc import Iterator, Mapping
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -9,6 +9,7 @@ import sympy as sp
 from .constants import PolynomialRoot
 from .evaluation import OwnNumber, value_and_size, value_at
 from .precision import Context
+from .roots import complex_roots
 
 
 class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
@@ -19,7 +20,9 @@ class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
 
     @classmethod
     def _rational_case(cls, poly: sp.Poly, func: sp.Lambda) -> sp.Expr:
-        """SymPy calls this once a whole x is put into a pmf. Its own way takes hours from degree 6.
+        """SymPy calls this once an integer x is put into a pmf.
+
+        Its own way takes hours from degree 6.
 
         The sum of f over the roots of q is that of the residues of f*q'/q.
         """
@@ -40,7 +43,7 @@ class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
 
     def roots(self, context: Context, values: Mapping[sp.Symbol, Any]) -> Any:
         coefficients = tuple(value_at(context, c, values) for c in self.poly.all_coeffs())
-        return _roots(context, context.prec, coefficients)
+        return complex_roots(context, context.prec, coefficients)
 
     def _upper_roots(self, context: Context) -> Iterator[tuple[Any, bool]]:
         """The real roots and one of each complex pair, each with whether it is real."""
@@ -70,12 +73,6 @@ class RootSum(OwnNumber, sp.RootSum):  # type: ignore[misc]
                 odd = sp.Add(*(real(c.imag) * power for c, power in values))
                 angle = real(context.arg(root)) * n
                 yield (2 * even * sp.cos(angle) - 2 * odd * sp.sin(angle)) * real(abs(root)) ** n
-
-
-@lru_cache(maxsize=16)
-def _roots(context: Context, bits: int, coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
-    """They are kept, since an integral asks for them at each of its points."""
-    return tuple(context.polyroots(coefficients, maxsteps=2 * bits, extraprec=bits, cleanup=False))
 
 
 def root_sum(poly: sp.Expr, summand: sp.Lambda) -> sp.Expr:

@@ -6,16 +6,16 @@ With its last parameter at 1 the polynomials are dense, and FLINT multiplies the
 from . import polynomials
 from .engines.interface import Poly
 from .polynomials import Factor, Ring, engine
-from .ratio import Ratio
+from .rational_function import RationalFunction
 
 
-def _degree(value: Ratio) -> int:
+def _degree(value: RationalFunction) -> int:
     parts = [(value.poly, 1), *((factor.poly, power) for factor, power in value.powers.items())]
     return sum(polynomials.total_degree(poly) * power for poly, power in parts)
 
 
-def is_scale_free(function: Ratio) -> bool:
-    """Whether it has parameters, and keeps its value when s and they are all scaled alike."""
+def is_scale_free(function: RationalFunction) -> bool:
+    """True if it has parameters, and keeps its value when s and they are all scaled alike."""
     polys = [function.poly, *(factor.poly for factor in function.powers)]
     return (
         bool(function.ring.parameters)
@@ -29,11 +29,11 @@ def at_unit(ring: Ring, poly: Poly) -> Poly:
     return engine.compose(poly, [*ring.generators[:-1], ring.one])
 
 
-def without_scale(function: Ratio) -> Ratio:
+def without_scale(function: RationalFunction) -> RationalFunction:
     ring = function.ring
     powers = ((at_unit(ring, factor.poly), power) for factor, power in function.powers.items())
     kept = {Factor(poly): power for poly, power in powers if not engine.is_constant(poly)}
-    return Ratio(ring, at_unit(ring, function.poly), kept)
+    return RationalFunction(ring, at_unit(ring, function.poly), kept)
 
 
 def _homogeneous(ring: Ring, poly: Poly) -> Poly:
@@ -41,10 +41,10 @@ def _homogeneous(ring: Ring, poly: Poly) -> Poly:
     return ring.from_terms({(*m[:-1], top - sum(m)): c for m, c in engine.terms(poly)})
 
 
-def with_scale(value: Ratio, degree: int) -> Ratio:
+def with_scale(value: RationalFunction, degree: int) -> RationalFunction:
     """The function of this degree in s and the parameters that `without_scale` takes to `value`."""
     ring = value.ring
     powers = {Factor(_homogeneous(ring, f.poly)): power for f, power in value.powers.items()}
     if missing := degree - _degree(value):
         powers[Factor(ring.generators[-1])] = missing
-    return Ratio(ring, _homogeneous(ring, value.poly), powers)
+    return RationalFunction(ring, _homogeneous(ring, value.poly), powers)

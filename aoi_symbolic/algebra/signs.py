@@ -5,7 +5,7 @@ import sympy as sp
 from . import polynomials
 from .engines.interface import Poly
 from .polynomials import Ring, engine
-from .ratio import Ratio
+from .rational_function import RationalFunction
 
 _LONGEST_STUDIED = 30
 
@@ -24,7 +24,7 @@ def can_vanish(poly: Poly) -> bool:
 
 
 def _is_sum_of_squares(poly: Poly, variable: int) -> bool:
-    """Whether the coefficients of one variable's powers share a sign, and one of them is never 0.
+    """True if the coefficients of one variable's powers share a sign, and one of them is never 0.
 
     That covers discriminants such as (a - b)**2 + 2*(a + b)*c + c**2.
     """
@@ -41,7 +41,7 @@ def _is_sum_of_squares(poly: Poly, variable: int) -> bool:
     return is_strict and len(signs) == 1
 
 
-def sign(value: Ratio) -> int | None:
+def sign(value: RationalFunction) -> int | None:
     """1, 0 or -1, or None if that may depend on the parameters."""
     if not value:
         return 0
@@ -51,13 +51,13 @@ def sign(value: Ratio) -> int | None:
     return 1 if polynomials.constant_value(whole.poly) > 0 else -1
 
 
-def stability(ring: Ring, poly: Poly) -> list[Ratio]:
+def stability(ring: Ring, poly: Poly) -> list[RationalFunction]:
     """Values that are all positive if and only if each root in s has a negative real part.
 
     They are the first column of Routh's table, over its first entry.
     """
-    falling = [Ratio(ring, c) for c in reversed(polynomials.coefficients(poly))]
-    zero = Ratio.constant(ring, 0)
+    falling = [RationalFunction(ring, c) for c in reversed(polynomials.coefficients(poly))]
+    zero = RationalFunction.constant(ring, 0)
     upper, lower, column = falling[0::2], falling[1::2], []
     while lower:
         column.append((lower[0] / falling[0]).reduced())

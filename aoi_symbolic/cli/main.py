@@ -1,4 +1,4 @@
-"""The `aoi` command: it runs a verb, and turns each way of ending into a message and a status."""
+"""The `aoi` program: it runs a command, and turns each ending into a message and a status."""
 
 import gc
 import os
@@ -12,9 +12,9 @@ from functools import cache
 import click
 
 from ..errors import AoiError, AoiWarning, Disagreement, NoSolution
+from .commands import aoi
 from .status import OUT_OF_MEMORY, say, showing_progress
 from .supervisor import Stopped, report_stop, supervised
-from .verbs import aoi
 
 _PIPE_CLOSED = 141
 _SIGNS_OF_NO_MEMORY = ("failed to map segment", "allocate", "can't start new thread")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from .. import progress
-from ..printing.plain import printable
+from ..errors import printable
 
 OUT_OF_MEMORY = "aoi: error: out of memory. Use a smaller model, or give numbers for its rates."
 

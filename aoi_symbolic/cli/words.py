@@ -1,4 +1,4 @@
-"""What all verbs share: the model and its `key=value` words, and the output."""
+"""What all commands share: the model and its `key=value` words, and the output."""
 
 import io
 import os
@@ -15,7 +15,7 @@ from ..files import check_file, noticing_a_closed_pipe, write_files
 
 def split_words(words: Sequence[str]) -> tuple[str | None, dict[str, object]]:
     """The model's name or path, if there is one, and the values."""
-    from ..reading.arguments import read_assignments
+    from ..spec.syntax.arguments import read_assignments
 
     has_model = bool(words) and ("=" not in words[0] or os.path.isfile(words[0]))
     return words[0] if has_model else None, read_assignments(words[1:] if has_model else words)
@@ -28,7 +28,7 @@ def typed_transform(options: dict[str, Any]) -> Any:
         return None
     if lst is not None and pgf is not None:
         raise AoiError("--lst and --pgf each give the whole distribution; give one of the two.")
-    from ..models.typed_transform import TypedTransform
+    from ..distributions.typed_transform import TypedTransform
 
     return TypedTransform(pgf if lst is None else lst, is_discrete=lst is None)
 
@@ -48,9 +48,9 @@ def check_output(
 ) -> None:
     """Refuse an `--out` that would replace an input, or that names a folder."""
     if out is not None and out != "-":
-        from ..models.subjects import files_of
-        from ..rendering import overrides_in
-        from ..studies.comparison import read_rivals
+        from ..analysis.sweeps.comparison import read_rivals
+        from ..output.templates import overrides_in
+        from ..spec.opening import files_of
 
         models = [subject, *(rival.model for rival in read_rivals(versus))]
         check_file(

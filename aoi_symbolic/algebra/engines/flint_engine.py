@@ -96,7 +96,7 @@ class FlintEngine(Engine[fmpq_mpoly]):
         return poly.context().constant(content), [(part, int(power)) for part, power in parts]
 
     def _is_surely_irreducible(self, poly: fmpq_mpoly) -> bool:
-        """By its image at large numbers for all variables but one.
+        """Test irreducibility on the image at large numbers for all variables but one.
 
         FLINT tries small ones. Where the image splits there, as for a gossip ring, it takes minutes
         to find that no factors belong together.

@@ -51,7 +51,7 @@ class Engine(ABC, Generic[P]):
 
     @abstractmethod
     def is_constant(self, poly: P) -> bool:
-        """Whether it holds no variable."""
+        """True if it holds no variable."""
 
     @abstractmethod
     def degrees(self, poly: P) -> Sequence[int]:

@@ -11,7 +11,7 @@ from sympy.polys.domains import QQ
 from sympy.polys.ring_series import rs_mul, rs_pow, rs_series_inversion
 from sympy.polys.rings import PolyElement, PolyRing
 
-from ...integers import integer_text
+from ..formulas.integers import integer_text
 from .interface import Engine, Monomial
 from .sympy_factors import irreducible_factors
 

@@ -27,7 +27,7 @@ def irreducible_factors(poly: PolyElement) -> Factors:
 
 
 def _factors(poly: PolyElement) -> Factors:
-    """For a polynomial that no variable divides."""
+    """The irreducible factors of a polynomial that no variable divides."""
     poly, degrees = poly.primitive()[1], poly.degrees()
     used = [variable for variable, degree in enumerate(degrees) if degree]
     if not used:
@@ -62,7 +62,7 @@ def _content(poly: PolyElement, variable: int) -> PolyElement:
 
 
 def _is_surely_irreducible(poly: PolyElement, variable: int) -> bool:
-    """For a polynomial with no content in this variable.
+    """A quick test of irreducibility, for a polynomial with no content in this variable.
 
     Give the other variables values modulo a prime, and keep the degree. A true factor then splits
     into some of the factors there, so its degree is a sum of theirs. No such degree, no factor.

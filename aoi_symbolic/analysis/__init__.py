@@ -1,0 +1,1 @@
+"""Quantities of a distribution, and sweeps, optimisation, simulation and verification."""

@@ -1,0 +1,82 @@
+"""The invert stage: from a distribution to the formula and the value of each quantity."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from ..algebra.formulas.digits import as_float
+from ..algebra.formulas.formula import Formula
+from ..algebra.formulas.infix import as_text
+from ..distributions.record import LawRecord
+from ..errors import warn_of
+from ..spec.syntax.quantities import Quantity, read_quantity
+from .formulas.precision import checked_formula, exact_number
+from .quantities import atoms_of, is_number, value_of
+
+_DIGITS = 16
+
+
+_LONGEST_VALUE = 200
+"""The exact form of a value such as pdf:1 is not shown to people if it has more characters."""
+
+
+class Result(NamedTuple):
+    quantity: Quantity
+    formula: Formula | None
+    number: sp.Expr | None
+    digits: int
+    """The significant digits to which it was rounded; 0 if none were asked for."""
+
+    @property
+    def best(self) -> Formula:
+        return self.formula or Formula(self.number)
+
+    def approximate(self) -> "Result":
+        """The result marked as approximate, for input that was rounded before the derivation."""
+        if self.formula is None or self.number is not None:
+            return self._replace(formula=None)
+        return self._replace(formula=replace(self.formula, hides_rounding=True))
+
+    def for_people(self) -> list[Formula]:
+        """The exact form if it is of use, then the number unless that says the same."""
+        if self.formula is None or self.number is None or self.formula.expr.is_Integer:
+            return [self.best]
+        may_be_long = self.quantity.needs_inversion or self.quantity.kind == "expect"
+        if may_be_long and len(as_text(self.formula)) > _LONGEST_VALUE:
+            return [Formula(self.number)]
+        return [self.formula, Formula(self.number)]
+
+
+def _result(
+    quantity: Quantity, law: LawRecord, digits: int | None, form: str, is_for_people: bool
+) -> Result:
+    if is_number(quantity, law):
+        number = as_float(value_of(quantity, law, digits or _DIGITS), digits or _DIGITS)
+        is_too_long = (
+            is_for_people and quantity.needs_inversion and law.distribution.uses_phases("formula")
+        )
+        formula = None if digits or is_too_long else exact_number(quantity, law, form)
+        return Result(quantity, formula, number, digits or 0)
+    formula, warnings = checked_formula(quantity, law, digits, form)
+    warn_of(warnings)
+    return Result(quantity, formula, None, digits or 0)
+
+
+def invert(
+    law: LawRecord,
+    quantities: Sequence[Quantity],
+    form: str,
+    digits: int | None,
+    is_for_people: bool,
+    has_rounded_input: bool,
+) -> list[Result]:
+    """People get the atoms beside a density. After rounded input, no number is shown as exact."""
+    has_density = any(each.is_function and each.kind == "pdf" for each in quantities)
+    if is_for_people and (has_density or read_quantity("atom") in quantities):
+        quantities = [*quantities, *(each for each in atoms_of(law) if each not in quantities)]
+    if has_rounded_input and law.is_fully_specified and all(q.kind != "expect" for q in quantities):
+        digits = digits or _DIGITS
+    results = [_result(quantity, law, digits, form, is_for_people) for quantity in quantities]
+    return [result.approximate() for result in results] if has_rounded_input else results

@@ -1,0 +1,219 @@
+"""A quantity of a distribution: its exact formula, and its value."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+
+import sympy as sp
+
+from ..algebra.evaluation import converged_value, evaluable
+from ..algebra.formulas.digits import decimal_of
+from ..algebra.formulas.formula import Formula
+from ..algebra.formulas.infix import as_text
+from ..algebra.precision import SYMPY_NUMERICS
+from ..algebra.symbols import name_of, s, x
+from ..distributions.base import NoClosedForm, TooSmall
+from ..distributions.expectation import expectation
+from ..distributions.record import LawRecord
+from ..errors import AoiError, quoted
+from ..spec.model import ModelRecord
+from ..spec.syntax.quantities import CURVES, TRANSFORMS, Quantity, at_point
+from ..spec.values import at_given_values
+from .joint_moments import correlation, covariance
+
+_SPARE_DIGITS = 4
+
+
+class Underflow(AoiError):
+    """A positive value that is too small to be printed."""
+
+
+class OutOfReach(AoiError):
+    """A value that cannot be had to its digits."""
+
+
+def in_terms_of(quantity: Quantity, subject: LawRecord | ModelRecord) -> Quantity:
+    """A name in its argument stands for the parameter of that name, or for the value it got."""
+    if quantity.formula is None or not quantity.names:
+        return quantity
+    formula, own = at_given_values(quantity.formula, subject), subject.domain.symbols
+    formula = formula.xreplace({v: own.get(name_of(v), v) for v in formula.free_symbols})
+    if formula.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise AoiError(f"{quoted(quantity.name)} is not finite at these values; choose others.")
+    return (
+        replace(quantity, formula=formula)
+        if quantity.kind == "expect"
+        else at_point(quantity, formula)
+    )
+
+
+def _for_law(quantity: Quantity, law: LawRecord) -> Quantity:
+    """An atom of a discrete distribution is a value of its pmf."""
+    quantity = in_terms_of(quantity, law)
+    is_a_mass = quantity.kind == "atom" and (quantity.argument or quantity.formula is not None)
+    return replace(quantity, kind="pmf") if law.distribution.is_discrete and is_a_mass else quantity
+
+
+def is_number(quantity: Quantity, law: LawRecord) -> bool:
+    """True if the quantity has a numeric value, and not only a formula."""
+    return law.has_values and not (quantity.is_function or in_terms_of(quantity, law).names)
+
+
+def atoms_of(law: LawRecord) -> list[Quantity]:
+    """The mass at each point that has one."""
+    return [
+        at_point(Quantity(f"atom:{as_text(at)}", "atom"), at) if at else Quantity("atom", "atom")
+        for at in law.distribution.atoms()
+    ]
+
+
+def formula_of(quantity: Quantity, law: LawRecord) -> Formula | None:
+    """None for a number that has no closed form, such as a quantile."""
+    return formula_with_convergence(quantity, law)[0]
+
+
+def formula_with_convergence(quantity: Quantity, law: LawRecord) -> tuple[Formula | None, sp.Basic]:
+    """The formula, and the condition under which the quantity is finite."""
+    law.require_word(quantity.kind)
+    quantity = _for_law(quantity, law)
+    if quantity.kind in CURVES:
+        try:
+            return law.formula(quantity.kind, _point_of_a_curve(quantity)), sp.true
+        except NoClosedForm:
+            if quantity.is_function or quantity.names:
+                raise
+    elif not quantity.is_quantile:
+        expr, condition = _from_transform(quantity, law)
+        if quantity.kind == "expect":
+            return Formula.of_user(expr), condition
+        return Formula.of_transform(expr, law.variable), condition
+    law.require_numbers(f"{quantity.name} has no closed form, so it")
+    is_integer_valued = quantity.is_quantile and law.distribution.is_discrete
+    if is_integer_valued and isinstance(number := value_of(quantity, law, 1), Fraction):
+        return Formula(sp.Rational(number)), sp.true
+    return None, sp.true
+
+
+def value_of(quantity: Quantity, law: LawRecord, digits: int) -> Decimal | Fraction:
+    """Exact if it is rational and quick to find; otherwise right to over `digits` digits."""
+    law.require_word(quantity.kind)
+    law.require_numbers(f"a value of {quantity.name}")
+    quantity = _for_law(quantity, law)
+    quantity.require_point()
+    digits += _SPARE_DIGITS
+    try:
+        if not quantity.needs_inversion:
+            rounded = _summary(quantity, law, digits)
+            if rounded is not None:
+                return rounded
+            return _number(quantity, _from_transform(quantity, law)[0], digits)
+        assert quantity.argument is not None
+        if quantity.is_quantile:
+            tail = quantity.argument if quantity.kind == "iccdf" else 1 - quantity.argument
+            point = law.distribution.quantile(tail, digits)
+            return Fraction(point) if law.distribution.is_discrete and point.is_finite() else point
+        return law.distribution.value(quantity.kind, quantity.argument, digits)
+    except TooSmall:
+        raise Underflow(f"{quantity.name} is too small to print. Choose a nearer point.") from None
+    except ArithmeticError as error:
+        raise OutOfReach(f"{quantity.name} cannot be computed: {str(error)[:200]}.") from None
+
+
+def _summary(quantity: Quantity, law: LawRecord, digits: int) -> Decimal | None:
+    """Its digits, where the form has a quicker way to them than the exact value."""
+    argument = Fraction(1) if quantity.argument is None else quantity.argument
+    if quantity.kind in ("expect", "pgf") or quantity.formula is not None or quantity.ages:
+        return None
+    if quantity.kind == "atom" and quantity.argument:
+        return None
+    if quantity.kind == "mgf":
+        return law.distribution.summary("lst", -argument, digits)
+    return law.distribution.summary(
+        "moment" if quantity.kind == "mean" else quantity.kind, argument, digits
+    )
+
+
+def _number(quantity: Quantity, exact: sp.Expr, digits: int) -> Decimal | Fraction:
+    if exact.is_Rational:
+        return Fraction(exact.p, exact.q)
+    if quantity.kind != "expect":
+        return decimal_of(converged_value(exact, digits))
+    with SYMPY_NUMERICS:  # Only SymPy knows all the functions that an expectation may hold.
+        value = evaluable(exact).evalf(digits, strict=True, maxn=100_000)
+    if not value.is_Float:
+        raise ArithmeticError("it is no real number")
+    return decimal_of(value)
+
+
+def _argument(quantity: Quantity, variable: sp.Expr) -> sp.Expr:
+    if quantity.formula is not None:
+        return quantity.formula
+    return variable if quantity.argument is None else sp.Rational(quantity.argument)
+
+
+def _point_of_a_curve(quantity: Quantity) -> sp.Expr:
+    point = _argument(quantity, x)
+    if point.is_negative is None:
+        raise AoiError(
+            f"the point of {quoted(quantity.name)} may be negative, where another formula holds. "
+            f"Give it one name, as in {quantity.kind}:tau."
+        )
+    return point
+
+
+def _from_transform(quantity: Quantity, law: LawRecord) -> tuple[sp.Expr, sp.Basic]:
+    if quantity.ages:
+        return _of_two_ages(quantity, law), sp.true
+    if quantity.kind in TRANSFORMS:
+        return _transform(quantity, law)
+    if quantity.kind == "expect":
+        value = expectation(law.distribution, quantity.formula, law.domain)
+        is_conditional = isinstance(value, sp.Piecewise) and len(value.args) == 1
+        return (value.args[0].expr, value.args[0].cond) if is_conditional else (value, sp.true)
+    return _moment(quantity, law), sp.true
+
+
+def _of_two_ages(quantity: Quantity, law: LawRecord) -> sp.Expr:
+    assert law.model is not None
+    if law.name not in ("age", ""):
+        raise AoiError(f"a {quantity.kind} is taken at an arbitrary time; leave {law.name} out.")
+    measure = covariance if quantity.kind == "covariance" else correlation
+    return measure(law.model, *quantity.ages)
+
+
+def needs_the_model(quantities: Iterable[Quantity]) -> bool:
+    """True if a quantity, such as a covariance, needs several ages."""
+    return any(quantity.ages for quantity in quantities)
+
+
+def _transform(quantity: Quantity, law: LawRecord) -> tuple[sp.Expr, sp.Basic]:
+    if quantity.kind == "pgf":
+        point = _argument(quantity, law.variable)
+        converges = (
+            sp.true if quantity.is_function else law.convergence("pgf", point, quantity.name)
+        )
+        return law.discrete.generating_function(point), converges
+    point = _argument(quantity, s) if quantity.kind == "lst" else -_argument(quantity, s)
+    converges = law.convergence("lst", point, quantity.name)
+    return law.distribution.transform(point), converges
+
+
+def _moment(quantity: Quantity, law: LawRecord) -> sp.Expr:
+    if quantity.kind == "atom":
+        point = _argument(quantity, sp.S.Zero)
+        if point == 0:
+            return law.distribution.atom
+        return sp.Add(
+            *(mass for at, mass in law.distribution.atoms().items() if sp.cancel(at - point) == 0)
+        )
+    if quantity.kind == "variance":
+        return law.distribution.variance()
+    if quantity.kind == "std":
+        variance = law.distribution.variance()
+        if variance.is_negative:
+            raise AoiError("the variance is below zero, so this is no distribution and has no std.")
+        root = sp.sqrt(variance)
+        is_plain = variance.is_number or root.is_rational_function()
+        return root if is_plain else sp.sqrt(variance, evaluate=False)
+    return law.distribution.moment(1 if quantity.argument is None else int(quantity.argument))

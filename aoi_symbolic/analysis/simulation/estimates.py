@@ -1,0 +1,214 @@
+"""Estimates from a simulated run, with standard errors from batch means."""
+
+import random
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...distributions.numerics.arrays import Floats
+from ...errors import AoiError, quoted
+from ...spec.model import ModelRecord, only_the_age
+from ...spec.syntax.arguments import VERSION_RATE, read_count
+from ...spec.syntax.quantities import (
+    VERSION_AGE,
+    Quantity,
+    read_metric,
+    read_quantity,
+    require_word,
+)
+from .log import DeliveryLog
+from .run import simulated_log
+from .samples import Sample, readings
+
+MESSAGES = 100_000
+BATCHES = 30
+_STUDENT = 2.0452
+"""The 97.5% point of Student's t with BATCHES - 1 degrees of freedom."""
+WARM_UP = 0.02
+_FEWEST_DELIVERIES = 20 * BATCHES
+_MOST_CORRELATION = 0.5
+
+
+class Estimate(NamedTuple):
+    """A value, and its standard error."""
+
+    value: float
+    error: float
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% confidence interval."""
+        return self.value - _STUDENT * self.error, self.value + _STUDENT * self.error
+
+
+def _batches(count: int, batches: int = BATCHES) -> list[slice]:
+    return [slice(k * count // batches, (k + 1) * count // batches) for k in range(batches)]
+
+
+def batch_estimate(statistic: Callable[[slice], float], count: int) -> Estimate:
+    parts = [statistic(rows) for rows in _batches(count)]
+    return Estimate(statistic(slice(0, count)), float(np.std(parts, ddof=1) / np.sqrt(BATCHES)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """One run, without its warm-up. Get one from `aoi.simulate`."""
+
+    _log: DeliveryLog
+
+    def _column(self, values: Sequence[float]) -> Floats:
+        return np.array(values)[int(WARM_UP * len(self._log.gaps)) :]
+
+    @cached_property
+    def _intervals(self) -> Sample:
+        return Sample(self._column(self._log.ages)[:-1], self._column(self._log.gaps)[1:])
+
+    @cached_property
+    def _samples(self) -> dict[str, Sample]:
+        gaps, ages, gains = map(self._column, (self._log.gaps, self._log.ages, self._log.gains))
+        informative = np.flatnonzero(gains[1:] > 0) + 1
+        # The gaps after one informative delivery add up to the time until the next.
+        between = np.add.reduceat(np.append(gaps, 0), informative + 1)[:-1]
+        per_slot, versions = self._log.per_slot, self._log.versions
+        is_integer_valued = per_slot > 0
+        samples = {
+            "age": readings(self._intervals, per_slot) if is_integer_valued else self._intervals,
+            "delivery_age": Sample(ages[informative] + per_slot, None, is_integer_valued),
+            "peak_age": Sample(ages[informative - 1] + gaps[informative], None, is_integer_valued),
+            "interdelivery": Sample(between, None, is_integer_valued),
+        }
+        if versions is not None:
+            samples[VERSION_AGE] = Sample(self._column(versions), is_integer_valued=True)
+        return samples
+
+    @property
+    def deliveries(self) -> int:
+        """The number of informative deliveries."""
+        return len(self._samples["delivery_age"].starts)
+
+    @cached_property
+    def is_long_enough(self) -> bool:
+        """True if the batches are much longer than the run's memory, as the errors assume.
+
+        They are not if the slowest transition cannot be expected even once in each. Nor is a run
+        long enough if a few stays in a long state that it hardly saw would move its mean by more
+        than the standard error.
+        """
+        age, length = self._intervals, sum(self._log.gaps)
+        if self._log.slowest_rate * length < BATCHES:
+            return False
+        means = [age.part(rows).moment(1) for rows in _batches(len(age.starts), 4 * BATCHES)]
+        if self._log.longest_missed > np.sqrt(length * np.std(means) / np.sqrt(len(means)) / 3):
+            return False
+        if np.ptp(means) <= 1e-9 * np.mean(means):  # With fixed times it may not vary at all.
+            return True
+        return bool(np.corrcoef(means[:-1], means[1:])[0, 1] < _MOST_CORRELATION)
+
+    def estimate(self, quantity: str = "mean", law: str = "age") -> Estimate:
+        """A quantity as `--show` names it, such as `mean` or `ccdf:2`.
+
+        `pdf:X` is the mean density in a bin at X, an eighth of a standard deviation wide. It
+        leaves out atoms.
+        """
+        return estimate_of(self, read_quantity(quantity), read_metric(law))
+
+    def palm_mean(self) -> Estimate:
+        """The mean age of a window by the Palm estimator of Rizk and Le Boudec.
+
+        It is mu, times the mean number of messages in transit, times the mean area under the age
+        from one informative delivery to the next.
+        """
+        mu, (ages, gaps, _) = self._log.delay_rate, self._intervals
+        if mu is None or gaps is None:
+            raise AoiError('the Palm estimator is for a window; use estimate("mean").')
+        areas, occupied = ages * gaps + gaps**2 / 2, self._column(self._log.occupancy)[1:]
+        return batch_estimate(
+            lambda rows: float(mu * occupied[rows].sum() / gaps[rows].sum() * areas[rows].mean()),
+            len(gaps),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Simulation: {self.deliveries} informative deliveries>"
+
+
+def require_simulated(quantity: Quantity) -> None:
+    if quantity.kind == "expect":
+        raise AoiError("expect cannot be simulated. Ask for a moment, a tail or a transform.")
+    if quantity.ages:
+        raise AoiError(
+            f"a {quantity.kind} is simulated only by verify, which checks it if it observes the "
+            "sum of the two ages."
+        )
+
+
+def estimate_of(run: Simulation, quantity: Quantity, law: str) -> Estimate:
+    require_simulated(quantity)
+    quantity.require_point()
+    if run._log.several and law not in ("age", VERSION_AGE):
+        raise only_the_age(law)
+    if law not in run._samples:
+        raise AoiError(f"this run has no versions; simulate with {VERSION_RATE}=... for them.")
+    sample = run._samples[law]
+    require_word(quantity.kind, sample.is_integer_valued)
+    width = np.sqrt(max(sample.moment(2) - sample.moment(1) ** 2, 0)) / 8 or 1.0
+    return batch_estimate(
+        lambda rows: sample.part(rows).statistic(quantity, width), len(sample.starts)
+    )
+
+
+class Intervals(NamedTuple):
+    """The times between changes, and each age at their starts."""
+
+    lengths: Floats
+    starts: Mapping[str, Floats]
+    is_slotted: bool
+
+
+def intervals_of(run: Simulation) -> Intervals | None:
+    """The intervals between changes of the ages; None unless a combination of ages was observed."""
+    if (several := run._log.several) is None:
+        return None
+    starts = {age: run._column(row)[:-1] / several.speed for age, row in several.columns.items()}
+    return Intervals(run._column(run._log.gaps)[1:] / several.speed, starts, run._log.per_slot > 0)
+
+
+def exceeded_in_run(run: Simulation, law: str, probability: float) -> float:
+    """The value that the run exceeds with this probability."""
+    return run._samples[law].iccdf(probability)
+
+
+def sample_size(run: Simulation, law: str) -> int:
+    return len(run._samples[law].starts)
+
+
+def has_palm_estimator(run: Simulation) -> bool:
+    return run._log.delay_rate is not None
+
+
+def has_rare_transitions(run: Simulation) -> bool:
+    """True if some transition happened too seldom for its effect to show in the errors."""
+    return run._log.rarest_count < _FEWEST_DELIVERIES
+
+
+def read_run(messages: object, seed: object) -> tuple[int, int]:
+    count = read_count("messages", messages, "messages")
+    if isinstance(seed, bool) or not str(seed).isdecimal() or len(str(seed)) > 100:
+        raise AoiError(f"the seed must be a whole number from 0 up, not {quoted(seed)}.")
+    return count, int(str(seed))
+
+
+class ShortRun(AoiError):
+    """A run with too few deliveries to estimate anything."""
+
+
+def run_model(model: ModelRecord, messages: int, seed: int) -> Simulation:
+    run = Simulation(simulated_log(model, messages, random.Random(seed)))
+    if run.deliveries < _FEWEST_DELIVERIES:
+        raise ShortRun(
+            f"{messages:,} messages gave only {run.deliveries} informative deliveries, and "
+            f"estimates need {_FEWEST_DELIVERIES}. Simulate more messages."
+        )
+    return run

@@ -1,0 +1,108 @@
+"""The simulator of a queue, update by update. It draws each time from its own distribution."""
+
+import math
+import random
+from bisect import insort
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from ...spec.queue import Queue
+from ...spec.time_distributions.base import TimeDistribution
+from .log import DeliveryLog, counting, duration, simulated_rate, ticks, wait
+
+
+def _through_phases(rng: random.Random, *numbers: float) -> float:
+    size = math.isqrt(len(numbers))
+    (phase,), time = rng.choices(range(size), numbers[:size]), 0.0
+    while True:
+        row = list(numbers[size * (phase + 1) : size * (phase + 2)])
+        time += rng.expovariate(-row[phase])
+        row[phase] = max(-math.fsum(row), 0)  # Its own place now stands for the end.
+        (following,) = rng.choices(range(size), row)
+        if following == phase:
+            return time
+        phase = following
+
+
+def _gamma(rng: random.Random, shape: float, rate: float) -> float:
+    return rng.gammavariate(shape, 1 / rate)
+
+
+_DRAWS: dict[str, Callable[..., float]] = {
+    "exp": lambda rng, rate: rng.expovariate(rate),
+    "erlang": _gamma,
+    "gamma": _gamma,
+    "hyper": lambda rng, p, first, second: rng.expovariate(first if rng.random() < p else second),
+    "ph": _through_phases,
+    "det": lambda rng, d: d,
+    "uniform": lambda rng, a, b: rng.uniform(a, b),
+}
+
+
+class Drawing:
+    """The time that users write as name(arguments). It is never 0, which would tie two events."""
+
+    def __init__(
+        self, name: str, arguments: Sequence[float], scale: float, rng: random.Random
+    ) -> None:
+        """Its tail falls as exp(-t/scale). It counts the draws that reach that scale."""
+        self._draw, self.scale, self.long_draws = partial(_DRAWS[name], rng, *arguments), scale, 0
+
+    def __call__(self) -> int:
+        time = self._draw()
+        if time >= self.scale:
+            self.long_draws += 1
+        return max(ticks(time), 1)
+
+
+def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
+    """An update draws its service time when it is admitted, which fixes its time of delivery.
+
+    The updates of other sources count as messages too.
+    """
+    draws = {role: _drawing(time, rng) for role, time in queue.times.items()}
+    arrival, service = draws.get("arrival"), draws["service"]
+    other = simulated_rate(queue.other) if queue.other else 0
+    log = DeliveryLog(
+        delay_rate=simulated_rate(queue.rates[1]) if queue.is_exponential_window else None
+    )
+    is_window, capacity, drops = (
+        queue.rule == "window",
+        queue.capacity,
+        queue.rule in ("drop", "window"),
+    )
+    # The updates in transit, as (delivery, generation, whether it is ours), the next delivery
+    # first.
+    present: list[tuple[int, int, bool]] = []
+    ours, theirs = arrival() if arrival else 0, wait(rng, other) if other else math.inf
+    held = last = area = 0
+    for _ in counting(messages):
+        is_ours = ours <= theirs
+        now = ours if is_ours else int(theirs)
+        while present and present[0][0] <= now:
+            area, last = area + len(present) * (present[0][0] - last), present[0][0]
+            done, generated, was_ours = present.pop(0)
+            if was_ours and generated > held:
+                log.deliver(done, held := generated)
+                log.occupancy.append(duration(area))
+                area = 0
+                if is_window and capacity:  # The delivery makes the older updates obsolete.
+                    present = [update for update in present if update[1] > held]
+        area, last = area + len(present) * (now - last), now
+        if len(present) == capacity and not drops:
+            present.pop()
+        if len(present) != capacity:
+            start = present[-1][0] if present and not is_window else now
+            insort(present, (start + service(), now, is_ours))
+        if not is_ours:
+            theirs += wait(rng, other)
+        else:  # A zero-wait source generates its next update at the delivery of this one.
+            ours = ours + arrival() if arrival else present[-1][0]
+    for each in draws.values():
+        log.count(each.long_draws, each.scale)
+    return log
+
+
+def _drawing(time: TimeDistribution, rng: random.Random) -> Drawing:
+    simulated_rate(time.mean)
+    return Drawing(time.name, [*map(float, time.exprs)], float(1 / time.decay), rng)

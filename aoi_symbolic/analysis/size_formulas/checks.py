@@ -1,0 +1,88 @@
+"""The checks that a formula in a size has to pass. All are exact."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...algebra.symbols import name_of
+from ...errors import AoiError, LimitError
+from ...progress import stage
+from ...spec.syntax.quantities import Quantity
+from .evaluation import value_of
+from .family import FIRST_FITTED, Point, SizeFamily
+from .sequences import Sequence, within_the_search
+
+_LATER_SIZES = 5
+_FAR_SIZES = (100, 50)
+"""The second is for a model that grows too fast for the first."""
+_ROOM_OF_A_CHECK = 8
+"""A check may derive a model that is so many times as large as one of the search."""
+
+
+class Refuted(Exception):
+    """A conjecture has failed. The argument is the size at which its formula is wrong."""
+
+
+class Evidence(NamedTuple):
+    first: int
+    """The least size from which the formula holds."""
+    symbolic: tuple[int, ...]
+    """The sizes at which it was checked with symbolic rates. The fit used none of them."""
+    far: int
+    far_point: Point
+
+    @property
+    def checked(self) -> tuple[int, ...]:
+        return *self.symbolic, self.far
+
+
+@dataclass(frozen=True)
+class Trial:
+    family: SizeFamily
+    quantity: Quantity
+    sequence: Sequence
+    expr: sp.Expr
+
+    def evidence(self, fitted: range) -> Evidence:
+        """The fitted sizes come first, since the fit saw most of them at one point only."""
+        later = range(fitted.stop, fitted.stop + _LATER_SIZES)
+        for size in (*fitted, *later):
+            self._require(size)
+        far = self._far_size(2 * later[-1])
+        for size in sorted(self.family.turning_points - {far, *range(later.stop)}):
+            self._require(size, is_numeric=True)
+            far = max(far, size)
+        first = FIRST_FITTED
+        with suppress(AoiError):  # It may lack what is asked for, such as a second age.
+            while first > 1 and self.family.exists_at(first - 1) and self._holds(first - 1):
+                first -= 1
+        symbolic = (*range(first, FIRST_FITTED), *later)
+        return Evidence(first, symbolic, far, self.family.point_for(far))
+
+    def _far_size(self, least: int) -> int:
+        """The greatest that is within the limits."""
+        for size in (size for size in _FAR_SIZES if size > least):
+            with suppress(LimitError):
+                self._require(size, is_numeric=True)
+                return size
+        self._require(least, is_numeric=True)
+        return least
+
+    def _require(self, size: int, is_numeric: bool = False) -> None:
+        with stage(f"checking {self.family.size} = {size}"), within_the_search(_ROOM_OF_A_CHECK):
+            if not self._holds(size, self.family.point_for(size) if is_numeric else None):
+                raise Refuted(size)
+
+    def _holds(self, size: int, point: Point | None = None) -> bool:
+        ring, known = self.family.domain.ring, {self.family.size: sp.Integer(size)}
+        if point:
+            known |= {rate: point[name_of(rate)].expr for rate in ring.parameters}
+        true = (
+            self.family.moment(self.quantity, size, point) if point else self.sequence.exact(size)
+        )
+        try:
+            return value_of(self.expr, ring, known).equals(true)
+        except ZeroDivisionError:
+            return False

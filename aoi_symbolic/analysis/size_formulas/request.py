@@ -1,0 +1,93 @@
+"""Reading a request for a formula in a size: which keys have a name, and what is asked for."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import sympy as sp
+
+from ...algebra.symbols import canonical
+from ...errors import AoiError, quoted, unknown
+from ...spec.opening import Subject, source_of
+from ...spec.parameters.kinds import Size
+from ...spec.sources.base import ModelSource
+from ...spec.syntax.arguments import check_parameter_names
+from ...spec.syntax.parser import is_name
+from ...spec.syntax.quantities import Quantity
+from .family import FIRST_FITTED, SizeFamily
+
+_MOMENTS = ("mean", "variance", "std", "moment", "covariance")
+
+
+def named_sizes(source: ModelSource, given: Mapping[str, object]) -> dict[str, str]:
+    """The keys of sizes that have a name for their value, each with that name."""
+    texts = {
+        key: str(value).strip()
+        for key, value in given.items()
+        if isinstance(value, str | sp.Symbol)
+    }
+    return {key: text for key, text in texts.items() if is_name(text) and source.is_size_named(key)}
+
+
+def read_family(
+    subject: Subject,
+    given: Mapping[str, object],
+    names: Mapping[str, str],
+    law: str,
+    observe: str | None,
+) -> SizeFamily:
+    """`names` has the keys that get the size. The other values are `given`."""
+    name = _one_name(names.values())
+    values = {key: value for key, value in given.items() if key not in names}
+    source = source_of(subject, {**values, **dict.fromkeys(names, FIRST_FITTED)}, observe, [law])
+    _require_sizes(names, source)
+    _require_a_free_name(name, [source.parameter(key).name for key in names], values, source)
+    size = sp.Symbol(name, integer=True, positive=True)
+    written = {key: str(value) for key, value in {**given, **names}.items()}
+    return SizeFamily(source, source.read(values), list(names), size, law, written)
+
+
+def _one_name(texts: Collection[str]) -> str:
+    for text in texts:
+        if not is_name(text):
+            raise AoiError(f"{quoted(text)} cannot name a size. Give a plain name, such as K.")
+    name, *others = dict.fromkeys(map(canonical, texts))
+    if others:
+        raise AoiError(
+            f"a formula is in one size, and here are {name} and {others[0]}. Give the sizes one "
+            "name, or give numbers for all but one."
+        )
+    check_parameter_names([name])
+    return name
+
+
+def _require_sizes(keys: Collection[str], source: ModelSource) -> None:
+    for key in keys:
+        if not isinstance(source.parameter(key), Size):
+            if sizes := [n for n in source.names if isinstance(source.parameter(n), Size)]:
+                raise unknown("size", key, sizes)
+            raise AoiError("this model has no size. Give its name, its file or its function.")
+
+
+def _require_a_free_name(
+    name: str, sizes: Sequence[str], other_keys: Collection[str], source: ModelSource
+) -> None:
+    for key in other_keys:
+        if source.parameter(key).name in sizes:
+            raise AoiError(f"{source.parameter(key).name} is given twice; give it once.")
+        if canonical(key) == name and not source.declared(key):
+            raise AoiError(
+                f"{name} names a size, and so takes no value. Give the number to {sizes[0]} itself."
+            )
+    declared = source.declared(name)
+    if declared and declared.name == name and name not in sizes:
+        raise AoiError(f"{name} is a parameter of this model. Give the size another name.")
+
+
+def require_moments(quantities: Collection[Quantity], family: SizeFamily) -> None:
+    for quantity in quantities:
+        if quantity.kind not in _MOMENTS:
+            key = next(iter(family.keys))
+            raise AoiError(
+                f"{key} must be a whole number for {quoted(quantity.name)}, not "
+                f"{quoted(family.size.name)}. A name in its place gives a formula for every size, "
+                "of the mean, variance, std, moment:N or covariance(A,B): add --show mean."
+            )

@@ -1,0 +1,1 @@
+"""The checks of `aoi verify`: a second derivation, a series, and a simulation."""

@@ -1,0 +1,1 @@
+"""The public classes and functions. Each reads its arguments, and calls the stages below it."""

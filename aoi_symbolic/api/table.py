@@ -1,0 +1,112 @@
+"""`aoi table`: quantities, or poles and coefficients, over a grid of parameters."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+
+from ..analysis.quantities import needs_the_model
+from ..analysis.sweeps.comparison import Rivals, read_compared_models
+from ..errors import AoiError, choose
+from ..output.latex.boxes import OWN
+from ..output.latex.environments import LatexWriter, read_font_size, read_label, read_width, room_at
+from ..output.latex.floats import Float
+from ..output.latex.labels import quantity_label
+from ..output.latex.notation import Notation
+from ..output.options import notation_for, read_form, require_latex
+from ..output.tables.cells import Cell, quantity_rows, term_rows
+from ..output.tables.layout import ArrangedTable, LatexColumns, plain_table, spread, with_exactness
+from ..output.tables.rows import Heading, Row, collect_rows
+from ..output.templates import Folder, check_overrides, render
+from ..spec.opening import Subject
+from ..spec.syntax.arguments import read_count, split_names
+from ..spec.syntax.irrationals import constants_for
+from ..spec.syntax.quantities import read_metrics, read_quantity
+from .keywords import refusing_ambiguous_keywords
+
+FORMATS = ("text", "latex", "csv", "markdown")
+_TERMS = ("terms", "poles")
+
+
+@refusing_ambiguous_keywords
+def table(
+    model: Subject,
+    values: Mapping[str, object] | None = None,
+    /,
+    *,
+    law: str | Iterable[str] = "age",
+    show: str | Iterable[str] = "mean",
+    format: str = "text",
+    digits: int | None = None,
+    exact: bool = False,
+    width: str | float = "column",
+    templates: Folder = None,
+    executor: Executor | None = None,
+    form: str | None = None,
+    versus: Rivals = None,
+    across: str | None = None,
+    caption: str | None = None,
+    label: str | None = None,
+    notation: Mapping[str, str] | None = None,
+    font_size: int = 10,
+    observe: str | None = None,
+    **named: object,
+) -> str:
+    """The text that `aoi table` prints: `table("window", imax="1..5", lam=[1, 2], mu=1)`.
+
+    `show="terms"` lists the poles and coefficients. A cell that fails gives an `AoiWarning`.
+    """
+    choose("format", format, FORMATS)
+    check_overrides(templates)
+    digits = None if digits is None else read_count("digits", digits, "precision")
+    if exact and digits:
+        raise AoiError("a table is exact or rounded; give exact or digits, not both.")
+    remedy = "Choose the format latex"
+    require_latex(format == "latex", remedy, caption=caption, label=label, notation=notation)
+    names, points, form = split_names(show), read_width(width), read_form(form, format)
+    room, laws = room_at(points, read_font_size(font_size)), read_metrics(law)
+    is_terms = bool(set(names) & set(_TERMS))
+    if is_terms and (len(names) > 1 or across is not None):
+        raise AoiError("the terms are a table of their own; show nothing else with or across them.")
+    compared_models = read_compared_models(
+        model, {**(values or {}), **named}, versus, observe, laws
+    )
+    quantities = [] if is_terms else [read_quantity(name) for name in names]
+    own = notation_for(notation, compared_models, quantities)
+    whole = Float.read("table", caption, read_label(label), points)
+
+    if is_terms:
+        heads, work = _term_heads(own), partial(term_rows, form)
+    else:
+        name = compared_models[0].source.metric_name(laws[0]) if len(laws) == 1 else ""
+        heads = [Heading(q.name, f"${quantity_label(q, name, own)}$") for q in quantities]
+        work = partial(quantity_rows, quantities, digits, exact, form)
+    keeps_model = needs_the_model(quantities)
+    with constants_for(digits):
+        collected = collect_rows(
+            compared_models, laws, work, len(heads), own, executor, keeps_model
+        )
+    keys, rows = with_exactness(collected, format, form, digits, exact)
+    if is_terms and not any(_is_root(row.cells[0]) for row in rows):
+        heads, rows = heads[:-1], [Row(row.keys, row.cells[:-1]) for row in rows]
+    found = ArrangedTable(keys, heads, rows)
+    if across is not None:
+        found = spread(found, across)
+    if format != "latex":
+        return plain_table(found, format, digits, exact)
+    common = {"keys": len(found.keys), "is_grouped": len(found.keys) >= (1 if is_terms else 2)}
+    blocks = LatexColumns(found, LatexWriter(own), digits, room, whole.label).blocks()
+    first, *others = (render("latex/table.tex.j2", common | b, overrides=templates) for b in blocks)
+    return whole.around("\\par\\medskip\n".join([first, *others]), templates)
+
+
+def _term_heads(notation: Notation) -> list[Heading]:
+    p, k, c, q = (notation.tex(OWN + letter) for letter in "pkcq")
+    labels = {"pole": p, "order": k, "coefficient": c, "factor": f"{q}({notation.tex('s')})"}
+    return [Heading(name, f"${label}$") for name, label in labels.items()]
+
+
+def _is_root(pole: Cell | None) -> bool:
+    """True if a pole stands for the roots of a factor of degree 2 or more."""
+    if pole is None or pole.formula is None:
+        return False
+    return pole.formula.expr in pole.formula.variables.frequencies

@@ -1,0 +1,100 @@
+"""`aoi verify`: it checks a model's distributions, or a user's claim for one."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..analysis.simulation.estimates import MESSAGES, read_run
+from ..analysis.verification.checks import check_laws, transform_check
+from ..analysis.verification.claims import claim_at, compare_formulas, read_claim
+from ..distributions.record import LawRecord
+from ..distributions.typed_transform import TypedTransform
+from ..errors import AoiError, warn_of
+from ..output.text.verification import Verification
+from ..pipeline import specify
+from ..progress import stage
+from ..solvers.selection import construct, construct_within_limits, select_solver
+from ..spec.model import ModelRecord
+from ..spec.opening import Subject
+from ..spec.parameters.examples import example_values
+from ..spec.syntax.quantities import read_metric
+from ..spec.values import with_values
+from .keywords import refusing_ambiguous_keywords
+from .law import Law
+
+_OUR_OWN = "our derivation"
+
+
+def _checked(
+    model: ModelRecord, laws: Mapping[str, LawRecord], messages: int, seed: int
+) -> Verification:
+    checks, notes, _ = check_laws(model, laws, messages, seed)
+    return Verification(model.origin.description, checks, notes)
+
+
+def _check_claim(
+    claim: LawRecord, model: ModelRecord, law: str, messages: int, seed: int
+) -> Verification:
+    """The usual checks are at example values, where a wrong formula may happen to be right."""
+    warn_of(claim.origin.warnings)
+    if claim.distribution.is_discrete != construct(model, law).distribution.is_discrete:
+        raise AoiError(
+            "of the claim and the model's law, only one takes whole numbers, so they cannot be "
+            "compared. --lst is a claim for a continuous law, and --pgf for a discrete one."
+        )
+    example = example_values(model.domain)
+    numeric = with_values(model, example).example()
+    try:
+        laws = {law: claim_at(claim, example)}
+    except AoiError as error:
+        failed = transform_check(law, _OUR_OWN, False)
+        note = f"The claim is no law at these values, and the model has one: {error}"
+        return Verification(numeric.origin.description, (failed,), (note,))
+    found = _checked(numeric, laws, messages, seed)
+    checks, others = found.checks, [c for c in found.checks if c.quantity != "transform"]
+    if any(check.quantity == "transform" and not check.agrees for check in checks):
+        return found
+    with stage("comparing formulas"):
+        is_same, note = compare_formulas(claim, model, law)
+    if not is_same or len(others) == len(checks):
+        checks = (transform_check(law, _OUR_OWN, is_same), *others)
+    return replace(found, checks=checks, notes=(note, *found.notes) if note else found.notes)
+
+
+@refusing_ambiguous_keywords
+def verify(
+    model: Subject,
+    values: Mapping[str, object] | None = None,
+    /,
+    *,
+    law: str | None = None,
+    claim: Law | str | TypedTransform | None = None,
+    messages: int = MESSAGES,
+    seed: int = 0,
+    observe: str | None = None,
+    **named: object,
+) -> Verification:
+    """Check one distribution, or all four. Parameters that are left free get plain example values.
+
+    `claim` is a distribution of your own, or its transform, which is checked in the place of ours,
+    and compared with it as a formula.
+    """
+    messages, seed = read_run(messages, seed)
+    first = read_metric(law or "age")
+    symbolic = specify(model, {**(values or {}), **named}, observe, [first], is_a_claim=True)
+    if claim is not None:
+        return _check_claim(read_claim(claim, symbolic), symbolic, first, messages, seed)
+    example = example_values(symbolic.domain)
+    numeric, names = with_values(symbolic, example).example(), symbolic.metrics(first)
+    if law is not None:
+        names = names[:1]
+    if select_solver(
+        symbolic
+    ).is_small:  # Then the check covers the formulas with their symbols too.
+        laws, lacking = construct_within_limits(symbolic, names)
+        laws = {name: with_values(exact, example).example() for name, exact in laws.items()}
+    else:
+        laws, lacking = construct_within_limits(numeric, names)
+    found = _checked(numeric, laws, messages, seed)
+    if symbolic.example() is not symbolic:
+        lacking.append("The general time is checked as a uniform one, from 1/2 to 3/2 of its mean.")
+    return replace(found, notes=(*lacking, *found.notes))

@@ -1,0 +1,327 @@
+"""The commands. Each reads its arguments, calls one public function, and prints.
+
+SymPy loads only when that function is first named, which keeps `--help` quick.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+import aoi_symbolic as api
+
+from ..algebra.engines import engine_name
+from ..errors import unknown, warn_of
+from .status import say
+from .words import check_output, deliver, deliver_source, split_words, subject_of, typed_transform
+
+F = TypeVar("F", bound=Callable[..., Any])
+Words = tuple[str, ...]
+
+_QUANTITIES = (
+    "A list from lst, mgf, pdf, cdf, ccdf, mean, variance, std, median, atom, moment:N, pdf:X, "
+    "cdf:X, ccdf:X, lst:S, mgf:T, icdf:P, iccdf:P, expect:FORMULA, covariance(A,B), "
+    "correlation(A,B). A law of whole numbers has pmf and pgf for pdf and lst."
+)
+_BY_SUFFIX = "Default: what the suffix of --out suggests, or text."
+_FORMULA_FORMATS = {
+    ".tex": "latex",
+    ".json": "json",
+    ".py": "sympy",
+    ".m": "matlab",
+    ".wl": "mathematica",
+}
+_TABLE_FORMATS = {".tex": "latex", ".csv": "csv", ".md": "markdown"}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in self.commands:
+            raise unknown("verb", cmd_name, self.commands)
+        return self.commands[cmd_name]
+
+
+def _print_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        deliver(f"aoi-symbolic, version {api.__version__} (algebra: {engine_name()})\n")
+        context.exit()
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--version",
+    is_flag=True,
+    expose_value=False,
+    is_eager=True,
+    callback=_print_version,
+    help="Show the version and the polynomial engine, and exit.",
+)
+def aoi() -> None:
+    """Exact distributions of the Age of Information.
+
+    \b
+    aoi derive window imax=3
+    aoi table window imax=1..5 lam=1/2,1,2 mu=1 --show mean,iccdf:1e-3
+    aoi emit model.toml --target c --out age.c
+
+    MODEL is a name from `aoi models`, or the path of a model file. A rate that is left out stays
+    a symbol.
+    """
+
+
+def _command(*options: Callable[[F], F]) -> Callable[[F], click.Command]:
+    """A command that takes a model, its values, and these options."""
+    shared: list[Callable[[F], F]] = [
+        click.argument("words", nargs=-1, metavar="MODEL [KEY=VALUE]..."),
+        _option("--lst", "TEXT", "A transform in s, in the place of a model."),
+        _option("--pgf", "TEXT", "A generating function in z, in the place of a model."),
+        _option(
+            "--law",
+            "LAW",
+            "age (default), delivery_age, peak_age or interdelivery; in table and plot, a list. Or "
+            "version_age, for versions at version_rate=R that arise independently of the network.",
+        ),
+        _option("--observe", "AGES", 'Another age, or "min(a, b)", "max(a, b)" or "2*a + b".'),
+    ]
+
+    def decorate(function: F) -> click.Command:
+        for option in reversed([*shared, *options]):
+            function = option(function)
+        return aoi.command()(function)
+
+    return decorate
+
+
+def _function(name: str) -> Any:
+    """A public function without its check of keywords. Here an option is never a parameter."""
+    return inspect.unwrap(getattr(api, name))
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that were typed. The others keep the defaults of the Python function."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _with_format(
+    options: dict[str, Any], out: str | None, by_suffix: Mapping[str, str]
+) -> dict[str, Any]:
+    """The typed options. The suffix of `out` sets the format unless one was typed."""
+    return _given({"format": by_suffix.get(Path(out or "").suffix.lower())}) | _given(options)
+
+
+def _last(_: click.Context, option: click.Parameter, typed: tuple[Any, ...]) -> Any:
+    if len(set(typed)) > 1:
+        warn_of([f"{option.opts[0]} is given more than once, and only the last one counts."])
+    return typed[-1] if typed else None
+
+
+def _all(joint: str, _: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> str | None:
+    return joint.join(typed) if typed else None
+
+
+def _each(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> list[str] | None:
+    return list(typed) or None
+
+
+def _option(
+    name: str, metavar: str, about: str, *other_names: str, **more: Any
+) -> Callable[[F], F]:
+    more = {"multiple": True, "callback": _last, **more}
+    return click.option(name, *other_names, metavar=metavar, help=about, **more)
+
+
+def _show(about: str) -> Callable[[F], F]:
+    return _option("--show", "LIST", about, callback=partial(_all, ","))
+
+
+def _flag(name: str, about: str) -> Callable[[F], F]:
+    return click.option(name, is_flag=True, help=about)
+
+
+_out: Any = _option("--out", "FILE", "Write the result here, and not to standard output.")
+_width: Any = _option("--width", "WIDTH", "column (default), page, or a length such as 300pt.")
+_templates: Any = _option("--templates", "DIR", "A folder whose templates replace the built-in.")
+_jobs: Any = _option("--jobs", "N", "Use N processes.", type=click.IntRange(1), default=[1])
+_messages: Any = _option("--messages", "N", "The length of the simulation. Default: 100000.")
+_seed: Any = _option("--seed", "N", "The seed of the simulation. Default: 0.")
+_form: Any = _option("--form", "FORM", "short (default for people) or fraction (for programs).")
+_label: Any = _option("--label", "LABEL", "Number it in LaTeX, under a label such as eq:age.")
+_caption: Any = _option("--caption", "TEXT", "Make it a whole float of LaTeX, with this caption.")
+_font_size: Any = _option("--font-size", "SIZE", "That of your document: 10 (default), 11 or 12.")
+_notation: Any = _option(
+    "--notation", "NAME=LATEX", r"Your symbol, as in 'other=\nu'. Repeatable.", callback=_each
+)
+_versus: Any = _option(
+    "--vs", "MODEL", 'Add a model, as in "fcfs capacity=3". Repeatable.', "versus", callback=_each
+)
+
+
+@_command(
+    _show(_QUANTITIES + " Default: pdf, or pmf."),
+    _option("--format", "FORMAT", "text, latex, sympy, json, mathematica or matlab. " + _BY_SUFFIX),
+    _form,
+    _width,
+    _font_size,
+    _label,
+    _notation,
+    _option("--digits", "N", "Round numbers and coefficients to N significant digits."),
+    _out,
+)
+def derive(words: Words, out: str | None, **options: Any) -> None:
+    """Print exact formulas and values.
+
+    A name for a size (capacity=K) gives a moment as a conjecture for every size, or the status 1.
+    """
+    subject, values = subject_of(words, typed_transform(options))
+    check_output(out, subject)
+    deliver(
+        _function("derive")(subject, values, **_with_format(options, out, _FORMULA_FORMATS)), out
+    )
+
+
+@_command(
+    _option("--out", "DIR", "The folder for report.tex and report.pdf. Default: out."),
+    _form,
+    _font_size,
+    _notation,
+    _templates,
+    click.option("--pdf/--no-pdf", default=True, help="Whether to run TeX. Default: run it."),
+)
+def report(words: Words, **options: Any) -> None:
+    """Write a LaTeX report, and build its PDF."""
+    for path in _function("report")(
+        *subject_of(words, typed_transform(options)), **_given(options)
+    ):
+        say(f"wrote {path}")
+
+
+@_command(
+    _option("--target", "TARGET", "numpy (default), lambdify, mpmath, c or matlab."),
+    _out,
+    _templates,
+)
+def emit(words: Words, **options: Any) -> None:
+    """Write an evaluator in Python, C or MATLAB."""
+    if options["out"] == "-":
+        options["out"] = None
+    source = _function("emit")(*subject_of(words, typed_transform(options)), **_given(options))
+    if options["out"] is None:
+        deliver_source(source)
+
+
+@_command(
+    _show(_QUANTITIES + " Or terms: the poles. Default: mean."),
+    _option("--format", "FORMAT", "text, latex, csv or markdown. " + _BY_SUFFIX),
+    _option("--digits", "N", "Give numbers to N significant digits."),
+    _flag("--exact", "Keep every value exact, however long."),
+    _form,
+    _versus,
+    _option("--across", "KEY", "Make the values of this key the columns; also model or law."),
+    _caption,
+    _label,
+    _notation,
+    _width,
+    _font_size,
+    _templates,
+    _jobs,
+    _out,
+)
+def table(words: Words, jobs: int, out: str | None, **options: Any) -> None:
+    """Tabulate quantities over lists and ranges.
+
+    A value may be a list (1/2,1,2) or a range (1..5, 0.1..10:25, 0.01..100:9:log).
+    """
+    from .pool import workers
+
+    subject, values = subject_of(words, typed_transform(options))
+    check_output(out, subject, options["templates"], options["versus"])
+    options = _with_format(options, out, _TABLE_FORMATS)
+    with workers(jobs) as executor:
+        text = _function("table")(subject, values, executor=executor, **options)
+    deliver(text, out)
+
+
+@_command(
+    _show("pdf or pmf (default), cdf or ccdf; or numbers such as mean,iccdf:1e-3."),
+    _option("--out", "FILE", "A .pdf, .svg or .png file, or .tex for pgfplots.", required=True),
+    _versus,
+    _flag("--logx", "Use a logarithmic x-axis."),
+    _flag("--logy", "Use a logarithmic y-axis."),
+    _flag("--simulate", "Add points from a simulation."),
+    _messages,
+    _seed,
+    _caption,
+    _label,
+    _notation,
+    _width,
+    _font_size,
+    _jobs,
+)
+def plot(words: Words, jobs: int, **options: Any) -> None:
+    """Draw a distribution, or a quantity against a parameter.
+
+    A distribution is drawn against x, over x=0..10 if that is given. Other quantities are drawn
+    against the parameter with a range (lam=0.1..10). Each listed value (mu=1,2) gets a curve.
+    """
+    from .pool import workers
+
+    with workers(jobs) as executor:
+        _function("plot")(
+            *subject_of(words, typed_transform(options)), executor=executor, **_given(options)
+        )
+
+
+@_command(
+    _option("--for", "KEYS", "The rate or size to find, or a list of them.", "vary", required=True),
+    _option(
+        "--where",
+        "BOUNDS",
+        'What has to hold: "iccdf:1e-3 <= 6 and lam <= 2*mu".',
+        callback=partial(_all, " and "),
+    ),
+    _option("--minimize", "FORMULA", 'What is to be least: mean, or "mean + 2*lam".', "--minimise"),
+    _option("--digits", "N", "The significant digits of the answer. Default: 10."),
+    _out,
+)
+def solve(words: Words, out: str | None, **options: Any) -> None:
+    """Find the rates or sizes that meet a goal.
+
+    With --where alone it finds the least value that meets the bounds. A range for a key
+    (lam=0.1..10) confines the search. The status is 1 if there is no answer.
+    """
+    subject, values = subject_of(words, typed_transform(options))
+    check_output(out, subject)
+    found = _function("solve")(subject, values, **_given(options))
+    deliver(f"{found}\n", out)
+    if found.note not in repr(found):
+        say(f"aoi: {found.note}")
+
+
+@_command(_messages, _seed, _out)
+def verify(words: Words, out: str | None, **options: Any) -> None:
+    """Check the laws by a second derivation and a simulation.
+
+    Without --law it checks all four. Given both a model and --lst or --pgf, it checks that
+    transform against the model. The status is 1 if a check disagrees, or if none could be made.
+    """
+    transform = typed_transform(options)
+    claim = transform if split_words(words)[0] else None
+    subject, values = subject_of(words, None if claim else transform)
+    check_output(out, subject)
+    found = _function("verify")(subject, values, claim=claim, **_given(options))
+    deliver(f"{found}\n", out)
+    if not found:
+        raise click.exceptions.Exit(1)
+
+
+@aoi.command()
+def models() -> None:
+    """List the models, with their parameters."""
+    entries = api.models.catalogue()
+    deliver("".join(f"{e.name} {' '.join(e.parameters)}\n    {e.summary}\n" for e in entries))

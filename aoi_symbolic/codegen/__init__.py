@@ -1,1 +1,0 @@
-"""Evaluators of a law as source code: one record for each target."""

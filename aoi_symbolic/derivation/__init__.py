@@ -1,1 +1,0 @@
-"""The mathematics that leads from rates to the transforms of the four laws."""

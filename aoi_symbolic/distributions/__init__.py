@@ -1,0 +1,1 @@
+"""What a solver returns: rational, phase-type, general and discrete distributions."""

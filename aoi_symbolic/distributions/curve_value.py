@@ -1,0 +1,66 @@
+"""The value of a curve that has no closed form, as an exact SymPy number."""
+
+import pickle
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from ..algebra.constants import real_valued
+from ..algebra.evaluation import evaluable
+from ..errors import AoiError
+from ..spec.parameters.domain import Domain
+from ..spec.parameters.origin import Origin
+from .base import NoClosedForm
+from .record import LawRecord
+
+
+class CurveValue(sp.AtomicExpr):  # type: ignore[misc]
+    """The value of a curve at a point. It prints as `ccdf(2)`, and `evalf` gives its digits."""
+
+    is_number = is_commutative = is_extended_real = True
+
+    def __new__(cls, law: LawRecord, curve: str, point: sp.Rational) -> "CurveValue":
+        self: CurveValue = super().__new__(cls)
+        self.law, self.curve, self.point = law, curve, point
+        return self
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return CurveValue, (self.law, self.curve, self.point)
+
+    @cached_property
+    def _whole_law(self) -> bytes:
+        bare = LawRecord(Origin("", ()), Domain(self.law.domain.ring), self.law.distribution)
+        return pickle.dumps(bare)
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        """SymPy's cache swaps numbers that are equal by this, so it holds all the data."""
+        return self._whole_law, self.curve, self.point
+
+    def _eval_evalf(self, prec: int) -> sp.Expr:
+        digits = mpmath.libmp.prec_to_dps(prec) + 2
+        try:
+            value = self.law.distribution.value(
+                self.curve, Fraction(self.point.p, self.point.q), digits
+            )
+        except ArithmeticError as error:
+            raise AoiError(f"{self} cannot be computed: {error}.") from None
+        return sp.Float(str(value), precision=prec) if value.is_finite() else sp.oo
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.curve}({self.point})"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\mathrm{{{self.curve}}}({self.point})"
+
+
+def curve_expression(law: LawRecord, curve: str, point: sp.Expr) -> sp.Expr:
+    """A curve at a point, just as a user of the Python interface gets it."""
+    try:
+        return evaluable(real_valued(law.formula(curve, point).expr))
+    except NoClosedForm:
+        if not (point.is_Rational and law.has_values):
+            raise
+        return CurveValue(law, curve, point)

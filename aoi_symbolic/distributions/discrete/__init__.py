@@ -1,0 +1,1 @@
+"""Discrete distributions: those of slotted models, and the version age."""

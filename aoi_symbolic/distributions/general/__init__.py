@@ -1,0 +1,1 @@
+"""The distributions of queues whose transforms are not rational, or hold irrational constants."""

@@ -1,0 +1,73 @@
+"""The rate at which a tail falls. A transform's rightmost singularity is real, and lies there."""
+
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.closures import closure
+from ...algebra.evaluation import value_at
+from ...algebra.precision import Context
+from ...algebra.roots import bracketed_root, complex_roots
+from ...algebra.symbols import s
+from .transform import Loop, QueueTransform
+
+_BITS = 100
+
+
+def decay_rate(context: Context, transform: QueueTransform) -> Any:
+    """Infinite if there is no singularity. Every parameter is a number."""
+    length = max((abs(n.p) * n.q).bit_length() for n in transform.explicit.atoms(sp.Rational))
+    with context.workprec(4 * _BITS + 4 * length):
+        values = {v: value_at(context, e, {}) for v, e in transform.constants.items()}
+        rates = [context.inf]
+        if transform.shifts and transform.time.decay != sp.oo:
+            own = [transform.time.decay + shift for shift in transform.shifts.values()]
+            rates += [value_at(context, rate, values) for rate in own]
+        removable = [value_at(context, point, values) for point in transform.removable]
+        for base in transform.denominators():
+            if not base.has(*transform.shifts):
+                poles = _left_roots(context, base, values)
+                rates += [-z for z in poles if not any(context.almosteq(z, p) for p in removable)]
+        return min([*rates, *(_first_zero(context, transform, loop) for loop in transform.loops)])
+
+
+def _left_roots(context: Context, base: sp.Expr, values: Any) -> list[Any]:
+    """The real parts of the polynomial's roots in the left half-plane."""
+    poly = sp.Poly(sp.together(base).as_numer_denom()[0], s)
+    coefficients = [value_at(context, c, values) for c in poly.all_coeffs()]
+    if len(coefficients) == 2:
+        roots = [-coefficients[1] / coefficients[0]]
+    else:
+        roots = [*complex_roots(context, context.prec, tuple(coefficients))]
+    return [context.re(z) for z in roots if context.re(z) < 0]
+
+
+def _first_zero(context: Context, transform: QueueTransform, loop: Loop) -> Any:
+    """The rate at which the denominator of a loop first vanishes, as s falls from 0.
+
+    Until then it is positive and falling, since it is monotone or convex. A root at 0 is divided
+    out. The bisection is on a logarithmic scale, since the rate may be tiny.
+    """
+    base, time = transform.written_out(loop.base), transform.time
+    if loop.shift == 0 and (loop.free * (1 - loop.gain)).expand().subs(s, 0) == 0:
+        base /= s
+    function, nudge = closure(base, s, context), context.ldexp(1, -_BITS - 20)
+    edge = context.inf if time.decay == sp.oo else value_at(context, time.decay + loop.shift, {})
+
+    def is_before(logarithm: Any) -> bool:
+        rate = context.exp(logarithm) * (1 + nudge)  # The nudge avoids each 0/0 at a plain number.
+        return bool(rate < edge and 0 < function(-rate) <= function(-rate * (1 - nudge)))
+
+    near, step = -context.ln(value_at(context, abs(time.mean.expr()), {})), context.one
+    is_inside = is_before(near)
+    while is_before(far := near + (step if is_inside else -step)) == is_inside:
+        near, step = far, 2 * step
+        if context.mag(step) > 60:
+            raise ArithmeticError("the rate at which its tail falls is beyond the range of numbers")
+    bracket, width = (min(near, far), max(near, far)), context.ldexp(1, -_BITS)
+    found = bracketed_root(
+        context, lambda t: -1 if is_before(t) else 1, bracket, width, is_smooth=False
+    )
+    if found is None:
+        raise ArithmeticError("the rate at which its tail falls cannot be placed")
+    return context.exp(found - width)

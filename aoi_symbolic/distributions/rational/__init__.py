@@ -1,0 +1,1 @@
+"""Distributions whose Laplace-Stieltjes transform is a rational function."""

@@ -1,1 +1,0 @@
-"""Laws of whole numbers: those of slotted models, and the version age."""

@@ -1,1 +1,0 @@
-"""The laws of queues whose transforms are not rational, or hold irrational constants."""

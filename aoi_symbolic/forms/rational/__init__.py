@@ -1,1 +1,0 @@
-"""The form of a law whose transform is a rational function."""

@@ -1,0 +1,38 @@
+"""`aoi.models`: the catalogue. A rate that is left out stays a symbol."""
+
+from .api.catalogue import public_function
+from .spec.catalogue.registry import catalogue
+
+__all__ = [
+    "aloha",
+    "catalogue",
+    "fcfs",
+    "geo_fcfs",
+    "geo_preemptive",
+    "gossip",
+    "line",
+    "multisource",
+    "parallel",
+    "preemptive",
+    "replace",
+    "round_robin",
+    "tandem",
+    "window",
+    "zero_wait",
+]
+
+
+aloha = public_function("aloha")
+fcfs = public_function("fcfs")
+geo_fcfs = public_function("geo_fcfs")
+geo_preemptive = public_function("geo_preemptive")
+gossip = public_function("gossip")
+line = public_function("line")
+multisource = public_function("multisource")
+parallel = public_function("parallel")
+preemptive = public_function("preemptive")
+replace = public_function("replace")
+round_robin = public_function("round_robin")
+tandem = public_function("tandem")
+window = public_function("window")
+zero_wait = public_function("zero_wait")

@@ -1,0 +1,1 @@
+"""The render stage: text, LaTeX, tables, figures, reports and generated code."""

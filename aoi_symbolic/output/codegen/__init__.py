@@ -1,0 +1,1 @@
+"""Evaluators of a distribution as source code: one record for each target."""

@@ -1,0 +1,127 @@
+"""What a figure is asked to show: its series, their legends, and the work on each."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any, NamedTuple
+
+from ...analysis.quantities import in_terms_of, needs_the_model
+from ...analysis.simulation.estimates import Estimate, estimate_of, run_model
+from ...analysis.sweeps.comparison import ComparedModel
+from ...analysis.sweeps.grid import Failure, Grid, Point
+from ...analysis.sweeps.sweep import report_failures, sweep, sweep_law
+from ...errors import AoiError, warn_of
+from ...spec.model import ModelRecord
+from ...spec.syntax.quantities import Quantity
+from ..latex.labels import LAW_TITLES, law_label, quantity_label
+from ..latex.notation import Notation
+from ..latex.sweep_labels import model_label, setting_label
+
+_MOST_CURVES = 42
+_TOO_SHORT = "a run is too short for its model, so it gets no points. Simulate more messages."
+
+
+class PlotSeries(NamedTuple):
+    """One distribution of one model, with the values that it runs through."""
+
+    compared: ComparedModel
+    law: str
+    grid: Grid
+
+
+@dataclass(frozen=True)
+class Request:
+    compared_models: Sequence[ComparedModel]
+    laws: Sequence[str]
+    quantities: Sequence[Quantity]
+    logs: tuple[bool, bool]
+    run: tuple[int, int] | None
+    """The messages and the seed of a simulation."""
+    notation: Notation
+    executor: Executor | None
+
+    @property
+    def metric_name(self) -> str:
+        """The name of the metric; empty if there are several."""
+        return (
+            self.compared_models[0].source.metric_name(self.laws[0]) if len(self.laws) == 1 else ""
+        )
+
+    def ylabel(self) -> str:
+        if len(self.quantities) > 1:
+            return (
+                "" if self.quantities[0].is_function else LAW_TITLES.get(self.metric_name, "value")
+            )
+        (quantity,) = self.quantities
+        words = {"pdf": "density ", "mean": "mean ", "icdf": "quantile ", "iccdf": "quantile "}
+        label = quantity_label(quantity, self.metric_name, self.notation)
+        return f"{words.get(quantity.kind, '')}${label}$"
+
+    def series(self, grids: Sequence[Grid]) -> list[PlotSeries]:
+        pairs = product(zip(self.compared_models, grids, strict=True), self.laws)
+        return [PlotSeries(compared, law, grid) for (compared, grid), law in pairs]
+
+    def legend(self, series: PlotSeries, point: Point, quantity: Quantity) -> str:
+        """`point` may leave out the last axis."""
+        parts = (
+            [model_label(series.compared, self.notation)] if len(self.compared_models) > 1 else []
+        )
+        name, has_laws = series.compared.source.metric_name(series.law), len(self.laws) > 1
+        if len(self.quantities) > 1:
+            parts.append(f"${quantity_label(quantity, name, self.notation, has_laws)}$")
+        elif has_laws:
+            parts.append(law_label(name, self.notation))
+        pairs = zip(series.grid.axes, point, strict=False)
+        return ", ".join(
+            [*parts, *(setting_label(axis, tick, self.notation) for axis, tick in pairs)]
+        )
+
+    def places(self, series: PlotSeries) -> list[str]:
+        """A description of each point, for messages."""
+        lead = [series.compared.text] if len(self.compared_models) > 1 else []
+        lead += [series.law] if len(self.laws) > 1 else []
+        texts = map(series.grid.point_text, series.grid.points())
+        return [", ".join(filter(None, [*lead, text])) for text in texts]
+
+    def swept(self, listed: Sequence[PlotSeries], work: Any) -> list[list[Any]]:
+        """For each series, the result of `work` on its distribution at each point."""
+        found, keeps_model = [], needs_the_model(self.quantities)
+        for compared, law, grid in listed:
+            found.append(sweep_law(compared.source, grid, law, work, self.executor, keeps_model))
+            compared.require_some(found[-1], is_alone=len(self.compared_models) == 1)
+        places = [place for series in listed for place in self.places(series)]
+        report_failures(places, [result for results in found for result in results])
+        return found
+
+    def simulated(self, series: PlotSeries, quantities: Sequence[Quantity]) -> list[list[float]]:
+        """For each point, the estimates; none where there is no simulation."""
+        if self.run is None:
+            return [[] for _ in series.grid.points()]
+        work = partial(_estimates, quantities, series.law, *self.run)
+        results = sweep(series.compared.source, series.grid, work, self.executor)
+        is_needed = len(self.compared_models) == 1  # Of several models, the others may have points.
+        report_failures(self.places(series), results, needs_one=is_needed)
+        if [] in results:
+            warn_of([_TOO_SHORT])
+        return [[] if isinstance(result, Failure) else result for result in results]
+
+
+def _estimates(
+    quantities: Sequence[Quantity], law: str, messages: int, seed: int, model: ModelRecord
+) -> list[float]:
+    run = run_model(model, messages, seed)
+    wanted = [in_terms_of(quantity, model) for quantity in quantities] if run.is_long_enough else []
+    return [if_telling(estimate_of(run, quantity, law)) for quantity in wanted]
+
+
+def if_telling(estimate: Estimate) -> float:
+    """Far in the CCDF an estimate rests on a few events, and is not drawn."""
+    return estimate.value if estimate.error < abs(estimate.value) / 4 else math.nan
+
+
+def check_curves(count: int) -> None:
+    if count > _MOST_CURVES:
+        raise AoiError(f"{count} curves cannot be told apart; list fewer values, or use a table.")

@@ -1,0 +1,1 @@
+"""Formulas as LaTeX that fits a given width, in the user's notation."""

@@ -1,0 +1,1 @@
+"""The tables of `aoi table`: their cells, their rows and their layout."""

@@ -1,0 +1,1 @@
+"""Plain-text output: for a terminal, as JSON, and in the syntax of other programs."""

@@ -1,1 +1,0 @@
-"""A law as a graph of phases, and the sums over it that never subtract."""

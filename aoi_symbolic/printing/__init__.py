@@ -1,1 +1,0 @@
-"""SymPy expressions as text, as LaTeX that fits a width, and in other languages."""

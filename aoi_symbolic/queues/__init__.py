@@ -1,1 +1,0 @@
-"""Queues with any times, and the formulas of those that have no finite chain."""

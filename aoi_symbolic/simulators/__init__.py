@@ -1,1 +1,0 @@
-"""Simulators. They take plain floats, and share no code with the derivation."""

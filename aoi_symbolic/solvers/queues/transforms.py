@@ -1,0 +1,194 @@
+"""The four transforms of each queue that has them, in the shape in which a paper states them.
+
+G is the transform of the service time, and A that of the time between arrivals. Unless a formula
+gives it, the age follows by Palm inversion: (delivery age - peak age)/(s * mean interdelivery).
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...algebra.symbols import s
+from ...distributions.general.transform import OF_THE_TIME, QueueTransform
+from ...spec.queue import Queue
+from ...spec.syntax.quantities import METRICS
+from ...spec.time_distributions.base import TimeDistribution
+from ...spec.time_distributions.bounded import Fixed
+from ...spec.time_distributions.busy_period import BusyPeriod
+from .roots import sigma_of, sojourn_modes
+
+Laws = Mapping[str, QueueTransform]
+
+
+class QueueFormulas(NamedTuple):
+    name: str
+    """The name of the paragraph that explains the formulas in a report."""
+    laws: Callable[[Queue], Laws]
+
+
+def _at(time: TimeDistribution, shift: sp.Expr = sp.S.Zero) -> sp.Expr:
+    """The time's transform at s + shift."""
+    return OF_THE_TIME(s + shift) if time.phases is None else time.transform(s + shift)
+
+
+def _metrics(
+    time: TimeDistribution, age: sp.Expr, delivery: sp.Expr, peak: sp.Expr, between: sp.Expr
+) -> dict[str, QueueTransform]:
+    exprs = (age, delivery, peak, between)
+    return {name: QueueTransform(expr, time) for name, expr in zip(METRICS, exprs, strict=True)}
+
+
+def _arrival(queue: Queue) -> TimeDistribution:
+    assert queue.arrival is not None
+    return queue.arrival
+
+
+def _rate(time: TimeDistribution) -> sp.Expr:
+    return (1 / time.mean).expr()
+
+
+# Any service.
+
+
+def _zero_wait(queue: Queue) -> Laws:
+    g = _at(queue.service)
+    return _metrics(queue.service, g * (1 - g) / (s * queue.service.mean.expr()), g, g**2, g)
+
+
+def _blocking(queue: Queue) -> Laws:
+    lam, other, g = _rate(_arrival(queue)), queue.other.expr(), _at(queue.service)
+    between = lam * g / (s + lam + other - other * g)
+    load = (lam + other) * queue.service.mean.expr()
+    age = between * (s + (lam + other) * (1 - g)) / (s * (1 + load))
+    return _metrics(queue.service, age, g, g * between, between)
+
+
+def _preemptive(queue: Queue) -> Laws:
+    lam, service = _rate(_arrival(queue)), queue.service
+    total = lam + queue.other.expr()
+    g = _at(service, total)
+    delivery, between = g / service.transform(total), lam * g / (s + lam * g)
+    return _metrics(service, between, delivery, delivery * between, between)
+
+
+def _one_waiting(queue: Queue) -> Laws:
+    lam, service = _rate(_arrival(queue)), queue.service
+    g, shifted, idle = _at(service), _at(service, lam), service.transform(lam)
+    if queue.rule == "drop":
+        delivery = g * (lam * g - s * idle) / (lam - s)
+    else:
+        delivery = g * (idle + lam * (1 - shifted) / (s + lam))
+    peak, between = delivery * (g - s * shifted / (s + lam)), g * (1 - s * idle / (s + lam))
+    age = lam * delivery * ((1 - g) / s + shifted / (s + lam)) / (lam * service.mean.expr() + idle)
+    laws = _metrics(service, age, delivery, peak, between)
+    if queue.rule == "replace":
+        laws["delivery_age"] = replace(laws["delivery_age"], removable=(-lam,))
+    return laws
+
+
+def _unbounded(queue: Queue) -> Laws:
+    lam, service = _rate(_arrival(queue)), queue.service
+    g, shifted, idle = _at(service), _at(service, lam), 1 - lam * service.mean.expr()
+    front, waiting, leaving = idle * s * g, 1 / (s - lam + lam * g), 1 / (s + lam * shifted)
+    age, peak = front * (waiting - leaving), front * (g * waiting - shifted * leaving)
+    return _metrics(service, age, front * waiting, peak, g * (1 - idle * s / (s + lam)))
+
+
+def _fixed_delay(queue: Queue) -> Laws:
+    """Updates that all take the same time never overtake each other."""
+    lam, g = _rate(_arrival(queue)), _at(queue.service)
+    between = lam / (s + lam)
+    return _metrics(queue.service, g * between, g, g * between, between)
+
+
+def _shared(queue: Queue) -> Laws:
+    lam, other, mu = _rate(_arrival(queue)), queue.other.expr(), _rate(queue.service)
+    busy = BusyPeriod((queue.other, 1 / queue.service.mean))
+    total, eta = lam + other, mu - lam - other
+    phi, delivery = s + total - other * _at(busy, lam), eta / (s + eta)
+    front, empty = lam / (total * s + lam * mu), mu * eta / (phi * (phi + eta))
+    peak = front * (mu * delivery - s * empty)
+    return _metrics(busy, front * (total * delivery + lam * empty), delivery, peak, lam / (s + lam))
+
+
+# Any arrivals.
+
+
+def _one_place(queue: Queue) -> Laws:
+    arrival, mu = _arrival(queue), _rate(queue.service)
+    a, shifted, g = _at(arrival), _at(arrival, mu), mu / (s + mu)
+    served, mean = 1 - arrival.transform(mu), arrival.mean.expr()
+    between = mu**2 * (a - arrival.transform(mu)) / ((mu - s) * (mu + s) * served)
+    if queue.rule == "drop":
+        age = served * g * (1 - a) / (s * mean * (1 - shifted))
+        return _metrics(arrival, age, g, g * (a - shifted) / (1 - shifted), between)
+    delivery, peak = g * (1 - shifted) / served, g * (a - shifted) / served
+    laws = _metrics(arrival, g * (1 - a) / (s * mean), delivery, peak, between)
+    return laws | {"delivery_age": replace(laws["delivery_age"], removable=(-mu,))}
+
+
+def _with_sojourn(
+    queue: Queue, modes: list[tuple[sp.Expr, sp.Expr, sp.Expr]]
+) -> dict[str, QueueTransform]:
+    """The time in the system mixes exponentials. Each has a weight, a rate, and A at that rate."""
+    arrival = _arrival(queue)
+    a, g = _at(arrival), _at(queue.service)
+
+    def terms(weight: sp.Expr, eta: sp.Expr, at_eta: sp.Expr) -> list[sp.Expr]:
+        delivery = eta / (s + eta)
+        if isinstance(arrival, Fixed):  # Then the time before an update says nothing of its wait.
+            peak = a * delivery
+        else:
+            peak = g * (a - s * _at(arrival, eta) / (s + eta))
+        age = (delivery - peak) / (s * arrival.mean.expr())
+        between = g * (eta * a - s * at_eta) / (eta - s)
+        return [weight * each for each in (age, delivery, peak, between)]
+
+    rows = [terms(*mode) for mode in modes]
+    return _metrics(arrival, *(sp.Add(*column) for column in zip(*rows, strict=True)))
+
+
+def _exponential_service(queue: Queue) -> Laws:
+    mu = _rate(queue.service)
+    sigma, constants = sigma_of(_arrival(queue), mu)
+    eta = mu * (1 - sigma)
+    shorter = {_arrival(queue).transform(eta): sigma}
+    laws = _with_sojourn(queue, [(sp.S.One, eta, sigma)])
+    laws["interdelivery"] = replace(laws["interdelivery"], removable=(eta,))
+    return {name: replace(law, constants=constants, shorter=shorter) for name, law in laws.items()}
+
+
+def _phases_on_both_sides(queue: Queue) -> Laws:
+    arrival = _arrival(queue)
+    modes, constants = sojourn_modes(arrival, queue.service)
+    laws = _with_sojourn(queue, [(weight, eta, arrival.transform(eta)) for weight, eta in modes])
+    return {name: replace(law, constants=constants) for name, law in laws.items()}
+
+
+def formulas_for(queue: Queue) -> QueueFormulas | None:
+    rule, capacity, is_exponential = queue.rule, queue.capacity, queue.service.is_exponential
+    if rule == "zero_wait":
+        return QueueFormulas("zero wait", _zero_wait)
+    if rule == "window":
+        is_fixed = queue.is_poisson and capacity is None and isinstance(queue.service, Fixed)
+        return QueueFormulas("fixed delay", _fixed_delay) if is_fixed else None
+    if queue.is_poisson and capacity == 1:
+        if rule == "preempt":
+            return QueueFormulas("preemptive", _preemptive)
+        return QueueFormulas("blocking", _blocking)
+    if queue.other:
+        is_shared = queue.is_poisson and capacity is None and is_exponential
+        return QueueFormulas("shared", _shared) if is_shared else None
+    if queue.is_poisson and capacity == 2:
+        return QueueFormulas("one waiting", _one_waiting)
+    if queue.is_poisson and capacity is None:
+        return QueueFormulas("unbounded", _unbounded)
+    if is_exponential and capacity == 1:
+        return QueueFormulas("one place", _one_place)
+    if is_exponential and capacity is None:
+        return QueueFormulas("exponential service", _exponential_service)
+    if queue.is_phase_type and capacity is None:
+        return QueueFormulas("phases", _phases_on_both_sides)
+    return None

@@ -1,0 +1,1 @@
+"""Any finite stochastic hybrid system, by running its Markov chain backward in time."""

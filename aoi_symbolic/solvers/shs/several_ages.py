@@ -1,0 +1,140 @@
+"""The solver for a weighted sum or the maximum of several ages of an SHS, by time reversal.
+
+A phase traces one set of ages for each term, and the tracing ends when all sets have reached a
+reset to 0. The maximum of the terms is the time that this takes. A weighted sum grows at the total
+weight of the sets that are still traced, so the rates of a phase are divided by that growth rate.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations, compress
+from typing import NamedTuple
+
+from ...algebra.rational_function import RationalFunction, total
+from ...distributions.phase_type.exact import ExactSolution
+from ...distributions.phase_type.graph import RatedGraph
+from ...distributions.rational.distribution import RationalDistribution
+from ...spec.model import System
+from ...spec.shs.system import RATE, AgeCombination, Ages, HybridSystem, ShsTransition
+from ..base import SecondResult
+from .forward_check import forward_measures
+from .phase_graphs import STOPPED, Earlier, explored_graph, with_unit_weights
+from .solver import GraphSolver
+
+_MOST_TERMS_CHECKED = 4
+"""The second derivation of a maximum takes one forward pass for each subset of its terms."""
+
+
+class JointPhase(NamedTuple):
+    """A set is empty once its tracing has ended."""
+
+    state: int
+    sets: tuple[Ages, ...]
+
+
+def _before(phase: JointPhase, transition: ShsTransition) -> Earlier:
+    sets = tuple(transition.sources(ages) or frozenset() for ages in phase.sets)
+    return JointPhase(transition.source, sets) if any(sets) else STOPPED
+
+
+def _with_minimum_observed(system: HybridSystem, ages: Ages) -> HybridSystem:
+    """The SHS with one more age, which it observes and which is always the minimum of these."""
+    new = len(system.ages)
+
+    def extended(each: ShsTransition) -> ShsTransition:
+        if ages.isdisjoint(each.resets):
+            return each
+        return replace(each, resets={**each.resets, new: each.sources(ages) or frozenset()})
+
+    transitions = tuple(map(extended, system.transitions))
+    return replace(
+        system,
+        ages=(*system.ages, "least"),
+        observed=new,
+        transitions=transitions,
+        combination=None,
+    )
+
+
+class SeveralAgesSolver(GraphSolver):
+    metrics = ("age",)
+
+    @staticmethod
+    def accepts(system: System) -> bool:
+        return (
+            isinstance(system, HybridSystem)
+            and system.triggers == {RATE}
+            and bool(system.combination)
+        )
+
+    @property
+    def combination(self) -> AgeCombination:
+        assert self.system.combination is not None
+        return self.system.combination
+
+    @cached_property
+    def _paces(self) -> dict[tuple[bool, ...], RationalFunction]:
+        return {}
+
+    def _pace(self, phase: JointPhase) -> RationalFunction:
+        """The reciprocal of the rate at which the observed quantity grows in this phase."""
+        traced = tuple(map(bool, phase.sets))
+        if traced not in self._paces:
+            weights = list(compress(self.combination.weights.values(), traced))
+            growth = weights[0] if self.combination.is_maximum else total(self.system.ring, weights)
+            self._paces[traced] = growth**-1
+        return self._paces[traced]
+
+    def _explored(self) -> tuple[RatedGraph, list[JointPhase]]:
+        system, sets = self.system, tuple(self.combination.weights)
+        starts = with_unit_weights(
+            system.ring, (JointPhase(q, sets) for q in range(len(system.states)))
+        )
+        return explored_graph(system, starts, lambda phase: phase.state, _before, self._pace)
+
+    def explore(self, metric: str) -> RatedGraph:
+        return self._explored()[0]
+
+    def transform_in_slots(self) -> RationalFunction:
+        """For integer weights. A slot with the growth c weighs 1/(1 + s)**c, not 1/(1 + c*s)."""
+        (graph, rates), phases = self._explored()
+        s, rates, rows = RationalFunction.variable(self.system.ring), list(rates), []
+        for row, pace in zip(graph.phases, map(self._pace, phases), strict=True):
+            growth = int(1 / (pace.number() or 1))
+            rows.append(row._replace(total=len(rates)))
+            rates.append(rates[row.total] + ((1 + s) ** growth - 1) * pace - s)
+        return ExactSolution(RatedGraph(replace(graph, phases=rows), rates)).rational_transform()
+
+    @property
+    def has_mean_by_terms(self) -> bool:
+        """Each further term doubles the number of phases."""
+        return len(self.combination.weights) > 2 and not self.combination.is_maximum
+
+    def scaled_moment(self, metric: str, order: int) -> RationalFunction:
+        if order > 1 or not self.has_mean_by_terms:
+            return super().scaled_moment(metric, order)
+        terms = (AgeCombination(dict([term])) for term in self.combination.weights.items())
+        solvers = (SeveralAgesSolver(replace(self.system, combination=term)) for term in terms)
+        return total(
+            self.system.ring, (each.scaled_moment(metric, 1) for each in solvers)
+        ).reduced()
+
+    def _forward(self, ages: Ages) -> RationalFunction:
+        """The transform of the minimum of these ages, with no time reversal."""
+        return forward_measures(_with_minimum_observed(self.system, ages))["age"]
+
+    def second_derivation(self, metrics: Sequence[str]) -> dict[str, SecondResult]:
+        method, weights, ring = "forward walk", self.combination.weights, self.system.ring
+        if self.combination.is_maximum:
+            if len(weights) > _MOST_TERMS_CHECKED:
+                return {}
+            subsets = (c for n in range(len(weights)) for c in combinations(weights, n + 1))
+            parts = (self._forward(frozenset().union(*c)) * (-1) ** (len(c) + 1) for c in subsets)
+            return {"age": SecondResult(method, RationalDistribution(total(ring, parts).reduced()))}
+        s = RationalFunction.variable(ring)
+        terms = [RationalDistribution(self._forward(ages).at(s * w)) for ages, w in weights.items()]
+        if len(terms) == 1:
+            return {"age": SecondResult(method, terms[0])}
+        mean = total(ring, (term.mean_and_variance[0] for term in terms))
+        return {"age": SecondResult(method, mean=mean.number())}

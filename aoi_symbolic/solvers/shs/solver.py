@@ -1,0 +1,119 @@
+"""The solver of an SHS with exponential transitions, by time reversal. A forward pass checks it."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Self
+from weakref import WeakKeyDictionary
+
+from ... import limits
+from ...algebra.rational_function import RationalFunction
+from ...distributions.phase_type.distribution import PhaseTypeDistribution
+from ...distributions.phase_type.exact import ExactSolution
+from ...distributions.phase_type.graph import RatedGraph
+from ...distributions.phase_type.source import PhaseSource
+from ...distributions.rational.distribution import RationalDistribution
+from ...errors import LimitError
+from ...spec.model import System
+from ...spec.parameters.domain import Substitution
+from ...spec.shs.system import RATE, HybridSystem
+from ..base import SecondResult, Solver
+from .forward_check import forward_measures
+from .interdelivery import deliveries_marked, interdelivery_by_tracing
+from .phase_graphs import age_graph, gaps_between_marks
+from .time_reversal import ReversedChain
+
+_MOST_ORDERED_AGES = 5
+"""The orders of more ages are too many to list for a check."""
+
+_GRAPHS: WeakKeyDictionary[HybridSystem, dict[str, RatedGraph | None]] = WeakKeyDictionary()
+
+
+class GraphSolver(Solver[HybridSystem], PhaseSource):
+    """A solver that explores the phase graph of an SHS, and solves that exactly."""
+
+    @abstractmethod
+    def explore(self, metric: str) -> RatedGraph | None:
+        """Build the phase graph of a metric; None if that would be too large."""
+
+    def _graph(self, metric: str) -> RatedGraph | None:
+        """An SHS that came from another by substitution takes over that one's graph."""
+        known = _GRAPHS.setdefault(self.system, {})
+        if metric not in known and self.system.substituted_from:
+            generic, change = self.system.substituted_from
+            graph = type(self)(generic)._graph(metric)
+            known[metric] = graph and graph.with_rates(change)
+        elif metric not in known:
+            known[metric] = self.explore(metric)
+        return known[metric]
+
+    def graph(self, metric: str) -> RatedGraph | None:
+        graph = self._graph(metric)
+        return graph if graph and graph.graph.starts else None
+
+    def transform(self, metric: str) -> RationalFunction:
+        if self.graph(metric) is None:  # With no phase to start in, the time is always 0.
+            return RationalFunction.constant(self.system.ring, 1)
+        return self.exact_solution(metric).rational_transform()
+
+    def distribution(self, metric: str) -> PhaseTypeDistribution:
+        return PhaseTypeDistribution(self, metric)
+
+    def substituted(self, change: Substitution) -> Self:
+        return type(self)(self.system.substituted(change))
+
+    @property
+    def is_small(self) -> bool:
+        sets: int = 2 ** (len(self.system.observed_terms) - 1)
+        return sets * len(self.system.states) * len(self.system.ages) <= 60
+
+
+class ShsSolver(GraphSolver):
+    @staticmethod
+    def accepts(system: System) -> bool:
+        return (
+            isinstance(system, HybridSystem)
+            and system.triggers == {RATE}
+            and not system.combination
+        )
+
+    @cached_property
+    def reversal(self) -> ReversedChain:
+        return ReversedChain(self.system)
+
+    def explore(self, metric: str) -> RatedGraph | None:
+        if metric != "interdelivery":
+            return age_graph(self.reversal, metric)[0]
+        # Where updates overtake each other, the orders of the ages are soon too many.
+        with suppress(LimitError), limits.lowered(phases=4 * len(self.system.states) + 200):
+            return gaps_between_marks(deliveries_marked(self.system))
+        return None
+
+    def transform(self, metric: str) -> RationalFunction:
+        if metric != "interdelivery":
+            return super().transform(metric)
+        if self.reversal.never_jumps_up:
+            return interdelivery_by_tracing(self.reversal)
+        return self.interdelivery_by_order()
+
+    def interdelivery_by_order(self) -> RationalFunction:
+        """The transform, from a chain that has the order of the ages in its state."""
+        return ExactSolution(
+            gaps_between_marks(deliveries_marked(self.system))
+        ).rational_transform()
+
+    def second_derivation(self, metrics: Sequence[str]) -> dict[str, SecondResult]:
+        method, measures = "forward walk", forward_measures(self.system)
+        found = {"age": SecondResult(method, RationalDistribution(measures["age"]))}
+        for name in ("delivery_age", "peak_age"):
+            transform = (measures[name] / measures[name].at(0)).reduced()
+            found[name] = SecondResult(method, RationalDistribution(transform))
+        mean_gap = 1 / measures["delivery_age"].at(0)
+        found["interdelivery"] = SecondResult(method, mean=mean_gap.number())
+        has_few_ages = len(self.system.ages) <= _MOST_ORDERED_AGES
+        if "interdelivery" in metrics and self.reversal.never_jumps_up and has_few_ages:
+            with suppress(LimitError):
+                by_order = RationalDistribution(self.interdelivery_by_order())
+                found["interdelivery"] = SecondResult("order of ages", by_order)
+        return found

@@ -1,0 +1,1 @@
+"""The specify stage: what a user describes, read into one inert `ModelRecord`."""

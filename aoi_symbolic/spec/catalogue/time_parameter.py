@@ -1,0 +1,81 @@
+"""The parameters `arrival` and `service`, which take a time."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Protocol, cast, runtime_checkable
+
+from ...errors import AoiError, located, quoted
+from ..given import GivenDistribution
+from ..parameters.domain import Domain
+from ..parameters.kinds import Parameter
+from ..sources.base import BuiltSource, HasSource
+from ..syntax.arguments import read_rate
+from ..syntax.expressions import TypedFormula
+from ..syntax.time_distributions import WrittenTime, not_a_time, read_time
+from ..time_distributions.base import TimeDistribution
+from ..time_distributions.general import moment_symbol
+from ..time_distributions.kinds import GENERAL, Role, time_named
+
+
+@runtime_checkable
+class HasPhases(Protocol):
+    """A distribution that knows its initial vector and its matrix."""
+
+    def as_time(self) -> WrittenTime: ...
+
+
+@dataclass(frozen=True)
+class TimeParameter(Parameter):
+    @property
+    def role(self) -> Role:
+        return cast(Role, self.name)
+
+    @property
+    def usage(self) -> str:
+        return f"[{self.name}=TIME]"
+
+    def read(self, given: object) -> WrittenTime | TypedFormula | None:
+        """A plain number is passed on, since it may be for a symbol, as in `mu=1/service`."""
+        if given is None or isinstance(given, WrittenTime):
+            return given
+        with located(self.name):
+            if isinstance(given, HasSource):
+                return _time_of(given)
+            try:
+                written = read_time(given)
+            except AoiError:
+                with suppress(AoiError):
+                    if not str(given).strip().lower().startswith("exp"):  # That is a time.
+                        return read_rate(self.name, given)
+                raise
+        if written.name == "general":
+            mean = moment_symbol(GENERAL[self.role].variable, 1)
+            return WrittenTime(written.name, (TypedFormula.of_symbol(mean),))
+        return written
+
+    def written(self, value: object) -> WrittenTime:
+        with located(self.name):
+            if isinstance(value, TypedFormula):
+                raise not_a_time(str(value.expr))
+        assert isinstance(value, WrittenTime)
+        return value
+
+    def time(self, written: WrittenTime, domain: Domain) -> TimeDistribution:
+        arguments = [domain.ratio(argument.expr) for argument in written.arguments]
+        return time_named(written.name, arguments, self.role)
+
+
+def _time_of(given: HasSource) -> WrittenTime:
+    """The phase-type time behind a `Law`."""
+    source = given.__aoi_source__()
+    system = source.record.system if isinstance(source, BuiltSource) else None
+    if not (isinstance(system, GivenDistribution) and isinstance(system.distribution, HasPhases)):
+        raise AoiError(
+            f"{quoted(given)} cannot be the time of a queue, since its phases are not known. Make "
+            "it with Law.from_phase_type."
+        )
+    return system.distribution.as_time()
+
+
+ARRIVAL = TimeParameter("arrival", replaces=("lam", "arrival_stages"))
+SERVICE = TimeParameter("service", replaces=("mu", "service_stages"))

@@ -1,0 +1,93 @@
+"""Channels on which updates overtake each other. A state counts those that are not obsolete."""
+
+from collections.abc import Iterator, Set
+from itertools import product
+from typing import Literal
+
+from ...algebra.rational_function import RationalFunction
+from ..parameters.kinds import Rate, Size
+from ..queue import Queue, exponential_queue
+from ..shs.assembly import Edge, assemble, check_size
+from ..syntax.resets import NEW
+from ..time_distributions.base import TimeDistribution
+from .declaration import Design
+from .queue_design import design, time_or_stages
+from .registry import LAM, MU, catalogued
+from .time_parameter import ARRIVAL, SERVICE
+
+
+def _slots(prefix: str, count: int) -> list[str]:
+    """The ages of a channel's updates, the freshest first."""
+    return [f"{prefix}{place}" for place in range(1, count + 1)]
+
+
+def _enter(slots: list[str], present: int, update: Set[str]) -> dict[str, Set[str]]:
+    """An update enters as the freshest. If all slots were taken, the stalest drops out."""
+    return dict(zip(slots, [update, *({slot} for slot in slots[:present])], strict=False))
+
+
+_IMAX = Size("imax", latex=r"I_{\max}", searched_up_to=60, may_be_unbounded=True)
+
+
+@catalogued(_IMAX, LAM, MU, ARRIVAL, SERVICE)
+def window(
+    imax: int | Literal["inf"],
+    lam: RationalFunction | None,
+    mu: RationalFunction | None,
+    arrival: TimeDistribution | None,
+    service: TimeDistribution | None,
+) -> Design:
+    """M/M/Imax/Imax*: at most imax updates under way; a delivery makes older ones obsolete."""
+    arriving, delay = time_or_stages(arrival, lam), time_or_stages(service, mu)
+    if imax != "inf" and arriving.is_exponential and delay.is_exponential:
+        rates = (time.arguments[-1] for time in (arriving, delay))
+        return Design(f"the M/M/{imax}/{imax}* queue", exponential_queue("window", imax, *rates))
+    queue = Queue(
+        "window", None if imax == "inf" else imax, arriving, delay, delay.arguments[0] * 0
+    )
+    title = "the {}/inf queue" if imax == "inf" else f"the {{}}/{imax}/{imax}* queue"
+    return design(title, queue, [arrival, service])
+
+
+@catalogued(Size("servers", searched_up_to=20), LAM, MU)
+def parallel(servers: int, lam: RationalFunction, mu: RationalFunction) -> Design:
+    """A window in which a new update replaces the stalest when all servers are busy."""
+    slots = _slots("update", servers)
+
+    def edges() -> Iterator[Edge]:
+        for n in range(servers + 1):
+            yield Edge((n,), (min(n + 1, servers),), lam, _enter(slots, n, NEW))
+            for fresher in range(n):
+                yield Edge((n,), (fresher,), mu, {"monitor": {slots[fresher]}})
+
+    title = f"{servers} parallel preemptive {'servers' if servers > 1 else 'server'}"
+    return Design(title, assemble(["monitor", *slots], edges(), "monitor"))
+
+
+@catalogued(
+    Size("imax1", latex=r"I_{\max,1}"),
+    Size("imax2", latex=r"I_{\max,2}"),
+    LAM,
+    Rate("mu1"),
+    Rate("mu2"),
+)
+def tandem(
+    imax1: int, imax2: int, lam: RationalFunction, mu1: RationalFunction, mu2: RationalFunction
+) -> Design:
+    """Two windows in series: what the first delivers enters the second if it has room."""
+    states = (imax1 + 1) * (imax2 + 1)
+    check_size(states, states * (imax1 + imax2) // 2)
+    first, second = _slots("first", imax1), _slots("second", imax2)
+
+    def edges() -> Iterator[Edge]:
+        for m, n in product(range(imax1 + 1), range(imax2 + 1)):
+            if m < imax1:
+                yield Edge((m, n), (m + 1, n), lam, _enter(first, m, NEW))
+            for fresher in range(m):
+                passed_on = _enter(second, n, {first[fresher]}) if n < imax2 else {}
+                yield Edge((m, n), (fresher, min(n + 1, imax2)), mu1, passed_on)
+            for fresher in range(n):
+                yield Edge((m, n), (m, fresher), mu2, {"monitor": {second[fresher]}})
+
+    system = assemble(["monitor", *first, *second], edges(), "monitor")
+    return Design(f"windows of {imax1} and {imax2} in series", system)

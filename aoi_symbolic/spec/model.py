@@ -1,0 +1,152 @@
+"""`ModelRecord`: the one description of a model, from which every later stage works.
+
+The catalogue, both file formats and `markov_model` produce it. It derives nothing: the solvers, the
+simulators and the report read it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import sympy as sp
+
+from ..algebra.polynomials import Ring
+from ..algebra.rational_function import RationalFunction
+from ..errors import AoiError
+from ..storable import Storable
+from .given import GivenDistribution, only_metric
+from .gossip import GossipNetwork
+from .parameters.domain import Domain, Rates, Substitution, infinite_names
+from .parameters.origin import Origin
+from .queue import Queue
+from .queue_as_shs import ages_of, queue_as_shs
+from .shs.finite_age import without_zero_rates
+from .shs.system import HybridSystem
+from .syntax.quantities import METRICS, VERSION_AGE
+
+System: TypeAlias = HybridSystem | Queue | GossipNetwork | GivenDistribution
+"""An SHS, unless listing its transitions is impossible or needless.
+
+A queue stays a `Queue` if it is unbounded, if one of its times is not phase-type, or if it is the
+M/M/Imax/Imax* queue, whose solver needs no list. `as_shs` lists those that have one.
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class ModelRecord(Storable):
+    origin: Origin
+    domain: Domain
+    system: System
+    version_rate: RationalFunction | None = None
+    """The rate at which the source generates versions, if the version age is asked for."""
+    infinite_rates: tuple[sp.Symbol, ...] = ()
+    """The parameters that tend to infinity. In `ring` they follow those of the domain."""
+
+    @property
+    def ring(self) -> Ring:
+        """The ring of the system's rates."""
+        if not self.infinite_rates:
+            return self.domain.ring
+        return Ring([*self.domain.ring.parameters, *self.infinite_rates])
+
+    @property
+    def ages(self) -> Sequence[str]:
+        """The names of the ages that can be observed."""
+        if isinstance(self.system, GivenDistribution):
+            return ["monitor"]
+        return ages_of(self.system) if isinstance(self.system, Queue) else self.system.ages
+
+    @property
+    def observed_age(self) -> str | None:
+        """The name of the observed age; None if a combination of ages is observed."""
+        if not isinstance(self.system, HybridSystem):
+            return self.ages[0]
+        return None if self.system.combination else self.ages[self.system.observed]
+
+    @property
+    def state_variables(self) -> Sequence[str]:
+        return self.system.variables if isinstance(self.system, HybridSystem) else ()
+
+    @property
+    def rates(self) -> Sequence[RationalFunction]:
+        """The transition rates."""
+        return () if isinstance(self.system, GivenDistribution) else self.system.rates
+
+    def metrics(self, first: str) -> list[str]:
+        """The metrics that the model has, led by the one that a user gets by asking for `first`."""
+        if first == VERSION_AGE and self.version_rate is not None:
+            return [first]
+        if isinstance(self.system, GivenDistribution):
+            return [only_metric(self.system.metric, first)]
+        if self.observed_age is None:
+            if first != "age":
+                raise only_the_age(first)
+            return ["age"]
+        return [first, *(name for name in METRICS if name != first)]
+
+    def metric_name(self, asked: str) -> str:
+        return self.metrics(asked)[0]
+
+    def as_shs(self) -> HybridSystem:
+        """The SHS that has all of its `ages`."""
+        match self.system:
+            case HybridSystem():
+                return self.system
+            case GossipNetwork():
+                return self.system.solvable_by_node()
+            case Queue(is_finite_phase_type=True):
+                return queue_as_shs(self.system)
+        raise AoiError(
+            "this model observes its one age, and nothing else. For other ages, or for a weight, "
+            "write it as a model file."
+        )
+
+    def substituted(self, rates: Rates) -> "ModelRecord":
+        """Put in the finite values, and then note which rates tend to infinity."""
+        change = self.domain.substitution(rates)
+        model = self.changed(change)
+        if change.reaches_zero:
+            model = replace(model, system=_at_zero_rates(model.system, change.place))
+        if names := infinite_names(rates, self.domain):
+            domain, ordering = model.domain.limit(names)
+            model = model.changed(ordering)
+            growing = ordering.domain.ring.parameters[len(domain.names) :]
+            return replace(model, domain=domain, infinite_rates=growing + model.infinite_rates)
+        return model
+
+    def changed(self, change: Substitution) -> "ModelRecord":
+        """The model after a change of its parameters."""
+        wide = change.widened(self.infinite_rates) if self.infinite_rates else change
+        return ModelRecord(
+            self.origin.with_settings(change.settings),
+            change.domain,
+            self.system.substituted(wide),
+            None if self.version_rate is None else wide(self.version_rate),
+            wide.domain.ring.parameters[len(change.domain.names) :],
+        )
+
+    def example(self) -> "ModelRecord":
+        """The model with a specific time distribution in the place of each `general` one."""
+        match self.system:
+            case Queue(is_fully_specified=False):
+                return replace(self, system=self.system.example())
+            case GivenDistribution(metric, given) if given.example() is not given:
+                return replace(self, system=GivenDistribution(metric, given.example()))
+        return self
+
+
+def _at_zero_rates(system: System, place: str) -> System:
+    """Queues and gossip networks refuse a rate of 0 already when it is substituted."""
+    match system:
+        case HybridSystem():
+            return without_zero_rates(system, place)
+        case GivenDistribution():
+            return replace(system, distribution=system.distribution.at_zero_rates(place))
+    return system
+
+
+def only_the_age(asked: str) -> AoiError:
+    return AoiError(
+        f"{asked} needs the deliveries to one age, so a least, a greatest or a weighted sum of "
+        "ages has none. Leave the law out, or observe one age."
+    )

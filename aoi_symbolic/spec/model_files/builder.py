@@ -1,0 +1,202 @@
+"""The one model builder: from a specification at given sizes to its model record."""
+
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from ... import limits
+from ...algebra.symbols import symbol
+from ...errors import AoiError, located, quoted
+from ..model import ModelRecord
+from ..observation import observing
+from ..parameters.domain import Domain
+from ..parameters.origin import Origin
+from ..shs.assembly import Edge, numbered
+from ..shs.finite_age import require_refreshed
+from ..shs.recurrence import recurrent_part
+from ..shs.system import HybridSystem
+from ..syntax.expressions import TypedFormula
+from ..syntax.indexed import Indexed
+from ..syntax.integer_expressions import Scope
+from ..syntax.resets import assigned
+from ..syntax.states import state_text
+from .names import RateBook, once_each
+from .slotted_time import own_model, weight_key
+from .specification import ModelSpecification
+from .state_space import Firing, StateSpace, values_text
+from .transient_states import warnings_about
+
+_MOST_NAMED, _MOST_TRIALS, _QUICK_LOOPS = 5, 12, 20_000
+
+
+class _Step(NamedTuple):
+    firing: Firing
+    edge: Edge
+
+
+def build(specification: ModelSpecification, sizes: Scope, observe: object = None) -> ModelRecord:
+    """`observe` takes the place of the file's own choice."""
+    with located(specification.path) if specification.path else nullcontext():
+        parameters = _declared("parameters", specification.parameters, sizes, "size")
+        ages = _declared("ages", specification.ages, sizes, "states")
+        if not ages:
+            raise AoiError("at these sizes the model has no age; give larger ones.")
+        free = Domain.of(
+            {n: TypedFormula.of_symbol(specification.symbols.get(n, symbol(n))) for n in parameters}
+        )
+        book = RateBook(free, weight_key(specification.is_slotted))
+        state_space = StateSpace(specification, sizes, parameters)
+        steps = _steps(state_space, book, ages)
+        idle, dropped = _never_firing(state_space, steps), list[str]()
+        try:
+            written, system, dropped = _chain(state_space, steps, list(ages))
+            settings = tuple((name, sp.Integer(value)) for name, value in sizes.items())
+            warnings = dropped
+            if not specification.is_literal:
+                warnings = [f"{specification.path}: {warning}" for warning in (*idle, *dropped)]
+            source = (specification.path,) if specification.path else ()
+            origin = Origin(specification.title, source, settings, tuple(warnings))
+            model = own_model(origin, book.domain, written, system, specification.is_slotted)
+            return _observed(model, specification, observe)
+        except AoiError as error:
+            raise type(error)(" Also, ".join([str(error), *idle[:1], *dropped[:1]])) from None
+
+
+def _declared(key: str, listed: Iterable[Indexed], sizes: Scope, limit: str) -> dict[str, None]:
+    """All their names, in order. The named limit bounds each family."""
+    names: list[str] = []
+    for each in listed:
+        with located(key):
+            names += (own := each.at(sizes, limit))
+        limits.check("states", len(names), f"the number of {key}")
+        if each.indices and any("-" in name for name in own):
+            raise AoiError(f"{key}: {quoted(each.text)} has a negative index; start from 0 or 1.")
+    return dict.fromkeys(once_each(key, names))
+
+
+def _steps(state_space: StateSpace, book: RateBook, ages: Collection[str]) -> list[_Step]:
+    """In format 2, those that have the rate 0 are left out, and so are not checked."""
+    steps, firings = [], state_space.firings()
+    _check_work(state_space, firings)
+    for firing in firings:
+        rule, scope, source, target = firing
+        try:
+            rate = book.ratio(state_space.rate(rule, scope))
+            if not (rate or state_space.specification.is_literal):
+                continue
+            resets = assigned(rule.assignments, scope, ages)
+        except AoiError as error:
+            raise state_space.placed(error, rule, scope) from None
+        steps.append(_Step(firing, Edge(source, target, rate, resets)))
+    return steps
+
+
+def _check_work(state_space: StateSpace, firings: Iterable[Firing]) -> None:
+    """To count the assignments is far quicker than to make them, which shows their mistakes."""
+    count, most, longest = 0, limits.limit("assignments"), limits.limit("states")
+    for rule, scope, _, _ in firings:
+        for each in rule.assignments:
+            with suppress(AoiError):
+                least_of = (s.size(scope) for s in each.sources if not each.is_one_by_one)
+                count += min(each.ages.size(scope), longest) * min(sum(least_of) or 1, longest)
+        if count > most:
+            error = limits.exceeded("assignments", "the number of assignments to ages")
+            raise state_space.placed(error, rule, scope)
+
+
+def _at_sizes(state_space: StateSpace) -> str:
+    return f" at {values_text(state_space.sizes, state_space.sizes)}" if state_space.sizes else ""
+
+
+def _never_firing(state_space: StateSpace, steps: Iterable[_Step]) -> list[str]:
+    if state_space.specification.is_literal:  # These sentences go only with an error.
+        word = weight_key(state_space.specification.is_slotted)
+        places = (state_space.place(step.firing.rule, {}) for step in steps if not step.edge.rate)
+        return [f"{place} has the {word} 0; to count, it must be positive." for place in places]
+    idle = {rule.number for rule in state_space.specification.rules}
+    idle -= {step.firing.rule.number for step in steps}
+    return [
+        f"transition {number} never fires{_at_sizes(state_space)}. Check its when, its for and "
+        f"its {weight_key(state_space.specification.is_slotted)}, or remove it."
+        for number in sorted(_idle_when_larger(state_space, idle))
+    ][:_MOST_NAMED]
+
+
+def _idle_when_larger(state_space: StateSpace, idle: set[int]) -> set[int]:
+    """Those of these transitions that do not fire at larger sizes either, as far as is quick."""
+    specification, sizes = state_space.specification, state_space.sizes
+    beyond = sorted({max(sizes.values(), default=0), *specification.constants})
+    trials = [{name: size + 2 for name, size in sizes.items()}]
+    trials += [{**sizes, n: c + 2} for c in beyond for n in sizes if c + 2 > sizes[n]]
+    for larger in trials[:_MOST_TRIALS] if sizes else ():
+        with suppress(AoiError), limits.lowered(loops=_QUICK_LOOPS):
+            if idle:
+                parameters = _declared("parameters", specification.parameters, larger, "size")
+                other = StateSpace(specification, larger, parameters)
+                tried = (f for f in other.firings() if f.rule.number in idle)
+                idle = idle - {f.rule.number for f in tried if other.rate(f.rule, f.scope) != 0}
+    return idle
+
+
+def _chain(
+    state_space: StateSpace, steps: Sequence[_Step], ages: list[str]
+) -> tuple[HybridSystem, HybridSystem, list[str]]:
+    """The SHS as written, its closed class, and the warnings about what that leaves out."""
+    variables, edges = tuple(state_space.ranges), [step.edge for step in steps]
+    if not variables:
+        if not edges:
+            raise AoiError("a model needs at least one transition.")
+        written = numbered(ages, edges, ages[0])
+        # A state that only a rate of 0 cuts off is no slip.
+        positive = (replace(t, rate=t.rate or t.rate + 1) for t in written.transitions)
+        connected = recurrent_part(replace(written, transitions=tuple(positive)))
+        dropped = warnings_about(written, connected, (step.firing.rule.number for step in steps))
+        return written, recurrent_part(written), dropped
+    _check_ways_out(state_space, steps)
+    states = sorted({edge.source for edge in edges})
+    written = replace(numbered(ages, edges, ages[0], states), variables=variables)
+    system = recurrent_part(written)
+    # The start is not the user's choice, so it is no slip to leave it for ever.
+    kept = set(system.states)
+    recurring = {step.firing.rule.number for step in steps if step.edge.source in kept}
+    passing = {firing.rule.number: firing.source for firing, _ in reversed(steps)}
+    warnings = [
+        f"transition {number} never fires in the long run{_at_sizes(state_space)}: the chain never "
+        f"returns to the state {state_text(state, variables)}. Add a way back, or remove it."
+        for number, state in sorted(passing.items())
+        if number not in recurring
+    ]
+    return written, system, warnings[:_MOST_NAMED]
+
+
+def _check_ways_out(state_space: StateSpace, steps: Sequence[_Step]) -> None:
+    variables, sources = tuple(state_space.ranges), {step.edge.source for step in steps}
+    remedy = "so the chain stops there. Add a transition from it, or widen a when."
+    if not steps:
+        start = state_text(tuple(values.start for values in state_space.ranges.values()), variables)
+        raise AoiError(f"there is no way out of the first state, {start}, {remedy}")
+    for firing, edge in steps:
+        if edge.target not in sources:
+            raise AoiError(
+                f"{state_space.place(firing.rule, firing.scope)} leads to the state "
+                f"{state_text(edge.target, variables)}, which has no way out: no transition leaves "
+                f"it, {remedy}"
+            )
+
+
+def _observed(
+    model: ModelRecord, specification: ModelSpecification, observe: object
+) -> ModelRecord:
+    """The model comes with its first age observed, which need not be refreshed if another is."""
+    first = model.system
+    if observe is not None:
+        model = observing(model, observe)
+    elif specification.observe is not None:
+        with located("observe"):
+            model = replace(observing(model, specification.observe), origin=model.origin)
+    if model.system is first:
+        require_refreshed(model.as_shs())
+    return model

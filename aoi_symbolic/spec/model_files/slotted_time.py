@@ -1,0 +1,82 @@
+"""What a user's model needs beyond a chain if its time is slotted."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from ...algebra.formulas.infix import as_text
+from ...errors import AoiError, choose, quoted
+from ..model import ModelRecord
+from ..parameters.domain import Condition, Domain
+from ..parameters.origin import Origin
+from ..parameters.probabilities import at_most_one, in_plain_terms
+from ..shs.system import HybridSystem
+from ..syntax.round_off import is_round_off
+from ..syntax.states import State, state_text
+
+
+def read_time(time: object) -> bool:
+    """True if the key `time` says that the model is slotted."""
+    return choose("time", time, ("continuous", "slotted")) == "slotted"
+
+
+def weight_key(is_slotted: bool) -> str:
+    return "probability" if is_slotted else "rate"
+
+
+def misplaced(key: str) -> AoiError:
+    """For a rate in slotted time, or a probability in continuous time."""
+    if key == "rate":
+        return AoiError("in slotted time a transition has a probability; write that for rate.")
+    return AoiError('a probability needs time = "slotted"; add that, or give a rate.')
+
+
+def _rounded_up(system: HybridSystem) -> dict[State, Fraction]:
+    """The sum of the probabilities out of each state in which round-off took it over 1."""
+    found = {}
+    for state, transitions, whole in zip(
+        system.states, system.leaving, system.total_rates, strict=True
+    ):
+        if (total := whole.number() or Fraction()) > 1:
+            numbers = [
+                number
+                for transition in transitions
+                if (number := transition.rate.number()) is not None
+            ]
+            if len(numbers) == len(transitions) and is_round_off(numbers, total - 1):
+                found[state] = total
+    return found
+
+
+def _rescaled(system: HybridSystem, sums: Mapping[State, Fraction]) -> HybridSystem:
+    transitions = (
+        replace(j, rate=j.rate / sums.get(system.states[j.source], 1)) for j in system.transitions
+    )
+    return replace(system, transitions=tuple(transitions))
+
+
+def own_model(
+    origin: Origin, domain: Domain, written: HybridSystem, kept: HybridSystem, is_slotted: bool
+) -> ModelRecord:
+    """`kept` is the closed class of the chain as it was `written`."""
+    if not is_slotted:
+        return ModelRecord(origin, domain, kept)
+    if excess := _rounded_up(written):
+        written, kept = _rescaled(written, excess), _rescaled(kept, excess)
+        name = quoted(state_text(next(iter(excess)), written.variables))
+        warning = (
+            f"the probabilities out of the state {name} add up to a little over 1, which looks "
+            "like round-off, so they were rescaled."
+        )
+        origin = replace(origin, warnings=(*origin.warnings, warning))
+    sums: dict[Hashable, Condition] = {}
+    for state, whole in zip(written.states, written.total_rates, strict=True):
+        if (key := whole.factored().key()) not in sums:
+            name = quoted(state_text(state, written.variables))
+            place = f" out of the state {name}" if len(written.states) > 1 else ""
+            text = as_text(whole.expr())[:80]
+            demand = f"the probabilities{place} add up to {text}, which must be at most 1"
+            sums[key] = at_most_one(whole, demand)
+    own = (replace(condition, is_of_a_probability=True) for condition in domain.conditions)
+    allowed = Domain(domain.ring).requiring([*own, *sums.values()])
+    return ModelRecord(origin, in_plain_terms(allowed), kept.in_slotted_time())

@@ -1,0 +1,106 @@
+"""A queue, described by its discipline, its capacity, and its interarrival and service times."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ..algebra.polynomials import Ring
+from ..algebra.rational_function import RationalFunction
+from ..errors import AoiError, NotADistribution, never_refreshed
+from .parameters.domain import Condition, Domain, Substitution
+from .time_distributions.base import TimeDistribution
+from .time_distributions.gamma import Exponential
+from .time_distributions.kinds import Role
+
+Discipline = Literal["drop", "replace", "preempt", "window", "zero_wait"]
+"""The first three say what an update does that finds the queue full."""
+
+
+@dataclass(frozen=True, eq=False)
+class Queue:
+    rule: Discipline
+    capacity: int | None
+    """The number of updates that it holds, the one in service included; None for no bound."""
+    arrival: TimeDistribution | None
+    """The interarrival time; None for a zero-wait source."""
+    service: TimeDistribution
+    other: RationalFunction
+    """The rate of the other sources' updates, which is 0 if there are none."""
+
+    @property
+    def ring(self) -> Ring:
+        return self.other.ring
+
+    @property
+    def times(self) -> dict[Role, TimeDistribution]:
+        if self.arrival is None:
+            return {"service": self.service}
+        return {"arrival": self.arrival, "service": self.service}
+
+    @property
+    def rates(self) -> list[RationalFunction]:
+        """The rates of its exponential times."""
+        return [time.arguments[-1] for time in self.times.values() if time.is_exponential]
+
+    @property
+    def is_finite_phase_type(self) -> bool:
+        """True if it has an SHS with finitely many states."""
+        return self.capacity is not None and self.is_phase_type
+
+    @property
+    def is_exponential_window(self) -> bool:
+        """True for the M/M/Imax/Imax* queue of Rizk and Le Boudec."""
+        return self.rule == "window" and self.capacity is not None and len(self.rates) == 2
+
+    @property
+    def kendall(self) -> str:
+        return "/".join(time.kendall for time in self.times.values())
+
+    @property
+    def is_poisson(self) -> bool:
+        return self.arrival is not None and self.arrival.is_exponential
+
+    @property
+    def is_phase_type(self) -> bool:
+        return all(time.phases is not None for time in self.times.values())
+
+    @property
+    def is_fully_specified(self) -> bool:
+        return all(time.is_fully_specified for time in self.times.values())
+
+    def example(self) -> "Queue":
+        """The same queue with a fully specified time for each general one."""
+        arrival = self.arrival and self.arrival.example()
+        return replace(self, arrival=arrival, service=self.service.example())
+
+    def stability(self) -> list[Condition]:
+        if self.rule != "drop" or self.capacity is not None or self.arrival is None:
+            return []
+        load = (1 / self.arrival.mean + self.other) * self.service.mean
+        demand = (
+            "with capacity=inf the queue is unstable unless updates arrive more slowly than they "
+            "are served. Lower the load, or give a finite capacity, such as capacity=1"
+        )
+        return [Condition((1 - load).reduced(), demand)]
+
+    def substituted(self, change: Substitution) -> "Queue":
+        def changed(time: TimeDistribution) -> TimeDistribution:
+            return replace(time, arguments=tuple(map(change, time.arguments)))
+
+        arrival = self.arrival and changed(self.arrival)
+        queue = Queue(self.rule, self.capacity, arrival, changed(self.service), change(self.other))
+        if change.reaches_zero:
+            if not all(queue.rates):
+                raise never_refreshed(change.place)
+            try:
+                for time in queue.times.values():
+                    Domain(queue.ring).requiring(time.conditions())
+            except AoiError as error:
+                raise NotADistribution(f"at {change.place} there is no law: {error}") from None
+        return queue
+
+
+def exponential_queue(
+    rule: Discipline, capacity: int | None, lam: RationalFunction, mu: RationalFunction
+) -> Queue:
+    """The queue with Poisson arrivals of rate lam and exponential service of rate mu."""
+    return Queue(rule, capacity, Exponential((lam,)), Exponential((mu,)), lam * 0)

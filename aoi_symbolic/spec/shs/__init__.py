@@ -1,0 +1,1 @@
+"""The record of a stochastic hybrid system, its assembly, and the checks that it is valid."""

@@ -1,0 +1,60 @@
+"""The assembly of an SHS from named states and ages, for the catalogue and for users' models."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import NamedTuple
+
+from ... import limits
+from ...algebra.rational_function import RationalFunction
+from ..syntax.states import State
+from .recurrence import recurrent_part
+from .system import HybridSystem, ShsTransition
+
+
+class Edge(NamedTuple):
+    """A transition. Each age in `resets` becomes the least of a set of ages, all at once."""
+
+    source: State
+    target: State
+    rate: RationalFunction
+    resets: Mapping[str, Set[str]] = {}
+
+
+def numbered(
+    ages: Sequence[str], edges: Iterable[Edge], observed: str, first: Iterable[State] = ()
+) -> HybridSystem:
+    """The chain with all these transitions, of which there is at least one.
+
+    The states come in the order of `first`, and then in that of the transitions.
+    """
+    limits.check("states", len(ages), "the number of ages")
+    states = {state: place for place, state in enumerate(first)}
+    places, transitions = {age: place for place, age in enumerate(ages)}, list[ShsTransition]()
+    alone = {age: frozenset([place]) for age, place in places.items()}
+
+    def numbers(sources: Set[str]) -> frozenset[int]:
+        """A large model has millions of single sources, which share their sets."""
+        return (
+            alone[min(sources)]
+            if len(sources) == 1
+            else frozenset(map(places.__getitem__, sources))
+        )
+
+    for edge in edges:
+        source, target = (states.setdefault(end, len(states)) for end in edge[:2])
+        resets = {places[age]: numbers(sources) for age, sources in edge.resets.items()}
+        transitions.append(ShsTransition(source, target, edge.rate, resets))
+        check_size(len(states), len(transitions))
+    return HybridSystem(
+        transitions[0].rate.ring, tuple(states), tuple(ages), places[observed], tuple(transitions)
+    )
+
+
+def assemble(ages: Sequence[str], edges: Iterable[Edge], observed: str) -> HybridSystem:
+    """The SHS on the closed class of these transitions."""
+    return recurrent_part(numbered(ages, edges, observed))
+
+
+def check_size(states: int, transitions: int) -> None:
+    """Refuse a model that has at least so many, before they are listed one by one."""
+    limits.check("states", states, "the number of states")
+    limits.check("transitions", transitions, "the number of transitions")

@@ -1,0 +1,158 @@
+"""The stochastic hybrid system (SHS), which describes every model with finitely many states.
+
+An SHS has a discrete state, and ages that grow at rate 1. A transition changes the state and resets
+some of the ages. See Yates and Kaul, "The Age of Information: Real-Time Status Updating by Multiple
+Sources". The records here are inert: solvers, the simulator and the state diagram only read them.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from ...algebra.polynomials import Ring
+from ...algebra.rational_function import RationalFunction, total
+from ..parameters.domain import Substitution
+from ..queue import Queue
+from ..syntax.states import State
+
+Ages = frozenset[int]
+"""A set of ages, by their indices. As a value it stands for the smallest of them."""
+
+RATE, SLOT = "rate", "slot"
+"""The triggers of a transition: an exponential time, or the end of a time slot."""
+
+
+@dataclass(frozen=True, eq=False)
+class ShsTransition:
+    """One row of the transition table of an SHS."""
+
+    source: int
+    target: int
+    rate: RationalFunction
+    """The transition rate or, if the trigger is `SLOT`, the probability per slot."""
+    resets: Mapping[int, Ages]
+    """The reset map. Each age in it becomes the smallest of its sources, or 0 if it has none."""
+    trigger: str = RATE
+
+    def sources(self, ages: Ages) -> Ages | None:
+        """The ages whose minimum becomes the minimum of `ages`; None if that is reset to 0."""
+        changed = [self.resets[age] for age in ages if age in self.resets]
+        if not changed:
+            return ages
+        return ages.difference(self.resets).union(*changed) if all(changed) else None
+
+
+@dataclass(frozen=True, eq=False)
+class AgeCombination:
+    """A weighted sum of terms, or their maximum. Each term is the minimum of a set of ages."""
+
+    weights: Mapping[Ages, RationalFunction]
+    is_maximum: bool = False
+
+    @property
+    def only_age(self) -> int | None:
+        """The index of the age, if the combination is one age with the weight 1."""
+        (ages, weight), *others = self.weights.items()
+        return min(ages) if len(ages) == 1 and weight.equals(1) and not others else None
+
+    @property
+    def is_weighted(self) -> bool:
+        """True for a sum or a multiple of ages, whose value is not always one of the ages."""
+        is_sum = len(self.weights) > 1 and not self.is_maximum
+        return is_sum or not all(weight.equals(1) for weight in self.weights.values())
+
+
+@dataclass(frozen=True, eq=False)
+class HybridSystem:
+    """An SHS, with the age that is observed. States and ages are referred to by their indices.
+
+    The solvers need the discrete states to form one closed class, which `recurrent_part` ensures.
+    """
+
+    ring: Ring
+    states: tuple[State, ...]
+    ages: tuple[str, ...]
+    observed: int
+    transitions: tuple[ShsTransition, ...]
+    variables: tuple[str, ...] = ()
+    """The names of the integers in each state, if the model has state variables."""
+    combination: AgeCombination | None = None
+    """If it is set, it is observed in the place of the age `observed`."""
+    queue: Queue | None = None
+    """The queue that the SHS was built from. Simulating that also checks the construction."""
+    substituted_from: "tuple[HybridSystem, Substitution] | None" = field(default=None, init=False)
+    """The SHS that differs only in its rates, so that a sweep explores the phases only once."""
+
+    def substituted(self, change: Substitution) -> "HybridSystem":
+        images = {rate: change(rate) for rate in dict.fromkeys(self.rates)}
+        combination = self.combination
+        if combination:
+            weights = {ages: change(weight) for ages, weight in combination.weights.items()}
+            combination = replace(combination, weights=weights)
+        system = replace(
+            self,
+            ring=change.domain.ring,
+            transitions=tuple(replace(t, rate=images[t.rate]) for t in self.transitions),
+            combination=combination,
+            queue=self.queue and self.queue.substituted(change),
+        )
+        object.__setattr__(system, "substituted_from", (self, change))
+        return system
+
+    def in_slotted_time(self) -> "HybridSystem":
+        """The same transitions, with their rates read as probabilities per slot."""
+        return replace(self, transitions=tuple(replace(t, trigger=SLOT) for t in self.transitions))
+
+    @cached_property
+    def triggers(self) -> set[str]:
+        return {transition.trigger for transition in self.transitions}
+
+    @property
+    def is_slotted(self) -> bool:
+        return SLOT in self.triggers
+
+    @property
+    def is_weighted(self) -> bool:
+        """True if a weighted sum of ages is observed."""
+        return self.combination is not None and self.combination.is_weighted
+
+    @property
+    def observed_terms(self) -> list[Ages]:
+        """The sets of ages whose minima make up what is observed."""
+        return [*self.combination.weights] if self.combination else [frozenset([self.observed])]
+
+    @property
+    def rates(self) -> list[RationalFunction]:
+        return [transition.rate for transition in self.transitions]
+
+    @cached_property
+    def leaving(self) -> list[list[ShsTransition]]:
+        return self._by_state(lambda transition: transition.source)
+
+    @cached_property
+    def entering(self) -> list[list[ShsTransition]]:
+        return self._by_state(lambda transition: transition.target)
+
+    def _by_state(self, state_of: Callable[[ShsTransition], int]) -> list[list[ShsTransition]]:
+        lists: list[list[ShsTransition]] = [[] for _ in self.states]
+        for transition in self.transitions:
+            lists[state_of(transition)].append(transition)
+        return lists
+
+    @cached_property
+    def total_rates(self) -> list[RationalFunction]:
+        """The total rate out of each state, including that of its self-transitions."""
+        return [total(self.ring, (each.rate for each in row)) for row in self.leaving]
+
+    @cached_property
+    def live(self) -> list[Ages]:
+        """For each state, the ages whose present values can still reach the observed age."""
+        live = [{self.observed} for _ in self.states]
+        pending = [(state, self.observed) for state in range(len(self.states))]
+        for state, age in pending:
+            for transition in self.entering[state]:
+                for source in transition.resets.get(age, (age,)):
+                    if source not in live[transition.source]:
+                        live[transition.source].add(source)
+                        pending.append((transition.source, source))
+        return [frozenset(ages) for ages in live]

@@ -1,0 +1,1 @@
+"""The distributions of a queue's interarrival times and service times."""

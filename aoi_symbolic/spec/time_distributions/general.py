@@ -1,0 +1,65 @@
+"""The `general` time distribution. Formulas hold its transform and its moments as symbols."""
+
+from math import factorial
+from typing import ClassVar
+
+import sympy as sp
+
+from ...algebra.quadrature import Integral
+from ...algebra.rational_function import RationalFunction
+from ...algebra.symbols import fresh
+from ..parameters.domain import Condition
+from .base import TimeDistribution
+from .bounded import Uniform
+
+
+def moment_symbol(variable: str, order: int) -> sp.Symbol:
+    """No parameter can have such a name."""
+    name = f"E[{variable}^{order}]" if order > 1 else f"E[{variable}]"
+    return sp.Symbol(name, positive=True)
+
+
+class GeneralService(TimeDistribution):
+    """Its one argument is its mean, so that conditions can speak of that."""
+
+    name, kendall, is_fully_specified = "general", "G", False
+    variable: ClassVar[str] = "S"
+    function: ClassVar[str] = "G"
+
+    @property
+    def mean(self) -> RationalFunction:
+        return self.arguments[0]
+
+    def conditions(self) -> list[Condition]:
+        return [self.positive(self.mean, "the mean")]
+
+    def example(self) -> TimeDistribution:
+        return Uniform((self.mean / 2, self.mean * 3 / 2))
+
+    def transform(self, point: sp.Expr) -> sp.Expr:
+        return sp.S.One if point == 0 else sp.Function(self.function)(point)
+
+    def taylor(self, point: sp.Expr, count: int) -> list[sp.Expr]:
+        def derivative(order: int) -> sp.Expr:
+            if point != 0:
+                u = fresh("u", point)
+                return sp.Subs(sp.Derivative(self.transform(u), (u, order)), u, point)
+            moment = self.exprs[0] if order == 1 else moment_symbol(self.variable, order)
+            return (-1) ** order * moment
+
+        return [self.transform(point), *(derivative(n) / factorial(n) for n in range(1, count))]
+
+    def partial_moment(self, order: int, y: sp.Expr) -> sp.Expr:
+        if order <= 0:
+            return sp.Function("F_S" if order == 0 else "f_S")(y)
+        t = fresh("t", y, *self.exprs, positive=True)
+        weight = (y - t) ** (order - 1) / factorial(order - 1)
+        return Integral(weight * self.partial_moment(0, t), (t, 0, y))
+
+    def discounted_cdf(self, rate: sp.Expr, y: sp.Expr) -> sp.Expr:
+        t = fresh("t", y, rate, *self.exprs, positive=True)
+        return Integral(sp.exp(-rate * (y - t)) * self.partial_moment(-1, t), (t, 0, y))
+
+
+class GeneralArrival(GeneralService):
+    kendall, variable, function = "GI", "Y", "A"

@@ -1,1 +1,0 @@
-"""Sweeps, searches, simulation and verification."""

@@ -1,1 +1,0 @@
-"""The times of a queue: between its arrivals, and of its service."""
