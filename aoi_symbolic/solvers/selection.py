@@ -6,7 +6,6 @@ infinite rates has the limits of the distributions at finite ones.
 
 from collections.abc import Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from ..algebra.symbols import name_of
 from ..distributions.abilities import limit_of
@@ -39,9 +38,6 @@ SOLVERS: list[type[Solver[Any]]] = [
 ]
 """The first solver that has the metric and accepts the system is used."""
 
-_DERIVED: WeakKeyDictionary[ModelRecord, dict[str, Distribution]] = WeakKeyDictionary()
-_SELECTED: WeakKeyDictionary[ModelRecord, dict[type, Solver[Any]]] = WeakKeyDictionary()
-
 
 def solver_of(system: System, metric: str = "age") -> Solver[Any] | None:
     kinds = (kind for kind in SOLVERS if metric in kind.metrics and kind.accepts(system))
@@ -51,7 +47,8 @@ def solver_of(system: System, metric: str = "age") -> Solver[Any] | None:
 def select_solver(model: ModelRecord, metric: str = "age") -> Solver[Any]:
     """A model keeps its solvers, so that its metrics share their intermediate results."""
     if solver := solver_of(model.system, metric):
-        return _SELECTED.setdefault(model, {}).setdefault(type(solver), solver)
+        selected: dict[type, Solver[Any]] = model.memo.setdefault("solvers", {})
+        return selected.setdefault(type(solver), solver)
     lack = f"we have no exact law for {model.origin.title}."
     if isinstance(model.system, Queue) and metric in METRICS:
         raise NotADistribution(f"{lack} {nearest_solvable(model.system)}.")
@@ -60,7 +57,8 @@ def select_solver(model: ModelRecord, metric: str = "age") -> Solver[Any]:
 
 def derived(model: ModelRecord) -> dict[str, Distribution]:
     """The distributions of the model that were constructed so far."""
-    return _DERIVED.setdefault(model, {})
+    known: dict[str, Distribution] = model.memo.setdefault("distributions", {})
+    return known
 
 
 def construct(model: ModelRecord, metric: str) -> LawRecord:

@@ -5,8 +5,8 @@ simulators and the report read it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -41,6 +41,8 @@ class ModelRecord(Storable):
     """The rate at which the source generates versions, if the version age is asked for."""
     infinite_rates: tuple[sp.Symbol, ...] = ()
     """The parameters that tend to infinity. In `ring` they follow those of the domain."""
+    memo: dict[str, Any] = field(default_factory=dict, init=False)
+    """A place where the construct stage keeps what it has derived from this record."""
 
     @property
     def ring(self) -> Ring:

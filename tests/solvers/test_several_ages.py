@@ -166,7 +166,7 @@ def test_the_verbs(cli, tmp_path):
 
 def test_a_parameter_may_be_called_observe():
     law = aoi.Law.from_lst("observe/(s + observe)")
-    assert aoi.derive(law, observe=2, show="mean").startswith("mean = 1/2")
+    assert aoi.derive(law, {"observe": 2}, show="mean").startswith("mean = 1/2")
 
 
 @pytest.mark.parametrize("target", TARGETS)

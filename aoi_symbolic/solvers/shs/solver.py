@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Self
-from weakref import WeakKeyDictionary
 
 from ... import limits
 from ...algebra.rational_function import RationalFunction
@@ -27,8 +26,6 @@ from .time_reversal import ReversedChain
 _MOST_ORDERED_AGES = 5
 """The orders of more ages are too many to list for a check."""
 
-_GRAPHS: WeakKeyDictionary[HybridSystem, dict[str, RatedGraph | None]] = WeakKeyDictionary()
-
 
 class GraphSolver(Solver[HybridSystem], PhaseSource):
     """A solver that explores the phase graph of an SHS, and solves that exactly."""
@@ -39,7 +36,7 @@ class GraphSolver(Solver[HybridSystem], PhaseSource):
 
     def _graph(self, metric: str) -> RatedGraph | None:
         """An SHS that came from another by substitution takes over that one's graph."""
-        known = _GRAPHS.setdefault(self.system, {})
+        known: dict[str, RatedGraph | None] = self.system.memo.setdefault("graphs", {})
         if metric not in known and self.system.substituted_from:
             generic, change = self.system.substituted_from
             graph = type(self)(generic)._graph(metric)

@@ -8,6 +8,7 @@ Sources". The records here are inert: solvers, the simulator and the state diagr
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from ...algebra.polynomials import Ring
 from ...algebra.rational_function import RationalFunction, total
@@ -82,6 +83,8 @@ class HybridSystem:
     """The queue that the SHS was built from. Simulating that also checks the construction."""
     substituted_from: "tuple[HybridSystem, Substitution] | None" = field(default=None, init=False)
     """The SHS that differs only in its rates, so that a sweep explores the phases only once."""
+    memo: dict[str, Any] = field(default_factory=dict, init=False)
+    """A place where a solver keeps the phase graphs of this SHS."""
 
     def substituted(self, change: Substitution) -> "HybridSystem":
         images = {rate: change(rate) for rate in dict.fromkeys(self.rates)}
