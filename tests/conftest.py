@@ -65,3 +65,11 @@ def own_environment():
     yield
     for name in [name for name in os.environ if name.startswith("AOI_") and name not in before]:
         del os.environ[name]
+
+
+@pytest.fixture
+def text_only_reports(monkeypatch):
+    """For tests of a report's formulas: its figures and its simulation take most of its time."""
+    figures = {"density.pdf": b"", "tail.pdf": b""}
+    monkeypatch.setattr("aoi_symbolic.output.report.document._figures", lambda *_: figures)
+    monkeypatch.setattr("aoi_symbolic.output.report.document.MESSAGES", 5000)

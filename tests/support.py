@@ -61,6 +61,15 @@ def with_target_kinds(cases, key=repr, is_possible=lambda case, target: True):
                 yield case, names[turn % len(names)]
 
 
+def in_pairs(first, second, third):
+    """Each of the first with each of the third. The second take turns, and so meet each of both."""
+    return [
+        (a, second[(i + k) % len(second)], c)
+        for i, a in enumerate(first)
+        for k, c in enumerate(third)
+    ]
+
+
 def promised(target, tolerance):
     """The tolerance, unless the target promises no more than 1e-10."""
     return 1e-10 if target in ("lambdify", "matlab") else tolerance

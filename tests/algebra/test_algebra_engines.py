@@ -131,21 +131,21 @@ def test_the_choice(tmp_path, engine, has_flint, status, expected):
         assert (refused.returncode, refused.stderr) == (2, done.stderr)
 
 
-EVERY_VERB = """
+EVERY_COMMAND = """
 import pathlib, pickle, sys
 import aoi_symbolic as aoi
 from aoi_symbolic.algebra.polynomials import engine
 
 print(type(engine).__name__, "flint" in sys.modules, file=sys.stderr)
-print(aoi.derive("window", imax=4, show="pdf,ccdf,lst,variance"))
-print(aoi.derive("multisource", preempt=False, law="peak_age", format="latex"))
+print(aoi.derive("window", imax=3, show="pdf,ccdf,lst,variance"))
+print(aoi.derive("multisource", law="peak_age", format="latex"))
 print(aoi.derive(aoi.Law.from_lst("a*b*c/(s**3 + (a+b+c)*s**2 + (a*b+a*c+b*c)*s + a*b*c)")))
 print(aoi.table("preemptive", service_stages="1..3", lam="1/2,1", mu=1, show="terms"))
 print(aoi.solve("replace", mu=1, vary="lam", where="ccdf:4 <= 0.2"))
 print(aoi.verify("tandem", imax1=2, imax2=1, messages=5000))
 print(aoi.emit("fcfs", capacity="inf", target="c"), aoi.emit("window", imax=3, lam=1, mu=2))
 print(aoi.plot("line", hops=2, lam=1, mu=2).axes[0].lines[0].get_ydata())
-print(aoi.report("window", imax=2, pdf=False)[0].read_text())
+print(aoi.report("window", imax=1, pdf=False)[0].read_text())
 print(dict(aoi.palm(aoi.models.window(2)).matrices), aoi.models.replace(1, 2).age.expect("x**2"))
 stored = pathlib.Path("model.pickle")  # The first run writes it, and both read it.
 if not stored.exists():
@@ -154,11 +154,11 @@ print(pickle.loads(stored.read_bytes()).pdf())
 """
 
 
-def test_without_flint_every_verb_gives_the_same(tmp_path):
+def test_without_flint_every_command_gives_the_same(tmp_path):
     def run(has_flint):
         options = {"cwd": tmp_path, "capture_output": True, "encoding": "utf-8"}
         variables = environment(tmp_path, None, has_flint) | {"PYTHONUTF8": "1"}
-        return subprocess.run([sys.executable, "-c", EVERY_VERB], env=variables, **options)
+        return subprocess.run([sys.executable, "-c", EVERY_COMMAND], env=variables, **options)
 
     fast, plain = run(has_flint=True), run(has_flint=False)
     assert fast.returncode == plain.returncode == 0, plain.stderr

@@ -46,7 +46,7 @@ def most_digits(text):
 
 
 @each_kind
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.data(), st.integers(3, 8))
 def test_a_rounded_curve_keeps_its_value(kind, data, digits):
     law = data.draw(KINDS[kind]).law

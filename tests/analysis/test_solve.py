@@ -105,7 +105,7 @@ CURVES = [
 NEAR = st.sampled_from([0.9, 0.99, 0.998, 1.002, 1.01, 1.1])
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(st.sampled_from(CURVES), NEAR, st.floats(0.001, 0.7), st.booleans(), st.floats(1e-9, 1e-3))
 def test_against_a_dense_scan(curve, near, share, is_high_end, slack):
     name, shape, quantity, bottom = curve

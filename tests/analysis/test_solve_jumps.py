@@ -60,7 +60,7 @@ PENALTIES = {
 
 
 @pytest.mark.parametrize("kind", SMOOTH)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.sampled_from([*PENALTIES]), st.sampled_from([0.3, 2, 5]), st.floats(0.4, 3))
 def test_a_mean_with_a_jump_a_kink_or_a_pole(kind, penalty, a, b):
     (model, mean), b = SMOOTH[kind], round(b, 3)

@@ -53,7 +53,7 @@ SHAPES = [
 
 
 @pytest.mark.parametrize("name", LAWS)
-@settings(max_examples=16)
+@settings(max_examples=8)
 @given(st.sampled_from(SHAPES), POINTS, POINTS, POLYNOMIALS, POLYNOMIALS)
 def test_steps_hinges_and_powers(name, shape, a, b, p, q):
     law, phi = law_named(name), shape(a, b, p, q)

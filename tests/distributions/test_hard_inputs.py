@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import support
 import sympy as sp
-from support import TARGETS, assert_close, promised
+from support import TARGET_MARKS, TARGETS, assert_close, promised, with_target_kinds
 
 import aoi_symbolic as aoi
 from aoi_symbolic import Law, x
@@ -25,8 +25,13 @@ DENSITIES_AT_1 = [
 ]
 
 
-@pytest.mark.parametrize("target", ["exact", *TARGETS])
-@pytest.mark.parametrize(("text", "rates", "expected"), DENSITIES_AT_1)
+@pytest.mark.parametrize(
+    ("text", "rates", "expected", "target"),
+    [(*row, "exact") for row in DENSITIES_AT_1]
+    + [
+        pytest.param(*row, t, marks=TARGET_MARKS[t]) for row, t in with_target_kinds(DENSITIES_AT_1)
+    ],
+)
 def test_density(text, rates, expected, target):
     law = Law.from_lst(text)
     if target == "exact":

@@ -83,6 +83,7 @@ def test_a_general_transform_gives_way_in_text_for_programs():
     assert read_text(text) == 1 / (rate * sp.Function("G_1")(rate))
 
 
+@pytest.mark.usefixtures("text_only_reports")
 def test_a_report_keeps_them_apart(tmp_path):
     aoi.report("zero_wait", service="det(e)", out=tmp_path, pdf=False)
     source = (tmp_path / "report.tex").read_text()
@@ -110,10 +111,12 @@ def report_source(folder, model, values, **options):
         ("fcfs", {"capacity": 1, "lam": "S", "service": "general"}, r"\mathrm{E}[{\check{S}}]"),
     ],
 )
+@pytest.mark.usefixtures("text_only_reports")
 def test_the_labels_of_a_derivation_give_way(tmp_path, model, values, expected):
     assert expected in report_source(tmp_path, model, values)
 
 
+@pytest.mark.usefixtures("text_only_reports")
 def test_a_derivation_gives_way_to_a_state_variable(tmp_path):
     model = tmp_path / "sources.toml"
     model.write_text(re.sub(r"\bsource\b", "q", (EXAMPLES / "sources.toml").read_text()))
@@ -123,6 +126,7 @@ def test_a_derivation_gives_way_to_a_state_variable(tmp_path):
 @pytest.mark.parametrize(
     ("mu", "notation", "own"), [("sigma", None, r"\zeta"), ("mu", {"mu": r"\sigma"}, r"\sigma_{1}")]
 )
+@pytest.mark.usefixtures("text_only_reports")
 def test_a_renamed_constant_is_the_same_in_text_and_formulas(tmp_path, mu, notation, own):
     values = {"capacity": "inf", "arrival": "det(1)", "mu": mu}
     source = report_source(tmp_path, "fcfs", values, notation=notation)

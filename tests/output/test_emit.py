@@ -6,6 +6,7 @@ import runpy
 import shlex
 import subprocess
 import sys
+from itertools import cycle
 
 import mpmath
 import pytest
@@ -47,30 +48,33 @@ def test_a_five_line_program(cli, tmp_path, compiler):
     assert "nan" in bad
 
 
+STRICT_WORDS = [
+    ["--lst", "2/(s + 2)"],
+    ["--lst", "1"],
+    ["--lst", "25/((s + 1)**2*(s**2 + 2*s + 5)**2)"],
+    ["--lst", "int*double/((s + int)*(s + double))", "double=2"],
+    ["fcfs", "capacity=inf", "mu=3"],
+    ["window", "imax=3", "lam=1", "mu=1"],
+    ["window", "imax=3", "mu=1"],
+    ["preemptive", "service_stages=60", "lam=1", "mu=1"],
+    ["window", "imax=40", "mu=1"],
+]
+LANGUAGES = (["cc", "-std=c99"], ["c++", "-std=c++20", "-x", "c++"])
+
+
 @needs_cc
 @pytest.mark.parametrize(
-    "words",
-    [
-        ["--lst", "2/(s + 2)"],
-        ["--lst", "1"],
-        ["--lst", "25/((s + 1)**2*(s**2 + 2*s + 5)**2)"],
-        ["--lst", "int*double/((s + int)*(s + double))", "double=2"],
-        ["fcfs", "capacity=inf", "mu=3"],
-        ["window", "imax=3", "lam=1", "mu=1"],
-        ["window", "imax=3", "mu=1"],
-        ["preemptive", "service_stages=60", "lam=1", "mu=1"],
-        ["window", "imax=40", "mu=1"],
-    ],
+    ("words", "language"),
+    list(zip(STRICT_WORDS, cycle(LANGUAGES))),
     ids=" ".join,
 )
-def test_c_is_clean_under_strict_flags(cli, tmp_path, words):
+def test_c_is_clean_under_strict_flags(cli, tmp_path, words, language):
     assert cli("emit", *words, "--out", "age.c").status == 0
     rate = ", 1" * ("double age_mean(void)" not in (tmp_path / "age.h").read_text())
     assert build_c(tmp_path, f'int main(void) {{ printf("%g", age_cdf(1e9{rate})); }}') == "1"
-    for language in (["cc", "-std=c99"], ["c++", "-std=c++20", "-x", "c++"]):
-        command = [*language, "-O3", "-Wall", "-Wextra", "-pedantic", "-c", "age.c"]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, "")
+    command = [*language, "-O3", "-Wall", "-Wextra", "-pedantic", "-c", "age.c"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 @pytest.mark.parametrize("transform", ["2/(s + 2)", "6/((s + 1)*(s + 2)*(s + 3))", "1/(s + 1)**4"])

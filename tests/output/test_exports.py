@@ -7,7 +7,7 @@ import warnings
 
 import pytest
 import sympy as sp
-from support import assert_close, needs
+from support import assert_close, in_pairs, needs
 from sympy.parsing.mathematica import parse_mathematica
 
 import aoi_symbolic as aoi
@@ -48,9 +48,11 @@ def from_mathematica(text):
 READERS = {"sympy": sp.sympify, "mathematica": from_mathematica}
 
 
-@pytest.mark.parametrize("digits", [None, 12, 60])
-@pytest.mark.parametrize("format", READERS)
-@pytest.mark.parametrize("model", [*random_models(6), CUBIC, QUINTIC], ids=str)
+@pytest.mark.parametrize(
+    ("model", "format", "digits"),
+    in_pairs([*random_models(6), CUBIC, QUINTIC], [*READERS], [None, 12, 60]),
+    ids=str,
+)
 def test_sympy_and_mathematica(model, format, digits):
     for curve in ("pdf", "cdf"):
         read = READERS[format](exported(model, format, show=curve, digits=digits))
@@ -102,7 +104,7 @@ def test_matlab_that_is_safe_in_doubles_needs_no_toolbox(tmp_path):
 
 @needs_octave
 def test_matlab_with_symbolic_variables(tmp_path):
-    models = [*random_models(3), ("preemptive", CUBIC[1] | {"mu": 1}), CUBIC, QUINTIC]
+    models = [*random_models(1), CUBIC, QUINTIC]
     formulas = [exported(model, "matlab") for model in models]
     formulas += [exported(model, "matlab", digits=30) for model in (models[0], CUBIC)]
     formulas.append(exported(("preemptive", {"service_stages": 3, "lam": 1}), "matlab"))

@@ -66,6 +66,7 @@ def test_no_overfull_box_at_any_font_size(tmp_path, size):
     assert "Overfull" not in tex_log(tmp_path, start + body + r"\end{document}")
 
 
+@pytest.mark.usefixtures("text_only_reports")
 def test_notation_reaches_formulas_heads_legends_and_reports(cli, tmp_path):
     own = [f"--notation={pair}" for pair in (r"other=\nu", "λ=r", "age=A", "x=t", "s=\\theta")]
     words = ["multisource", *own]

@@ -112,6 +112,7 @@ def test_the_recursion_and_the_limits_that_a_windows_report_states(size):
     assert heavy == f"= {law.subs(lam='inf', mu=1).mean()}"
 
 
+@pytest.mark.usefixtures("text_only_reports")
 def test_a_formula_that_is_too_long_is_in_the_file(tmp_path):
     paths = aoi.report("window", imax=5, mu=1, out=tmp_path, pdf=False, form="fraction")
     assert paths[-1].name == "report-formulas.txt"

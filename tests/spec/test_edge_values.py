@@ -158,6 +158,7 @@ def test_a_figure_starts_at_zero_where_the_model_does():
 
 
 @needs_tex
+@pytest.mark.usefixtures("text_only_reports")
 def test_a_report_says_that_it_shows_limits(tmp_path):
     aoi.report("window", imax=2, lam="inf", out=tmp_path)
     assert "the results are the limits" in " ".join(pdf_text(tmp_path / "report.pdf").split())

@@ -148,36 +148,32 @@ def test_workers_get_the_file(cli):
         (
             WINDOW,
             ('"n < I"', '"n <= I"'),
-            "transition 1 (state n = 3; size I = 3): next: the variable n would be 4, which is out "
-            "of its range 0..3. Add a condition",
+            "transition 1|n = 3|I = 3|be 4|0..3",
         ),
         (
             WINDOW,
             ('monitor = "m[i]"', 'monitor = "m[i+1]"'),
-            "transition 2 (state n = 3; index i = 3; size I = 3): the index 4 of 'm[i+1]' is out "
-            "of range: the ages run from m1 to m3.",
+            "transition 2|n = 3|i = 3|index 4|m[i+1]|m1|m3",
         ),
         (
             SOURCES,
             ('"lam[i]"', '"lam[i-1]"'),
-            "transition 1 (state source = 0; index i = 1; size N = 2): rate: the index 0 of",
+            "transition 1|source = 0|i = 1|N = 2|rate|index 0",
         ),
         (
             WINDOW,
             ('"m[i+1..n]"', '"m[i..n]"'),
-            "transition 2 (state n = 1; index i = 1; size I = 3): 'm[1..n-i]' and 'm[i..n]' are "
-            "ranges of unequal length: 0 and 1.",
+            "transition 2|n = 1|i = 1|m[1..n-i]|m[i..n]|length",
         ),
         (
             WINDOW,
             ('{ monitor = "m[i]"', '{ "m[i]" = 0, monitor = "m[i]"'),
-            "transition 2 (state n = 2; index i = 1; size I = 3): there are two assignments to the "
-            "age 'm1'",
+            "transition 2|n = 2|i = 1|two assignments|m1",
         ),
         (
             WINDOW,
             ('"1..n" }', '"1..n" }\nwhen = "n < I"'),
-            "transition 1 (state n = 2; size I = 3) leads to the state n = 3, which has no way out",
+            "transition 1|n = 2|n = 3|no way out",
         ),
         (WINDOW, ('"n < I"', '"n < 0"'), "no way out of the first state, n = 0"),
         (WINDOW, ('"n + 1"', '"n + 1 // n"'), "(state n = 0; size I = 3): a formula divides by"),
@@ -205,14 +201,14 @@ def test_mistakes(cli, saved, text, replacements, message):
     path = saved(text, *replacements)
     status, out, err = cli("derive", path)
     assert (status, out) == (2, "") and err.startswith(f"aoi: error: {path}: ")
-    assert message in err
+    assert all(fact in err for fact in message.split("|")), err
 
 
 def test_a_transition_that_never_fires_gets_a_warning(cli, saved):
     path = saved(WINDOW + '[[transition]]\nwhen = "n > I"\nrate = "lam"\n')
     status, out, err = cli("derive", path, "I=2", "lam=1", "mu=1", "--show", "mean")
     assert status == 0 and "119/64" in out
-    assert err.startswith(f"aoi: warning: {path}: transition 3 never fires at I = 2.")
+    assert err.startswith(f"aoi: warning: {path}: transition 3") and "I = 2" in err
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ def _gamma(rng: random.Random, shape: float, rate: float) -> float:
 
 
 _DRAWS: dict[str, Callable[..., float]] = {
-    "exp": lambda rng, rate: rng.expovariate(rate),
+    "exp": random.Random.expovariate,
     "erlang": _gamma,
     "gamma": _gamma,
     "hyper": lambda rng, p, first, second: rng.expovariate(first if rng.random() < p else second),
@@ -48,11 +48,11 @@ class Drawing:
         """Its tail falls as exp(-t/scale). It counts the draws that reach that scale."""
         self._draw, self.scale, self.long_draws = partial(_DRAWS[name], rng, *arguments), scale, 0
 
-    def __call__(self) -> int:
+    def draw(self) -> int:
         time = self._draw()
         if time >= self.scale:
             self.long_draws += 1
-        return max(ticks(time), 1)
+        return ticks(time) or 1
 
 
 def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
@@ -61,7 +61,7 @@ def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
     The updates of other sources count as messages too.
     """
     draws = {role: _drawing(time, rng) for role, time in queue.times.items()}
-    arrival, service = draws.get("arrival"), draws["service"]
+    arrival, service = draws["arrival"].draw if queue.arrival else None, draws["service"].draw
     other = simulated_rate(queue.other) if queue.other else 0
     log = DeliveryLog(
         delay_rate=simulated_rate(queue.rates[1]) if queue.is_exponential_window else None
@@ -75,20 +75,20 @@ def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
     # first.
     present: list[tuple[int, int, bool]] = []
     ours, theirs = arrival() if arrival else 0, wait(rng, other) if other else math.inf
-    held = last = area = 0
+    is_finite_window = is_window and capacity is not None
+    held = last = area = 0  # The area is the integral of the number in transit, up to `last`.
     for _ in counting(messages):
         is_ours = ours <= theirs
         now = ours if is_ours else int(theirs)
         while present and present[0][0] <= now:
-            area, last = area + len(present) * (present[0][0] - last), present[0][0]
             done, generated, was_ours = present.pop(0)
             if was_ours and generated > held:
                 log.deliver(done, held := generated)
-                log.occupancy.append(duration(area))
-                area = 0
-                if is_window and capacity:  # The delivery makes the older updates obsolete.
-                    present = [update for update in present if update[1] > held]
-        area, last = area + len(present) * (now - last), now
+            if is_finite_window:  # The delivery makes the older updates obsolete.
+                log.occupancy.append(duration(area + (len(present) + 1) * (done - last)))
+                area, last, present = 0, done, [update for update in present if update[1] > held]
+        if is_finite_window:
+            area, last = area + len(present) * (now - last), now
         if len(present) == capacity and not drops:
             present.pop()
         if len(present) != capacity:
