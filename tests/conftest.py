@@ -7,6 +7,7 @@ import pytest
 from support import is_installed
 
 from aoi_symbolic.cli.main import main
+from aoi_symbolic.output.report import document
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
@@ -15,14 +16,20 @@ gc.set_threshold(50_000, 20, 100)  # The usual one spends a twentieth of the tim
 
 # The longest files start first, so that no process is left to run one of them alone at the end.
 LONG_FILES = [
-    "reference",
-    "evaluators",
     "report",
-    "docs",
+    "reference",
     "notebooks",
-    "every_size",
     "verify",
+    "docs",
+    "phase_type",
+    "every_size",
+    "evaluators",
+    "latex",
+    "threads",
+    "exports",
+    "fuzz",
     "emit",
+    "faults",
 ]
 
 
@@ -67,9 +74,17 @@ def own_environment():
         del os.environ[name]
 
 
+_FIGURES = {}
+
+
 @pytest.fixture
-def text_only_reports(monkeypatch):
-    """For tests of a report's formulas: its figures and its simulation take most of its time."""
-    figures = {"density.pdf": b"", "tail.pdf": b""}
-    monkeypatch.setattr("aoi_symbolic.output.report.document._figures", lambda *_: figures)
-    monkeypatch.setattr("aoi_symbolic.output.report.document.MESSAGES", 5000)
+def shared_figures(monkeypatch):
+    """For tests of a report's text. Its figures take most of its time, so they are drawn once."""
+    drawn = document._figures
+
+    def figures(*arguments):
+        if not _FIGURES:
+            _FIGURES.update(drawn(*arguments))
+        return _FIGURES
+
+    monkeypatch.setattr(document, "_figures", figures)

@@ -112,6 +112,7 @@ def environment(tmp_path, engine, has_flint=True):
     return variables | ({"AOI_ALGEBRA": engine} if engine else {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("engine", "has_flint", "status", "expected"),
     [
@@ -154,6 +155,7 @@ print(pickle.loads(stored.read_bytes()).pdf())
 """
 
 
+@pytest.mark.slow
 def test_without_flint_every_command_gives_the_same(tmp_path):
     def run(has_flint):
         options = {"cwd": tmp_path, "capture_output": True, "encoding": "utf-8"}

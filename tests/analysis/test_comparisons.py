@@ -129,6 +129,7 @@ def test_drawing_into_a_users_axes():
     assert axes.get_xlim()[1] == max(second.get_xdata()) > max(first.get_xdata())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -155,6 +156,7 @@ def test_a_legend_covers_no_curve(options):
         assert not box.count_contains(np.column_stack([fine, np.interp(fine, x, y)]))
 
 
+@pytest.mark.slow
 def test_further_quantities():
     expected = {"std": 0.5, "median": math.log(2) / 2, "mgf:1": 2, "ccdf:1/mu": math.exp(-2)}
     expected |= {"expect:max(x - 1, 0)": math.exp(-2) / 2, "expect:sqrt(x)": math.sqrt(math.pi / 8)}
@@ -171,6 +173,7 @@ def test_further_quantities():
     assert aoi.solve("preemptive", mu=1, **goal).value == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_where_a_generating_function_with_many_poles_is_finite():
     law = models.preemptive(service_stages=6).age
     value = law.expect("exp(a*x)")

@@ -52,6 +52,7 @@ def variance_by_hybrid_systems(capacity, lam, mu):
     return hybrid.covariance(hybrid.moments(0, leaving, range(capacity + 1)), 0, 0)
 
 
+@pytest.mark.slow
 def test_the_mean_of_the_finite_queue():
     formula = found("fcfs", "capacity", lam="rho*mu")
     known = K + (rho - 2) / (rho - 1) + (K * rho + rho**2 + rho - 1) / (rho * (rho ** (K + 1) - 1))
@@ -65,6 +66,7 @@ def test_the_mean_of_the_finite_queue():
     assert is_zero(limits.pop("rho < 1") - (1 + 1 / rho + rho**2 / (1 - rho)) / mu) and not limits
 
 
+@pytest.mark.slow
 def test_the_variance_and_the_std_against_hybrid_systems():
     variance = found("fcfs", "capacity", "variance")
     (at_equal_rates,) = variance.special_cases.values()
@@ -76,6 +78,7 @@ def test_the_variance_and_the_std_against_hybrid_systems():
     assert_close(value(found("line", "hops", "std", mu=2, lam=1).expr, K=12), 2, 1e-30)
 
 
+@pytest.mark.slow
 def test_the_mean_peak_by_littles_law():
     """It is the mean time in the queue plus the mean time between admissions."""
     peak = found("fcfs", "capacity", law="peak_age")
@@ -86,6 +89,7 @@ def test_the_mean_peak_by_littles_law():
         assert value(peak.expr, K=size, lam=5, mu=3) == expected
 
 
+@pytest.mark.slow
 def test_parallel_servers_are_a_sum_of_products():
     formula = found("parallel", "servers")
     assert formula.expr.has(sp.Sum) and formula.expr.has(sp.Product) and not formula.special_cases
@@ -96,6 +100,7 @@ def test_parallel_servers_are_a_sum_of_products():
     assert_close(value(limit.xreplace({sp.oo: 40}), lam=1, mu=2), unlimited, 1e-30)
 
 
+@pytest.mark.slow
 def test_the_windows_time_between_deliveries():
     formula = found("window", "imax", law="interdelivery", mu=1)
     for size in (1, 6):
@@ -103,6 +108,7 @@ def test_the_windows_time_between_deliveries():
         assert value(formula.expr, K=size, lam=3) == 1 / intensity
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "size", "values", "known"),
     [
@@ -136,6 +142,7 @@ def test_limits_that_the_conditions_decide():
     assert found("aloha", "users").limits == {sp.true: sp.oo}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mean", "limit"),
     [
@@ -163,6 +170,7 @@ def test_a_formula_that_misses_the_first_size(cli):
     assert sp.sympify(text).subs("M", 1) == 7
 
 
+@pytest.mark.slow
 def test_a_geometric_sum_at_equal_rates():
     def mean(n):
         return sp.cancel((aoi.mu**n - aoi.lam**n) / (aoi.mu - aoi.lam) / aoi.mu ** (n - 1))
@@ -189,6 +197,7 @@ def test_a_builder_that_fails_at_the_first_size():
     assert "for K = 2, 3, ..." in repr(formula) and formula.limits == {sp.true: 1}
 
 
+@pytest.mark.slow
 def test_no_name_is_taken_from_the_model():
     def relays(n):
         return aoi.models.line(n, lam="form*Q", mu="name*k")
@@ -240,6 +249,7 @@ def test_it_declines_a_model_that_changes_late():
         aoi.derive(relays, count="K", show="mean")
 
 
+@pytest.mark.slow
 def test_the_window_has_no_formula_but_a_recursion(cli, tmp_path):
     (tmp_path / "mean.tex").write_text("mine")
     status, out, err = cli("derive", "window", "imax=I", "--show=mean", "--out=mean.tex")
@@ -248,6 +258,7 @@ def test_the_window_has_no_formula_but_a_recursion(cli, tmp_path):
     assert "I = 1: mean = 1/lam + 2/mu - 1/(lam + mu)" in err and "I = 3: mean" in err
 
 
+@pytest.mark.slow
 def test_the_recursion_of_the_manual():
     size, load, s = 3, sp.Rational(2, 3), aoi.s
     full = [sp.prod(load / (load + j) for j in range(1, n + 1)) for n in range(size + 1)]
@@ -268,6 +279,7 @@ def test_a_model_that_grows_too_fast_names_the_limit(cli):
     assert status == 1 and "AOI_LIMIT_FIT" in err
 
 
+@pytest.mark.slow
 def test_json_and_programs(cli):
     words = ["derive", EXAMPLES / "sensor.toml", "B=B", "mu=2", "--show=mean"]
     document = json.loads(cli(*words, "--format=json").out)
@@ -359,6 +371,7 @@ def test_refusals_in_python(arguments, options, message):
         aoi.every_size(*arguments, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_null_vectors_against_sympy(seed):
     draw, ring = random.Random(seed), Ring([aoi.lam])

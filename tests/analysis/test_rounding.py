@@ -45,6 +45,7 @@ def most_digits(text):
     return max((len(d.replace(".", "").strip("0")) for d in decimals), default=0)
 
 
+@pytest.mark.slow
 @each_kind
 @settings(max_examples=3)
 @given(st.data(), st.integers(3, 8))

@@ -32,6 +32,7 @@ def test_a_known_result_is_about_as_short_as_its_authors_wrote_it(name):
     assert glyphs(short) <= 1.25 * glyphs(known)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -58,6 +59,7 @@ def test_the_text_has_the_value_of_the_law_and_is_never_longer(model):
     assert all(glyphs(one) <= glyphs(other) for one, other in zip(short, fraction, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "condition"),
     [(models.fcfs("inf"), "lam < mu"), (aoi.load(EXAMPLES / "two_paths.toml"), "p < 1")],
@@ -111,6 +113,7 @@ def test_programs_get_the_fraction_unless_they_ask():
     assert not models.line(2).age.mean().is_Add
 
 
+@pytest.mark.slow
 def test_rounded_formulas_are_tidy():
     assert aoi.derive("multisource", lam=1, mu=1, other=1, digits=4) == (
         "pdf(x) ≈ 0.4472*exp(-0.382*x) - 0.4472*exp(-2.618*x)\n"  # The poles are (3 ± √5)/2.
@@ -144,6 +147,7 @@ _terms = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(_terms)
 def test_shorten_keeps_the_value_of_any_expression(expr):
@@ -163,6 +167,7 @@ def test_shorten():
         aoi.shorten(sp.ImmutableMatrix([a]))
 
 
+@pytest.mark.slow
 def test_a_notebook_shows_short_formulas_and_no_long_ones():
     assert r"\frac{1}{\lambda} + \frac{2}{\mu}" in models.fcfs(1)._repr_latex_()
     assert r"\lambda \ne \mu" in models.preemptive().age._repr_latex_()

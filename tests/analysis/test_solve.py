@@ -12,6 +12,7 @@ from support import EXAMPLES
 import aoi_symbolic as aoi
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("imax", "best", "least"),
     [
@@ -28,6 +29,7 @@ def test_the_best_sending_rate(imax, best, least):
     assert round(found.reached, 6) == least
 
 
+@pytest.mark.slow
 def test_a_minimum_inside_the_models_conditions():
     # The load that is best for M/M/1 is the root of r**4 - 2*r**3 + r**2 - 2*r + 1.
     root = (1 + math.sqrt(2) - math.sqrt(2 * math.sqrt(2) - 1)) / 2
@@ -105,6 +107,7 @@ CURVES = [
 NEAR = st.sampled_from([0.9, 0.99, 0.998, 1.002, 1.01, 1.1])
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.sampled_from(CURVES), NEAR, st.floats(0.001, 0.7), st.booleans(), st.floats(1e-9, 1e-3))
 def test_against_a_dense_scan(curve, near, share, is_high_end, slack):

@@ -13,6 +13,7 @@ import aoi_symbolic as aoi
 SOURCES = EXAMPLES / "sources.toml"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("goal", "best", "least", "is_global"),
     [
@@ -40,6 +41,7 @@ def test_a_power_that_is_huge_at_the_far_end():
     assert_close(found.value, best, 1e-9)
 
 
+@pytest.mark.slow
 def test_the_exact_formula_finds_a_dip_that_the_scan_misses():
     objective = "mean + lam - 1/(1 + 10**12*(lam - 1.2345)**2)"
     found = aoi.solve("preemptive", mu=1, vary="lam", minimize=objective)
@@ -62,6 +64,7 @@ def test_a_budget_goes_by_the_roots_of_the_weights(cli):
     assert out.splitlines()[4].startswith("The minimum is global")
 
 
+@pytest.mark.slow
 def test_four_sources():
     keys = [f"lam{i}" for i in range(1, 5)]
     goal = {"vary": keys, "minimize": "mean", "where": " + ".join(keys) + " <= 10"}
@@ -83,6 +86,7 @@ def test_several_rates_with_ranges_and_no_proof():
     assert not found.is_global and "not known to be global" in found.note
 
 
+@pytest.mark.slow
 def test_a_size_and_a_rate():
     objective = "mean + lam + 4/hops"
     found = aoi.solve("line", hops="1..3", mu=1, vary="hops,lam", minimize=objective)

@@ -33,6 +33,7 @@ def geometric_quantile(p, m, tail):
     return slots
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(PROBABILITIES.filter("0.02".__ne__), st.sampled_from([0.5, 0.1, 0.01]), st.integers(8, 60))
 def test_a_discrete_quantile_with_a_cost(m, tail, price):
@@ -59,6 +60,7 @@ PENALTIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SMOOTH)
 @settings(max_examples=3)
 @given(st.sampled_from([*PENALTIES]), st.sampled_from([0.3, 2, 5]), st.floats(0.4, 3))
@@ -73,6 +75,7 @@ def test_a_mean_with_a_jump_a_kink_or_a_pole(kind, penalty, a, b):
     assert_agrees_with_a_scan(found, objective, np.geomspace(0.1, 20, 20_000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("goal", "best", "least"),
     [("median + 10*p", 0.3054032018, 6.054), ("iccdf:0.01 + 40*p", 0.33434, 26.373)],
@@ -93,6 +96,7 @@ def test_a_bound_that_holds_only_while_an_atom_passes(cli):
     assert out.startswith("d = 2.000000001\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pole", ["lam/(1-lam)", "1/(lam**2 - 2)", "log(abs(lam - 3))"])
 def test_a_pole_is_no_minimum(cli, pole):
     status, out, err = cli(

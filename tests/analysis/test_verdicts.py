@@ -30,6 +30,7 @@ SLIPS = [(mu, 1), (mu, mu**2), (mu, 1 / mu), (lam, lam * mu), (lam, sp.Rational(
 """None of them changes anything at lam = 2/3 and mu = 1, the example values."""
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.sampled_from(MODELS), st.sampled_from(LAWS), st.sampled_from(SLIPS), st.data())
 def test_a_claim_with_one_wrong_exponent_or_rate(model, law, slip, data):
@@ -96,6 +97,7 @@ def test_the_clock_keeps_a_short_delay(cli, model, rate):
 DECADES = st.integers(-7, 7).map(lambda power: f"3e{power}")
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(DECADES, DECADES, DECADES, st.integers(0, 99), st.booleans())
 def test_stiff_models_and_rare_events_never_disagree(first, second, third, seed, breaks_down):

@@ -34,6 +34,7 @@ def misprinted_age():
     return aoi.Law.from_lst(sp.cancel(steps.intensity * sum(parts) / s))
 
 
+@pytest.mark.slow
 def test_the_misprinted_recursion_fails_both_checks():
     wrong = misprinted_age()
     assert_close(wrong.mean(), 2.6802, 2e-5)
@@ -93,6 +94,7 @@ def matches_its_system(means, words):
     return all(abs(float(exact) - mean) <= 4 * error for exact, (mean, error) in pairs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", CATALOGUE)
 def test_the_catalogue_passes(cli, words):
     status, out, err = cli("verify", *words.split())
@@ -122,6 +124,7 @@ def test_the_systems_notice_any_one_wrong_transition(words):
         assert not matches_its_system([solver.distribution(law).moment(1) for law in LAWS], words)
 
 
+@pytest.mark.slow
 def test_a_model_file_passes(cli):
     status, out, err = cli("verify", EXAMPLES / "unreliable.toml")
     assert (status, err) == (0, "") and out.count(" ok\n") >= 18
@@ -135,6 +138,7 @@ def test_a_seed_fixes_the_run():
     assert first == again != other
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", ["estimate", "palm_mean"])
 def test_intervals_cover_the_exact_mean(estimator):
     model = aoi.models.window(5, 4, 1)

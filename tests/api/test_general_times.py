@@ -13,6 +13,7 @@ import aoi_symbolic as aoi
 from aoi_symbolic import models
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [
@@ -72,6 +73,7 @@ def test_a_smooth_curve_from_few_values():
     assert ys == pytest.approx(stats.gamma(2.5, scale=1 / 3).pdf(xs), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_solve():
     assert aoi.solve("preemptive", service="det(2)", vary="lam", minimize="mean").value == 0.5
     bound = {"vary": "lam", "where": "iccdf:0.1 <= 3"}

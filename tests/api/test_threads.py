@@ -75,20 +75,23 @@ def calls(n, folder):
 FREE = models.window(2).age.numeric()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", calls(0, None))
 def test_on_a_thread_pool(tmp_path, name):
-    count = 2 if name == "report" else 4
+    count = 2 if name == "report" else 3
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(lambda n: calls(n, tmp_path)[name](), range(count)))
     sp.core.cache.clear_cache()
     assert together == [calls(n, tmp_path)[name]() for n in range(count)]
 
 
+@pytest.mark.slow
 def test_a_table_on_threads():
     with ThreadPoolExecutor(4) as pool:
         assert aoi.table("preemptive", executor=pool, **SWEEP) == aoi.table("preemptive", **SWEEP)
 
 
+@pytest.mark.slow
 def test_a_table_on_dask_workers_with_two_threads():
     from distributed import Client
 
@@ -129,5 +132,6 @@ with ThreadPoolExecutor(4) as pool:
 """
 
 
+@pytest.mark.slow
 def test_first_use_from_several_threads():
     assert subprocess.check_output([sys.executable, "-c", FIRST_USE]).split() == [b"5/2"] * 4

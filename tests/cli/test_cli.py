@@ -84,6 +84,7 @@ def test_bad_input_names_its_cause(cli, tmp_path, command, message):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "limit"),
     [
@@ -117,6 +118,7 @@ def test_a_limit_can_be_changed(cli, tmp_path):
     assert "'ages' is missing" in cli("derive", "big.toml").err
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_earlier_files_whole(tmp_path):
     for name in ("age.c", "age.h"):
         (tmp_path / name).write_text("earlier")
@@ -129,6 +131,7 @@ def test_a_full_disk_leaves_earlier_files_whole(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 def test_a_full_standard_output():
     with open("/dev/full", "w") as full:
@@ -144,6 +147,7 @@ def test_a_folder_that_cannot_be_written(cli, tmp_path, verb):
     assert (tmp_path / "file").read_text() == "earlier"
 
 
+@pytest.mark.slow
 def test_a_closed_pipe():
     reader, writer = os.pipe()
     os.close(reader)
@@ -162,6 +166,7 @@ def read_until(screen, word):
     return shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly(tmp_path, jobs):
     (tmp_path / "a.csv").write_text("earlier")
@@ -215,6 +220,7 @@ print(caught)
 """
 
 
+@pytest.mark.slow
 def test_no_interrupt_is_lost_in_a_derivation():
     done = subprocess.run([sys.executable, "-c", INTERRUPTS], capture_output=True, timeout=120)
     assert int(done.stdout) == 400, done.stderr

@@ -17,6 +17,8 @@ from support import EXAMPLES, aoi_process, needs_cc
 import aoi_symbolic as aoi
 from aoi_symbolic.cli import pool
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or limits memory")
 BLOCKING = (EXAMPLES / "blocking.toml").read_text()
 RATES = ["lam=1", "mu=1"]
@@ -35,6 +37,7 @@ def test_no_output_replaces_its_model(cli, tmp_path, verb, spelling):
     assert (tmp_path / "m.pdf").read_text() == BLOCKING
 
 
+@pytest.mark.slow
 def test_nor_does_a_file_beside_the_output(cli, tmp_path):
     for name in ("age.h", "report.tex"):
         (tmp_path / name).write_text(BLOCKING)
@@ -47,6 +50,7 @@ def test_nor_does_a_file_beside_the_output(cli, tmp_path):
     assert sorted(path.read_text() for path in tmp_path.iterdir()) == [BLOCKING, BLOCKING, "mine"]
 
 
+@pytest.mark.slow
 @on_linux
 @pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
 def test_standard_output_by_its_name_is_appended_to(tmp_path, name):
@@ -91,6 +95,7 @@ def test_options_that_are_given_twice(cli):
     assert (status, out[:8]) == (0, "lam = 1\n") and "only the last" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mu", "maß", "速"])
 def test_code_is_utf8_on_any_terminal(tmp_path, name):
     words = ["emit", "preemptive", f"mu={name}"]
@@ -159,6 +164,7 @@ def start(tmp_path):
         os.kill(process, signal.SIGKILL)
 
 
+@pytest.mark.slow
 @on_linux
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=str)
 def test_no_worker_outlives_the_command(start, tmp_path, number):
@@ -173,6 +179,7 @@ def test_no_worker_outlives_the_command(start, tmp_path, number):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @on_linux
 def test_sigterm_removes_the_folder_of_tex(start, tmp_path, tmp_path_factory):
     tex = tmp_path_factory.mktemp("bin") / "pdflatex"
@@ -185,6 +192,7 @@ def test_sigterm_removes_the_folder_of_tex(start, tmp_path, tmp_path_factory):
     assert not in_session(process.pid) and not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @on_linux
 @pytest.mark.parametrize("command", ["derive window imax=3", "table window imax=3,4 --jobs 2"])
 def test_memory_runs_out_inside_flint(command):
@@ -225,6 +233,7 @@ def test_earlier_files_are_put_back_if_one_cannot_be_replaced(cli, tmp_path, mon
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == before
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_as_windows_reports_it():
     program = """if True:
         import errno, io, sys

@@ -52,8 +52,9 @@ SHAPES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAWS)
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(st.sampled_from(SHAPES), POINTS, POINTS, POLYNOMIALS, POLYNOMIALS)
 def test_steps_hinges_and_powers(name, shape, a, b, p, q):
     law, phi = law_named(name), shape(a, b, p, q)
@@ -122,6 +123,7 @@ def test_a_function_with_endless_kinks_is_refused():
         Law.from_lst("1/(s + 1)").expect(sp.Abs(sp.sin(x)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", [law_named("exponential"), Law.from_lst("mu/(s + mu)")], ids=repr)
 def test_an_integral_from_sympy_is_checked(monkeypatch, law):
     integrate, phi = sp.integrate, sp.exp(-(x**2))

@@ -23,6 +23,7 @@ def value(law, show, digits=13):
     return aoi.table(law, show=show, digits=digits, format="csv").splitlines()[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ROWS, ids=row_id)
 def test_reference(row):
     law = law_of_row(row)
@@ -131,6 +132,7 @@ def md1_tail(x, lam="1/2"):
         return 1 + (1 - lam) * total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("x", ["1", "2", "2.000001", "3.5", "40", "139"])
 def test_on_kinks_and_where_the_step_sum_cancels(x):
     law = models.fcfs("inf", "1/2", service="det(1)").age
@@ -204,6 +206,7 @@ def test_a_sum_of_two_gamma_times(shape, x):
         )
 
 
+@pytest.mark.slow
 def test_a_comb_of_narrow_bumps():
     """Two short Fourier series agree here, and both are wrong.
 
@@ -226,6 +229,7 @@ def test_the_transform_where_its_formula_is_zero_over_zero():
     assert gamma.numeric().pdf(0) == math.inf and gamma.numeric().logccdf(0) == 0
 
 
+@pytest.mark.slow
 def test_unlimited_delays_are_the_limit_of_the_window():
     unlimited, window = models.window("inf", "1/2", 1), models.window(14, "1/2", 1)
     for name in LAWS:
@@ -234,6 +238,7 @@ def test_unlimited_delays_are_the_limit_of_the_window():
             assert_close(ours, theirs, 1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delay", ["uniform(1/4, 1)", "gamma(5/2, 3)", "hyper(1/3, 1, 4)"])
 def test_a_transform_with_unlimited_delays_has_the_mean_for_its_slope(delay):
     law = models.window("inf", "3/2", service=delay).interdelivery

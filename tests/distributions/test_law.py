@@ -27,6 +27,7 @@ TRANSFORMS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", TRANSFORMS)
 def test_views_agree_with_numerical_inversion(text):
     law, transform = Law.from_lst(text), sp.sympify(text, {"s": s})
@@ -70,6 +71,7 @@ def test_a_discriminant_that_is_never_zero_is_no_collision():
     assert {str(condition.lhs), str(condition.rhs)} == {"a**2", "4*b"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "phi",
     [
@@ -195,6 +197,7 @@ def test_to_scipy_refuses_an_atom():
         Law.from_lst("1/2 + 1/(4*s + 2)").to_scipy()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "point", "expected"),
     [

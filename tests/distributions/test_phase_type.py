@@ -89,6 +89,7 @@ def test_a_sweep_of_any_chain_needs_no_long_arithmetic(name, law, target):
         assert module._evaluator._distribution.cache_info().misses == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", LAWS)
 def test_phases_that_are_left_out_change_no_digit(law):
     form = core_of(getattr(models.parallel(20, "1/10000", 1), law)).distribution
@@ -100,6 +101,7 @@ def test_phases_that_are_left_out_change_no_digit(law):
         assert_close(str(found), str(form.to_rational().value(curve, Fraction(5), 20)), 1e-10)
 
 
+@pytest.mark.slow
 def test_a_stiff_point_goes_to_the_closed_form():
     law = models.window(50, "1e-6", 1).age
     form = core_of(law).distribution
@@ -135,6 +137,7 @@ def unlimited_mean(lam):
         return mpmath.exp(lam) * mpmath.gammainc(lam, 0, lam) / mpmath.mpf(lam) ** lam
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ["window imax=130", "parallel servers=75"])
 def test_a_large_model_never_forms_its_transform(cli, words, monkeypatch):
     monkeypatch.setattr(
@@ -148,6 +151,7 @@ def test_a_large_model_never_forms_its_transform(cli, words, monkeypatch):
     assert '"lst": null' in cli("derive", *words, "--show=mean", "--digits=5", "--format=json").out
 
 
+@pytest.mark.slow
 def test_the_verbs_on_a_large_model():
     stages = {"service_stages": 250, "mu": 1}
     rows = aoi.table("preemptive", stages, lam="1,2", show="mean", format="csv").split()[1:]
@@ -160,6 +164,7 @@ def test_the_verbs_on_a_large_model():
     assert 0 <= found.value - math.log(10) / (1 + math.exp(-2)) < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["numpy", C, MATLAB])
 @pytest.mark.parametrize("rates", [(), (3.0, 1.0)], ids=["fixed", "free"])
 def test_an_evaluator_of_a_large_model(target, rates):
@@ -182,6 +187,7 @@ def many_stages():
     return models.preemptive(service_stages=200).age
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["numpy", C])
 def test_a_large_model_fails_where_its_steps_cannot_go(target):
     module = many_stages().numeric(target)
@@ -199,6 +205,7 @@ def test_gossip_by_sizes_is_gossip_by_nodes(nodes, topology):
     assert solver.distribution("age").equals(solver.second_derivation(["age"])["age"].distribution)
 
 
+@pytest.mark.slow
 def test_the_symbolic_mean_of_a_large_window_has_its_known_limit():
     model = models.window(40, mu=1)
     top, bottom = (part.as_poly() for part in model.age.mean().as_numer_denom())

@@ -14,6 +14,7 @@ import aoi_symbolic as aoi
 from aoi_symbolic import Law, models
 
 
+@pytest.mark.slow
 @each_kind
 @settings(max_examples=6)
 @given(st.data())

@@ -19,6 +19,7 @@ def poisson(count, mean):
     return mean**count * mpmath.exp(-mean) / mpmath.factorial(count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nodes", [3, 6, 20])
 def test_the_mean_on_a_ring(nodes):
     mean = r / lam
@@ -42,6 +43,7 @@ def test_two_exponential_times():
     assert models.preemptive(lam=3).version_age("lam").mean() == sp.factor(1 + 3 / mu)
 
 
+@pytest.mark.slow
 def test_a_fixed_service_time():
     """With no wait, the age is uniform from 1 to 2."""
     law = models.zero_wait(service="det(1)").version_age(3)

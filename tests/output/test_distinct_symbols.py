@@ -12,6 +12,8 @@ from support import EXAMPLES, needs_tex, read_text
 
 import aoi_symbolic as aoi
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 FORMULAS = {
     "rational": [("preemptive", {}, "lam", "pdf"), ("multisource", {}, "lam", "pdf")],
     "delays": [
@@ -43,6 +45,7 @@ def count(tex, name):
     return len(re.findall(rf"(?<![A-Za-z]){symbol}(?![A-Za-z]|\}}?_)", tex))
 
 
+@pytest.mark.slow
 @each_kind
 @settings(max_examples=8)
 @given(st.data(), st.sampled_from(LETTERS))
@@ -67,6 +70,7 @@ def test_a_clash_between_the_users_names_is_an_error(cli, verb, words):
     assert cli(verb, *words[:3], "--show=mean", "--format=latex", "--notation", remedy).status == 0
 
 
+@pytest.mark.slow
 def test_an_index_gives_way_to_a_notation(cli):
     words = ["parallel", "servers=c", "--show", "mean", "--format", "latex", "--notation", "c=k"]
     assert r"\sum_{n=1}^{k - 1}" in cli("derive", *words).out
@@ -83,7 +87,6 @@ def test_a_general_transform_gives_way_in_text_for_programs():
     assert read_text(text) == 1 / (rate * sp.Function("G_1")(rate))
 
 
-@pytest.mark.usefixtures("text_only_reports")
 def test_a_report_keeps_them_apart(tmp_path):
     aoi.report("zero_wait", service="det(e)", out=tmp_path, pdf=False)
     source = (tmp_path / "report.tex").read_text()
@@ -103,6 +106,7 @@ def report_source(folder, model, values, **options):
     return (folder / "report.tex").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "values", "expected"),
     [
@@ -111,22 +115,20 @@ def report_source(folder, model, values, **options):
         ("fcfs", {"capacity": 1, "lam": "S", "service": "general"}, r"\mathrm{E}[{\check{S}}]"),
     ],
 )
-@pytest.mark.usefixtures("text_only_reports")
 def test_the_labels_of_a_derivation_give_way(tmp_path, model, values, expected):
     assert expected in report_source(tmp_path, model, values)
 
 
-@pytest.mark.usefixtures("text_only_reports")
 def test_a_derivation_gives_way_to_a_state_variable(tmp_path):
     model = tmp_path / "sources.toml"
     model.write_text(re.sub(r"\bsource\b", "q", (EXAMPLES / "sources.toml").read_text()))
     assert r"{\check{q}}" in report_source(tmp_path, model, {"N": 1})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mu", "notation", "own"), [("sigma", None, r"\zeta"), ("mu", {"mu": r"\sigma"}, r"\sigma_{1}")]
 )
-@pytest.mark.usefixtures("text_only_reports")
 def test_a_renamed_constant_is_the_same_in_text_and_formulas(tmp_path, mu, notation, own):
     values = {"capacity": "inf", "arrival": "det(1)", "mu": mu}
     source = report_source(tmp_path, "fcfs", values, notation=notation)

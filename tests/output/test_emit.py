@@ -17,6 +17,7 @@ from aoi_symbolic.output.templates import BUILT_IN
 ROW = next(r for r in REFERENCE if r["arguments"] == {"imax": 20, "lam": "30", "mu": "1"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rates", [[], ["lam=30", "mu=1"]], ids=["free", "fixed"])
 @pytest.mark.parametrize("target", ["numpy", "mpmath"])
 def test_a_python_module_needs_only_its_library(cli, tmp_path, target, rates):

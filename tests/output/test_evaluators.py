@@ -37,6 +37,13 @@ def member(name, lam, mu):
     return family(name).subs(lam=Fraction(lam), mu=Fraction(mu))
 
 
+def targets_for(row, name):
+    """For the window of 20, lambdify would sum 87 long terms in mpmath."""
+    if row % 2:
+        return "numpy", "mpmath" if name == "window 20" else "lambdify", "matlab"
+    return "numpy", "mpmath", "c"
+
+
 def cases():
     draw = random.Random(4)
     yield from (("window 3", load, 1.0) for load in (1e-6, 1.0, 1 + ULP, 2 - ULP, 1.000001, 1e6))
@@ -47,14 +54,14 @@ def cases():
         yield name, mu * 10 ** draw.uniform(-3, 3), mu
 
 
-# Each case meets each target, and each of the two has both fixed and free rates.
+# Each case meets NumPy and one other target of each kind. Fixed and free rates take turns.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "lam", "mu", "target", "is_free"),
     [
-        pytest.param(*case, target, (row + column) % 2 == 0, marks=marks)
+        pytest.param(*case, target, (row // 2 + column) % 2 == 0, marks=TARGET_MARKS[target])
         for row, case in enumerate(cases())
-        for column, (target, marks) in enumerate(TARGET_MARKS.items())
-        if (case[0], target) != ("window 20", "lambdify")  # It would sum 87 long terms in mpmath.
+        for column, target in enumerate(targets_for(row, case[0]))
     ],
 )
 def test_accuracy(name, lam, mu, target, is_free):

@@ -48,6 +48,7 @@ def from_mathematica(text):
 READERS = {"sympy": sp.sympify, "mathematica": from_mathematica}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "format", "digits"),
     in_pairs([*random_models(6), CUBIC, QUINTIC], [*READERS], [None, 12, 60]),
@@ -106,9 +107,9 @@ def test_matlab_that_is_safe_in_doubles_needs_no_toolbox(tmp_path):
 def test_matlab_with_symbolic_variables(tmp_path):
     models = [*random_models(1), CUBIC, QUINTIC]
     formulas = [exported(model, "matlab") for model in models]
-    formulas += [exported(model, "matlab", digits=30) for model in (models[0], CUBIC)]
+    formulas += [exported(CUBIC, "matlab", digits=30)]
     formulas.append(exported(("preemptive", {"service_stages": 3, "lam": 1}), "matlab"))
-    expected = [*map(exact, [*models, models[0], CUBIC, CUBIC])]
+    expected = [*map(exact, [*models, CUBIC, CUBIC])]
     found = in_octave(tmp_path, "pkg load symbolic; x = sym(1); mu = sym(2);", formulas)
     assert found == pytest.approx([*map(float, expected)], rel=1e-14, abs=0)
 

@@ -20,6 +20,7 @@ READERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", READERS)
 @pytest.mark.parametrize("show", ["lst", "pdf", "cdf", "variance"])
 @pytest.mark.parametrize(("name", "shape"), MODELS)
@@ -107,6 +108,7 @@ def test_one_rate_may_name_another(cli):
     assert cli("derive", *words, "--format", "sympy").out == "13/18\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["t1", "x0", "z"])
 @pytest.mark.parametrize("format", ["text", "latex"])
 def test_no_parameter_is_taken_for_a_variable(name, format):

@@ -31,6 +31,8 @@ MODELS = {
     "gossip": lambda: models.gossip(4),
 }
 SHOWN = ("lst", "pdf", "ccdf", "mean")
+PAIRS = list(zip(LAWS * 2, SHOWN + SHOWN[1:] + SHOWN[:1], strict=True))
+"""Each law with two quantities, and each quantity in both forms."""
 
 
 def read_back(tex):
@@ -58,10 +60,11 @@ def paper(body):
     return start + body + r"\end{document}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_reads_back(name):
     model = built(name)
-    for law, show in zip(LAWS * 2, SHOWN + SHOWN[1:] + SHOWN[:1], strict=True):
+    for law, show in PAIRS:
         exact = getattr(model, law)
         numeric = exact.subs(**{key: POINT[key] for key in exact.parameters})
         point = {"mean": [], "lst": [POINT["s"]]}.get(show, [POINT["x"]])
@@ -71,7 +74,7 @@ def test_reads_back(name):
 @needs_tex
 @pytest.mark.parametrize("name", MODELS)
 def test_fits_a_column(tmp_path, name):
-    body = "".join("Text\n" + printed(name, law, show) for law in LAWS for show in SHOWN)
+    body = "".join("Text\n" + printed(name, law, show) for law, show in PAIRS)
     assert not re.search("resizebox|scalebox|small|tiny", body)
     assert "Overfull" not in tex_log(tmp_path, paper(body))
 

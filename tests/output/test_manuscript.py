@@ -10,6 +10,8 @@ from support import assert_close, needs_tex, pdf_text, tex_log
 import aoi_symbolic as aoi
 from aoi_symbolic import models
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 NOTATION = {"lam": r"\lambda_i^{*}", "mu": r"\hat\mu'", "other": r"\lambda_{-i}", "x": "t"}
 
 
@@ -37,6 +39,7 @@ def test_each_formula_has_one_number_and_its_own_names(tmp_path):
     assert "(5)" not in pdf_text(tmp_path / "paper.pdf")
 
 
+@pytest.mark.slow
 def test_names_are_unique_in_one_output_and_avoid_the_users():
     names = names_defined(aoi.derive("window", imax=2, show="pdf,ccdf,cdf", format="latex"))
     assert len(names) > 6 and len(names) == len(set(names))
@@ -66,7 +69,7 @@ def test_no_overfull_box_at_any_font_size(tmp_path, size):
     assert "Overfull" not in tex_log(tmp_path, start + body + r"\end{document}")
 
 
-@pytest.mark.usefixtures("text_only_reports")
+@pytest.mark.slow
 def test_notation_reaches_formulas_heads_legends_and_reports(cli, tmp_path):
     own = [f"--notation={pair}" for pair in (r"other=\nu", "λ=r", "age=A", "x=t", "s=\\theta")]
     words = ["multisource", *own]

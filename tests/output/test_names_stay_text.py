@@ -10,6 +10,8 @@ from support import EXAMPLES, build_c, needs_cc, needs_tex, pdf_text
 
 import aoi_symbolic as aoi
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 NAME = "=1+1 \\input{secret} 100% */ /* \"\"\" ''' $ & # _ ^ ~ }{ ??/\n#error\nraise SystemExit \\"
 
 

@@ -191,6 +191,7 @@ def test_what_is_no_generating_function(function, cause):
         Law.from_pgf(function)
 
 
+@pytest.mark.slow
 def test_the_report_of_a_generating_function_inverts_it_as_one(cli, tmp_path):
     assert cli("report", "--pgf", PGF, "--no-pdf").status == 0
     source = (tmp_path / "out" / "report.tex").read_text()

@@ -20,6 +20,7 @@ def markers(figure):
     return [line for line in lines if line not in curves(figure) and len(line.get_xdata())]
 
 
+@pytest.mark.slow
 def test_a_distribution_has_a_curve_for_each_value():
     figure = aoi.plot("preemptive", lam=1, mu="2,3", show="ccdf", x="0..4", simulate=True)
     for mu, line, points in zip((2, 3), curves(figure), markers(figure), strict=True):
@@ -37,6 +38,7 @@ def test_a_distribution_has_a_curve_for_each_value():
     assert figure.axes[0].get_xlim() == (0, 4)
 
 
+@pytest.mark.slow
 def test_a_quantity_against_a_rate():
     options = {"show": "mean", "logx": True, "logy": True, "simulate": True, "messages": 30_000}
     figure = aoi.plot("preemptive", mu="1,2", lam="1..10", **options)

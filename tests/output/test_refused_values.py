@@ -58,6 +58,7 @@ def tail_or_refusal(module, values):
     return tail
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("family", FAMILIES)
 def test_an_evaluator_agrees_with_its_model(family, target):

@@ -30,7 +30,10 @@ LABEL = re.compile(r"\\label\{(.*?)\}")
         (["fcfs", "capacity=inf", "--form=fraction"], ["closed form"]),
         (["gossip", "nodes=3", "--law", "peak_age"], ["min(node1, node2)"]),
         (["line", "hops=6"], ["it was not formed", "forward walk"]),
-        ([EXAMPLES / "channel.toml", "--font-size=11"], ["good-or-bad channel", "assignments"]),
+        (
+            [EXAMPLES / "channel.toml", "alpha=1", "beta=2", "--font-size=11"],
+            ["good-or-bad channel", "assignments"],
+        ),
         ([EXAMPLES / "two_paths.toml", "lam=1", "mu1=2", "mu2=3"], ["p < 1"]),
         (["--lst", "3*(s + 5)/(5*(s + 3))"], ["mass at zero"]),
     ],
@@ -49,6 +52,7 @@ def test_builds_within_12_pages_and_with_no_overfull_box(cli, tmp_path, words, e
     assert "align*" not in source and len(set(labels := LABEL.findall(source))) == len(labels)
 
 
+@pytest.mark.slow
 def test_without_tex_it_says_what_to_install(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     status, _, err = cli("report", EXAMPLES / "blocking.toml")
@@ -59,6 +63,8 @@ def test_without_tex_it_says_what_to_install(cli, tmp_path, monkeypatch):
     assert_close(latex_reader.value(mean, lam=1, mu=1), 2.5, 1e-14)
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("shared_figures")
 def test_a_report_with_a_wrong_result_fails_and_shows_the_check(cli, tmp_path, monkeypatch):
     right = LawRecord.formula
     monkeypatch.setattr(
@@ -112,7 +118,8 @@ def test_the_recursion_and_the_limits_that_a_windows_report_states(size):
     assert heavy == f"= {law.subs(lam='inf', mu=1).mean()}"
 
 
-@pytest.mark.usefixtures("text_only_reports")
+@pytest.mark.slow
+@pytest.mark.usefixtures("shared_figures")
 def test_a_formula_that_is_too_long_is_in_the_file(tmp_path):
     paths = aoi.report("window", imax=5, mu=1, out=tmp_path, pdf=False, form="fraction")
     assert paths[-1].name == "report-formulas.txt"
@@ -121,6 +128,7 @@ def test_a_formula_that_is_too_long_is_in_the_file(tmp_path):
     assert_close(at(sp.sympify(formula), lam="2/7", x=2), expected, 1e-25)
 
 
+@pytest.mark.slow
 def test_any_template_can_be_replaced(cli, tmp_path):
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine/checks.tex.j2").write_text("We ran << checks.checks | length >> checks.\n")
@@ -140,6 +148,7 @@ def test_any_template_can_be_replaced(cli, tmp_path):
         ("<< nosuchname >>", "nosuchname"),
     ],
 )
+@pytest.mark.usefixtures("shared_figures")
 def test_a_failed_run_leaves_earlier_files_whole(cli, tmp_path, template, message):
     (tmp_path / "checks.tex.j2").write_text(template)
     (tmp_path / "out").mkdir()

@@ -150,6 +150,7 @@ def test_a_failed_cell_is_reported_and_the_others_are_kept(cli):
     assert cli(*words, "lam=2,3").status == 2
 
 
+@pytest.mark.slow
 def test_executors_give_the_same_table():
     expected = aoi.table("window", **SWEEP)
     with ThreadPoolExecutor(3) as pool:
@@ -164,6 +165,7 @@ def test_a_killed_worker_is_a_failed_cell():
     assert isinstance(result, Failure) and "worker failed" in str(result.error)
 
 
+@pytest.mark.slow
 def test_a_local_dask_cluster():
     from dask.distributed import Client, LocalCluster
 

@@ -110,6 +110,7 @@ def test_an_evaluator_works_in_another_process(pool, target):
     assert again.mean(lam=1, mu=2) == 1.5
 
 
+@pytest.mark.slow
 def test_a_random_variable_works_in_another_process(pool):
     variable = models.preemptive(1, 2).age.to_scipy()
     assert_close(pool.submit((2 * variable).ccdf, 2).result(), 2 / math.e - math.exp(-2), 1e-12)

@@ -6,6 +6,8 @@ import pytest
 
 from aoi_symbolic.output.templates import BUILT_IN
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 COMMANDS = {
     "latex/report.tex.j2": "report replace lam=1 mu=1 --no-pdf",
     "latex/table.tex.j2": "table replace lam=1,2 --format latex",
@@ -22,6 +24,7 @@ def test_a_fresh_copy_of_each_template_changes_nothing(cli, tmp_path, name):
     assert cli(*words).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [

@@ -61,6 +61,7 @@ def test_a_pickled_law_opens_whole(name):
         assert_same_law(pickle.loads(pickle.dumps(law)), STORED_LAWS[name]())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STORED_MODELS)
 def test_a_pickled_model_opens_whole(name):
     fresh = STORED_MODELS[name]()
@@ -74,6 +75,7 @@ def test_a_pickled_model_opens_whole(name):
             assert runs[0].estimate() == runs[1].estimate()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STORED_MODELS)
 def test_a_pickled_model_has_the_same_steps_for_its_report(name):
     expected = model_section(core_of(STORED_MODELS[name]()), PageLayout())
@@ -95,6 +97,7 @@ def test_a_pickle_of_a_later_release_asks_for_an_upgrade():
             restore(*later)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", sorted(DATA.glob("pickle*/tandem.pickle")), ids=lambda p: p.parent.name
 )
@@ -125,6 +128,7 @@ def test_a_pickled_limit_opens_whole():
         assert_same_law(model.peak_age, models.window(3, "inf").peak_age)
 
 
+@pytest.mark.slow
 def test_a_pickled_law_that_has_only_its_route_opens_whole():
     for law in stored("large"):
         assert law.subs(lam=1, mu=1).mean() == models.gossip(280, lam=1, mu=1).age.mean()

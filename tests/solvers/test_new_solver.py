@@ -32,6 +32,7 @@ def known_mean(load):
     return 1 / (2 * (1 - load)) + 1 / 2 + (1 - load) * math.exp(load) / load
 
 
+@pytest.mark.slow
 def test_formulas_and_values(cli):
     mean = sp.sympify(cli("derive", *WORDS, "--show", "mean", "--format", "sympy").out)
     assert_close(at(mean, lam="1/4", d=1), known_mean(0.25), 1e-14)
@@ -51,6 +52,7 @@ def test_a_value_needs_no_closed_form():
         aoi.derive("fcfs", MD1, show="ccdf:3/2")
 
 
+@pytest.mark.slow
 def test_sweeps_figures_searches_and_checks():
     with pytest.warns(aoi.AoiWarning, match="unstable"):
         figure = aoi.plot("fcfs", MD1, lam="1/4,1/2,2", d=1, show="mean")

@@ -40,6 +40,7 @@ def test_palm_route_fast_route_and_engine_agree_exactly(imax, rates):
         assert getattr(steps, law) == getattr(queue, law) == getattr(chain, law)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("imax", [1, 2, 5, 20])
 def test_orders_of_the_poles(imax):
     queue = window(imax)

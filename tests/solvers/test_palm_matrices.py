@@ -25,6 +25,7 @@ def is_zero(expr):
     return not FIELD.from_sympy(expr)
 
 
+@pytest.mark.slow
 @CASES
 def test_the_matrix_formulas_give_the_forward_and_backward_parts(arguments):
     steps, imax = aoi.palm(window(*arguments)), arguments[0]

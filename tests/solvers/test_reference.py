@@ -16,6 +16,7 @@ from support import (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", REFERENCE, ids=row_id)
 def test_exact_law(row):
     law = law_of_row(row)
@@ -57,6 +58,7 @@ def rows_and_targets(rows, *choice):
     return pytest.mark.parametrize(("row", "target"), cases)
 
 
+@pytest.mark.slow
 @rows_and_targets(REFERENCE, lambda row: (row["model"], shape_of(row), row["law"]), is_quick)
 def test_evaluator_with_free_rates(row, target):
     shape = shape_of(row)
@@ -71,6 +73,7 @@ def test_evaluator_with_free_rates(row, target):
                 )
 
 
+@pytest.mark.slow
 @rows_and_targets([row for row in REFERENCE if row["law"] == "age"])
 def test_evaluator_with_fixed_rates(row, target):
     law = shared_law(row["model"], tuple(row["arguments"].items()), row["law"])

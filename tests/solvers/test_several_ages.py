@@ -25,6 +25,8 @@ import aoi_symbolic as aoi
 from aoi_symbolic.analysis import joint_moments as joint
 from aoi_symbolic.solvers.shs.several_ages import SeveralAgesSolver
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 SOURCES = EXAMPLES / "sources.toml"
 RATES = {"lam1": 1, "lam2": 2, "mu": 3}
 WORDS = [SOURCES, "lam1=1", "lam2=2", "mu=3"]
@@ -101,6 +103,7 @@ def test_random_chains_against_hybrid_systems(extra):
     assert_close(least.moment(2) + greatest.moment(2), found["b", "b"] + found["c", "c"], 1e-11)
 
 
+@pytest.mark.slow
 def test_the_mean_of_a_sum_of_many_ages_needs_no_joint_walk():
     """That walk would have 2**12 sets of phases."""
     aoi.set_limits(phases=1000)

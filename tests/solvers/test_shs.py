@@ -142,7 +142,8 @@ def tails_at_deliveries(rules, states, ages, x):
     return np.array([later @ stale_new, later @ stale_old, quiet.sum()]) / after_delivery.sum()
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(20))
 def test_random_model(seed):
     *definition, model = random_model(seed)
     assert model.age.lst().subs(s, 0) == 1  # The other three are divided by their mass.

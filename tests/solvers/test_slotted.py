@@ -53,6 +53,7 @@ def test_the_reference(row):
         assert_close(law.ccdf().subs(aoi.x, int(point)), tail, 1e-12)
 
 
+@pytest.mark.slow
 def test_the_known_generating_functions():
     channel = aoi.load(EXAMPLES / "slotted_channel.toml", m1=1, m2=0)
     known = [
@@ -70,6 +71,7 @@ def test_the_known_generating_functions():
     assert is_zero(models.round_robin(7).age.mean() - 4 - 7 * (1 - m) / m)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_random_models(seed):
     """Each odd seed is periodic. Most have ties, and ages that jump up."""
@@ -85,6 +87,7 @@ def test_random_models(seed):
     assert sum(check.agrees is True for check in checks if check.method == "simulation") >= 8
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::aoi_symbolic.CancellationWarning")
 def test_an_age_that_jumps_up():
     """A stale copy comes back after a round of three states. Its ratios are roots of a cubic."""
@@ -117,6 +120,7 @@ def test_the_headline(cli):
     assert "pmf(x) = p*m/(m - p)*((1 - p)**x - (1 - m)**x)\n" in out and "merge at p = m" in out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "sizes"), [("geo_fcfs", {"capacity": 2}), ("round_robin", {"users": 3})]
 )

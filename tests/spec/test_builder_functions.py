@@ -8,6 +8,8 @@ from support import assert_close
 
 import aoi_symbolic as aoi
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 
 def queue(K, lam="lam"):
     """M/M/1/K in order of arrival, with mu left as a symbol."""
@@ -42,12 +44,14 @@ def test_plots():
     assert len(x) > 20 and y == pytest.approx([1 / lam + 2 - 1 / (lam + 1) for lam in x])
 
 
+@pytest.mark.slow
 def test_solve():
     assert aoi.solve(queue, lam=3, mu=1, vary="K", minimize="mean").value == 1
     best = aoi.solve(lambda r: aoi.models.preemptive(r, 1), vary="r", minimize="mean + 4*r")
     assert (best.value, best.reached) == (0.5, 5)
 
 
+@pytest.mark.slow
 def test_emit_and_report(tmp_path):
     module = {}
     exec(aoi.emit(queue, K=1), module)

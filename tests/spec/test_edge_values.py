@@ -10,6 +10,8 @@ from support import DATA, EXAMPLES, LAWS, assert_close, is_zero, needs_tex, pdf_
 import aoi_symbolic as aoi
 from aoi_symbolic import lam, models, mu, s
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 PATHS, UNRELIABLE = EXAMPLES / "two_paths.toml", EXAMPLES / "unreliable.toml"
 
 
@@ -158,12 +160,12 @@ def test_a_figure_starts_at_zero_where_the_model_does():
 
 
 @needs_tex
-@pytest.mark.usefixtures("text_only_reports")
 def test_a_report_says_that_it_shows_limits(tmp_path):
     aoi.report("window", imax=2, lam="inf", out=tmp_path)
     assert "the results are the limits" in " ".join(pdf_text(tmp_path / "report.pdf").split())
 
 
+@pytest.mark.slow
 def test_a_report_on_an_age_that_is_always_zero(tmp_path):
     source, *_ = aoi.report("preemptive", lam="inf", mu="inf", out=tmp_path, pdf=False)
     assert r"\mathrm{P}(\Delta = 0) &= 1" in source.read_text()

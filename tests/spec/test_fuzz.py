@@ -64,6 +64,7 @@ NUMBERS = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(NUMBERS, VALUES)
 def test_rates(rate, value):
@@ -72,6 +73,7 @@ def test_rates(rate, value):
         assert aoi.models.preemptive(value, 1).age.lst(0) == 1
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(NUMBERS, st.integers(1, 3), TEXT | FORMULAS | FORMULAS.map("1/(1 + s*{})".format))
 def test_transforms(scale, stages, text):
@@ -84,6 +86,7 @@ def test_transforms(scale, stages, text):
         assert law.mean().xreplace(point) == -law.lst().diff(aoi.s).xreplace(point)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     NUMBERS,
@@ -101,6 +104,7 @@ def test_ranges(step, count, value, key):
         assert "mean" in aoi.table(law, {key: value})
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(NUMBERS, st.sampled_from(["pdf", "iccdf", "moment", "lst", ""]), TEXT)
 def test_quantities(point, kind, text):
@@ -123,6 +127,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("fuzz") / "model.toml"
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(NUMBERS, st.integers(0, len(LINES) - 1), VALUES, st.binary(max_size=2), st.integers(0, 3000))
 def test_model_files(path, rate, line, value, noise, place):
@@ -176,6 +181,7 @@ def stages(last, step):
         ]"""
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     WHOLE, st.sampled_from(SIZED), st.integers(0, 99), CODE, st.integers(0, 12), st.integers(0, 3)
@@ -189,6 +195,7 @@ def test_formulas_in_files_of_format_2(path, whole, text, which, code, start, le
     assert_a_law_or_an_error(path, '"'.join(parts))
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(
     st.sampled_from([2, 0.1, 2.5e-3, "1/3", "2*N"]),
@@ -208,6 +215,7 @@ def test_values_in_files_of_format_2(path, rate, which, value):
 OF_AGES = ["m1", "m2", "m[1..N]", "w", "2", "0", "min(", "max(", "sum(", *"+-*/(), ["]
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(NUMBERS, st.lists(st.sampled_from(OF_AGES), max_size=7).map("".join))
 def test_observed_quantities(weight, text):
@@ -221,6 +229,7 @@ def test_observed_quantities(weight, text):
 OF_GOALS = ["mean", "ccdf:", "lam", "2", "1e-3", "exp(", "covariance(", " and ", *"+-*/()<=> "]
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(NUMBERS, st.lists(st.sampled_from(OF_GOALS), max_size=7).map("".join))
 def test_goals(price, text):

@@ -24,6 +24,7 @@ TIED = {
 """In each case, one value names another."""
 
 
+@pytest.mark.slow
 @each_kind
 @settings(max_examples=5, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.data())

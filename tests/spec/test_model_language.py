@@ -11,6 +11,8 @@ import aoi_symbolic as aoi
 from aoi_symbolic.api.access import core_of
 from aoi_symbolic.spec.syntax.integer_expressions import read_condition, read_integer, value_in
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 WINDOW = (EXAMPLES / "window.toml").read_text()
 SOURCES = (EXAMPLES / "sources.toml").read_text()
 SENSOR = EXAMPLES / "sensor.toml"
@@ -137,6 +139,7 @@ def test_sizes_in_the_verbs(cli):
     assert line.get_ydata()[:2] == pytest.approx([13 / 6, 25 / 18])
 
 
+@pytest.mark.slow
 def test_workers_get_the_file(cli):
     words = ["table", SENSOR, "B=1..3", "lam=1", "mu=2", "eta=1", "--observe", "packet"]
     assert cli(*words, "--jobs", "2") == cli(*words)

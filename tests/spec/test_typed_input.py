@@ -12,6 +12,8 @@ from support import EXAMPLES, ROOT, assert_close, needs_tex, pdf_text
 import aoi_symbolic as aoi
 from aoi_symbolic import Law, s
 
+pytestmark = pytest.mark.usefixtures("shared_figures")
+
 UNRELIABLE = (EXAMPLES / "unreliable.toml").read_text()
 RATES = ["lam=1", "mu=2", "alpha=1", "beta=1"]
 
@@ -108,6 +110,7 @@ NEGATIVE = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", NEGATIVE)
 def test_a_density_below_zero(cli, text):
     with pytest.raises(aoi.AoiError, match="below zero"):
@@ -163,6 +166,7 @@ def with_slip(tmp_path, spelling):
     return tmp_path / "m.toml"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "verb",
     [
@@ -248,6 +252,7 @@ def test_advice_on_a_fixed_delay(cli):
     assert mean_of(cli, "--lst", advised, "k=20", "d=3") == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
