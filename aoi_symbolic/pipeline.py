@@ -1,11 +1,11 @@
 """The driver: the way from a user's model to a printed formula, on one page.
 
-| stage     | takes                        | gives                   | lives in       |
-|-----------|------------------------------|-------------------------|----------------|
-| specify   | a name, a file or a function | a `ModelRecord`         | spec/          |
-| construct | the record, and a metric     | its `Distribution`      | solvers/       |
-| invert    | that, and some quantities    | a `Result` for each     | distributions/ |
-| render    | the results, and a `Style`   | text, LaTeX or JSON     | output/        |
+| stage     | takes                        | gives               | its work is done in        |
+|-----------|------------------------------|---------------------|----------------------------|
+| specify   | a name, a file or a function | a `ModelRecord`     | spec/                      |
+| construct | the record, and a metric     | its `Distribution`  | solvers/                   |
+| invert    | that, and some quantities    | a `Result` for each | distributions/, analysis/  |
+| render    | the results, and a `Style`   | text, LaTeX or JSON | output/                    |
 
 The other commands share the first two stages. They then sweep, search or simulate in analysis/,
 and render a table, a figure, a report or an evaluator.

@@ -60,6 +60,5 @@ def derive(
         )
         if family:
             return size_formulas.printed(family, quantities, style)
-    return pipeline.run(
-        subject.source, subject.values, law, None if show is DENSITY else quantities, style
-    )
+        asked = None if show is DENSITY else quantities
+        return pipeline.run(subject.source, subject.values, law, asked, style)

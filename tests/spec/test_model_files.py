@@ -108,3 +108,12 @@ def test_examples_reduce_to_known_models():
 def test_a_misspelt_state_is_an_error(tmp_path, slip, meant):
     with pytest.raises(aoi.AoiError, match=f"'{slip}'. Did you mean '{meant}'"):
         load(tmp_path, with_transitions((slip, "idle")))
+
+
+@pytest.mark.parametrize("head", ["", "format = 2\n"], ids=["format 1", "format 2"])
+def test_a_rounded_constant_in_a_file_is_never_shown_as_exact(tmp_path, head):
+    text = 'ages = ["m"]\n[[transition]]\nfrom = 0\nto = 0\nrate = "sqrt(2)"\nset = { m = 0 }\n'
+    (tmp_path / "own.toml").write_text(head + text)
+    with pytest.warns(aoi.AoiWarning, match="rounded"):
+        printed = aoi.derive(tmp_path / "own.toml", show="mean")
+    assert printed.startswith("mean ≈ 0.7071067811865475\n")

@@ -27,7 +27,8 @@ _RECORD = ContextVar[_Record | None]("rounded constants", default=None)
 @contextmanager
 def constants_for(digits: int | None) -> Iterator[dict[str, None]]:
     """In this block, constants suit results of so many digits. It yields a sentence on each."""
-    record = _Record(max(_DIGITS, (digits or 0) + _SPARE_DIGITS), {})
+    outer = _RECORD.get()  # A block within another adds to that one's sentences.
+    record = _Record(max(_DIGITS, (digits or 0) + _SPARE_DIGITS), outer.notes if outer else {})
     token = _RECORD.set(record)
     try:
         yield record.notes
