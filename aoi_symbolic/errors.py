@@ -39,13 +39,13 @@ class CancellationWarning(AoiWarning):
     """A formula with rounded coefficients loses its digits, because its terms cancel."""
 
 
-def warn_of(doubts: Iterable[str | AoiWarning]) -> None:
+def warn_of(messages: Iterable[str | AoiWarning]) -> None:
     """Warn once of each, in the name of the user's call of a public function."""
     frame, level = inspect.currentframe(), 1
     while frame and str(frame.f_globals.get("__name__")).startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
-    for doubt in dict.fromkeys(doubts):
-        warnings.warn(doubt, AoiWarning, stacklevel=level)
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, AoiWarning, stacklevel=level)
 
 
 def quoted(value: object, longest: int = 60) -> str:

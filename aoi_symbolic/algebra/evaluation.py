@@ -35,7 +35,7 @@ class OwnNumber:
         return value, abs(value)
 
     def _eval_evalf(self, prec: int) -> sp.Expr:
-        return self if self.free_symbols else _settled(self, prec)
+        return self if self.free_symbols else _converged(self, prec)
 
 
 def value_at(context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:
@@ -110,7 +110,7 @@ class _CancellingSum(sp.Add):  # type: ignore[misc]
         return self.evalf(mpmath.libmp.prec_to_dps(prec) + 2)
 
 
-def _settled(expr: sp.Expr, prec: int) -> sp.Expr:
+def _converged(expr: sp.Expr, prec: int) -> sp.Expr:
     """The precision doubles until it outlasts the cancellation, and two values agree."""
     previous, bits = None, prec + 30
     while bits < 4 * _MOST_DIGITS:
@@ -135,7 +135,7 @@ def converged_value(expr: sp.Expr, digits: int) -> sp.Expr:
 
     Unlike `evalf`, it never touches mpmath's global precision.
     """
-    return _settled(re(expr), mpmath.libmp.dps_to_prec(digits))
+    return _converged(re(expr), mpmath.libmp.dps_to_prec(digits))
 
 
 class re(OwnNumber, sp.re):  # type: ignore[misc]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..analysis.simulation.estimates import MESSAGES, read_run
-from ..analysis.verification.checks import check_laws, transform_check
+from ..analysis.verification.checks import check_metrics, transform_check
 from ..analysis.verification.claims import claim_at, compare_formulas, read_claim
 from ..distributions.record import LawRecord
 from ..distributions.typed_transform import TypedTransform
@@ -27,7 +27,7 @@ _OUR_OWN = "our derivation"
 def _checked(
     model: ModelRecord, laws: Mapping[str, LawRecord], messages: int, seed: int
 ) -> Verification:
-    checks, notes, _ = check_laws(model, laws, messages, seed)
+    checks, notes, _ = check_metrics(model, laws, messages, seed)
     return Verification(model.origin.description, checks, notes)
 
 

@@ -31,13 +31,13 @@ class CurveValue(sp.AtomicExpr):  # type: ignore[misc]
         return CurveValue, (self.law, self.curve, self.point)
 
     @cached_property
-    def _whole_law(self) -> bytes:
+    def _all_data(self) -> bytes:
         bare = LawRecord(Origin("", ()), Domain(self.law.domain.ring), self.law.distribution)
         return pickle.dumps(bare)
 
     def _hashable_content(self) -> tuple[Any, ...]:
         """SymPy's cache swaps numbers that are equal by this, so it holds all the data."""
-        return self._whole_law, self.curve, self.point
+        return self._all_data, self.curve, self.point
 
     def _eval_evalf(self, prec: int) -> sp.Expr:
         digits = mpmath.libmp.prec_to_dps(prec) + 2

@@ -33,8 +33,8 @@ def source_of(
     source = _source(subject, given)
     if observe is not None:
         source = source.observing(observe) or Observing(source, observe)
-    is_that_law = isinstance(source, BuiltSource) and source.metric_name("age") == VERSION_AGE
-    return WithVersions(source) if VERSION_AGE in laws and not is_that_law else source
+    is_that_metric = isinstance(source, BuiltSource) and source.metric_name("age") == VERSION_AGE
+    return WithVersions(source) if VERSION_AGE in laws and not is_that_metric else source
 
 
 def _source(subject: Subject, given: Mapping[str, object]) -> ModelSource:

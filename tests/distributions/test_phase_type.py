@@ -95,7 +95,7 @@ def test_phases_that_are_left_out_change_no_digit(law):
     form = core_of(getattr(models.parallel(20, "1/10000", 1), law)).distribution
     graph, rates = form.graph
     numbers = [rate.number() for rate in rates]
-    assert Tails(graph, numbers, 90).speed < 20
+    assert Tails(graph, numbers, 90).uniformisation_rate < 20
     for curve in ("pdf", "ccdf"):
         found = PhaseValues(graph, numbers, math.inf).value(curve, Fraction(5), 10)
         assert_close(str(found), str(form.to_rational().value(curve, Fraction(5), 20)), 1e-10)

@@ -101,7 +101,7 @@ def distances(around: Surroundings, point: Vector) -> list[float] | None:
         return [float(abs(p.value) / (context.norm(p.slope) or context.eps**9)) for p in found[1:]]
 
 
-def settled(around: Surroundings, start: Vector, active: Sequence[int]) -> Vector | None:
+def converged_minimum(around: Surroundings, start: Vector, active: Sequence[int]) -> Vector | None:
     """The strict local minimum near `start` at which the `active` excesses are 0, if there is one.
 
     It is right to two more digits than were asked for. The other excesses are not looked at.

@@ -16,7 +16,7 @@ from ...distributions.numerics.arrays import Floats
 from ...errors import printable
 from ...progress import stage, track
 from ...spec.syntax.ranges import Span
-from .newton import Surroundings, Vector, distances, settled
+from .newton import Surroundings, Vector, converged_minimum, distances
 from .problem import Point, Problem, SearchResult
 from .proofs import exact_goal, is_geometric, number_at
 from .search import rounded_toward
@@ -234,7 +234,7 @@ def _confirmed(
         for active in combinations(near[:_MOST_NEAR], count):
             zeros = [at_zero[excess] for excess in active if excess in at_zero]
             start = [Fraction() if i in zeros else x for i, x in enumerate(rough)]
-            exact = settled(around([x or typical for x in start]), start, active)
+            exact = converged_minimum(around([x or typical for x in start]), start, active)
             if exact is None:
                 continue
             exact = [Fraction() if i in zeros else x for i, x in enumerate(exact)]

@@ -85,11 +85,13 @@ class ProductShape:
 class Bracket:
     """A sum as a factor. Two are equal if they are written alike."""
 
-    def __init__(self, terms: Sum, value: RationalFunction, is_whole_formula: bool = False) -> None:
+    def __init__(
+        self, terms: Sum, value: RationalFunction, is_integer_formula: bool = False
+    ) -> None:
         """A whole formula in brackets has only a scale before it, and stacks no fractions."""
         self.terms, self.value = terms, value
         self.cost = sum_cost(terms) + 2
-        if not is_whole_formula:
+        if not is_integer_formula:
             self.cost += _surcharge(terms)
         self._key = frozenset((term.number, frozenset(term.powers.items())) for term in terms)
 

@@ -103,7 +103,7 @@ def _on_law(work: Callable[[LawRecord], T], law: str, model: ModelRecord) -> T:
     return work(construct(model, law))
 
 
-def sweep_law(
+def sweep_metric(
     source: ModelSource,
     grid: Grid,
     law: str,

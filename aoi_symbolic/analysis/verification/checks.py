@@ -188,7 +188,7 @@ def _warned(note: str) -> str:
     return note
 
 
-def check_laws(
+def check_metrics(
     model: ModelRecord,
     laws: Mapping[str, LawRecord],
     messages: int,

@@ -23,16 +23,16 @@ class Absorbing(NamedTuple):
         return Absorbing({first: one}, {**self.rows, first: self.start})
 
 
-def _in_rates(phased: RatedGraph) -> Absorbing:
+def _in_rates(rated: RatedGraph) -> Absorbing:
     """The time-reversed chain, given that it ends. Its phases then have no weights of their own."""
-    graph, solution = phased.graph, ExactSolution(phased)
+    graph, solution = rated.graph, ExactSolution(rated)
     masses, dot = solution.masses, solution.arithmetic.dot
     members = [[phase] for phase in range(len(graph.phases))]
     for earlier, phase in graph.sums:
         members.append([phase] if earlier is None else [*members[earlier], phase])
 
     def row(links: list[Link], ending: RationalFunction, mass: RationalFunction) -> Row:
-        flows = summed((phased.rates[r] * masses[to], to) for r, n in links for to in members[n])
+        flows = summed((rated.rates[r] * masses[to], to) for r, n in links for to in members[n])
         return {to: (flow / mass).reduced() for to, flow in {**flows, END: ending}.items() if flow}
 
     rows = {
@@ -43,19 +43,19 @@ def _in_rates(phased: RatedGraph) -> Absorbing:
     return Absorbing(row([*graph.starts], solution.atom * solution.whole, solution.whole), rows)
 
 
-def in_slots(phased: RatedGraph) -> Absorbing:
+def in_slots(rated: RatedGraph) -> Absorbing:
     """The chain in slots, in which each rate is the probability of its move in one slot."""
-    start, rows = _in_rates(phased)
+    start, rows = _in_rates(rated)
     for i, row in rows.items():
-        if staying := 1 - phased.rates[phased.graph.phases[i].total]:
+        if staying := 1 - rated.rates[rated.graph.phases[i].total]:
             row[i] = staying.reduced()
     return Absorbing(start, rows)
 
 
-def in_versions(phased: RatedGraph, rate: RationalFunction) -> Absorbing:
+def in_versions(rated: RatedGraph, rate: RationalFunction) -> Absorbing:
     """A step leads from the phase at one version to that at the next."""
-    ring, (start, rows) = phased.ring, _in_rates(phased)
-    diagonal = {i: rate + phased.rates[phased.graph.phases[i].total] for i in rows}
+    ring, (start, rows) = rated.ring, _in_rates(rated)
+    diagonal = {i: rate + rated.rates[rated.graph.phases[i].total] for i in rows}
     moves = {i: {to: flow for to, flow in row.items() if to != END} for i, row in rows.items()}
     system = LinearSystem(ring, diagonal, moves)
     columns = {to: system.solve({to: rate}) for to in rows}

@@ -72,14 +72,14 @@ class SlottedDistribution(RationalDiscrete):
             RationalFunction.from_expr(ring, self._length.moment(k)) for k in range(order + 1)
         ]
 
-        def of_the_walk(n: int) -> RationalFunction:
+        def of_the_count(n: int) -> RationalFunction:
             return total(
                 ring, (rising[k] * int(stirling(n, k) * (-1) ** (n - k)) for k in range(n + 1))
             )
 
         if not _own_slots(self.metric):
-            return of_the_walk(order)
-        return total(ring, (of_the_walk(n) * comb(order, n) for n in range(order + 1)))
+            return of_the_count(order)
+        return total(ring, (of_the_count(n) * comb(order, n) for n in range(order + 1)))
 
     def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
         if kind != "moment" or argument != 1 or _own_slots(self.metric):
@@ -87,10 +87,10 @@ class SlottedDistribution(RationalDiscrete):
         return self._length.summary(kind, argument, digits)
 
     def step_matrix(self, most_phases: int) -> Absorbing | None:
-        phased = phase_graph_of(self._length)
-        if phased is None or len(phased.graph.phases) > most_phases:
+        rated = phase_graph_of(self._length)
+        if rated is None or len(rated.graph.phases) > most_phases:
             return None
-        return in_slots(phased).delayed() if _own_slots(self.metric) else in_slots(phased)
+        return in_slots(rated).delayed() if _own_slots(self.metric) else in_slots(rated)
 
     def uses_phases(self, task: Task) -> bool:
         return self._length.uses_phases(task)

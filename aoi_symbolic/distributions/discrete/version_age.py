@@ -81,14 +81,14 @@ class RationalVersions(VersionAge, RationalDiscrete):
         return from_falling([self.rate**k * moment for k, moment in enumerate(moments)])
 
     def step_matrix(self, most_phases: int) -> Absorbing | None:
-        phased = phase_graph_of(self.age)
-        if phased is None or len(phased.graph.phases) > most_phases:
-            phased = None
+        rated = phase_graph_of(self.age)
+        if rated is None or len(rated.graph.phases) > most_phases:
+            rated = None
             with suppress(AoiError):  # Its poles may not be rational.
-                phased = RationalDistribution.of(self.age, "the version age").in_series()
-        if phased is None or len(phased.graph.phases) > most_phases:
+                rated = RationalDistribution.of(self.age, "the version age").in_series()
+        if rated is None or len(rated.graph.phases) > most_phases:
             return None
-        return in_versions(phased, self.rate)
+        return in_versions(rated, self.rate)
 
 
 class GeneralVersions(VersionAge, NonRational):

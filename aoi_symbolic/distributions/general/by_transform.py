@@ -180,7 +180,7 @@ class TransformDistribution(GeneralDistribution):
             raise TooSmall
         if self._steps is None:
             return self._fourier.value(context, curve, x, digits)
-        cost, smooth = self._values.cost(x, digits), self._values.smooth_stretch(x)
+        cost, smooth = self._values.cost(x, digits), self._values.smooth_interval(x)
         if cost > _CHEAP_STEPS and smooth > 0:
             # More steps cancel more, and so each needs more digits too.
             most = min(cost + cost**2 // 500, _MOST_STEPS) // _STEPS_FOR_A_SAMPLE

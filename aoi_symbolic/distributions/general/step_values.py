@@ -62,7 +62,7 @@ class StepValues:
             found |= latest
         return sorted(found - {0})
 
-    def smooth_stretch(self, point: Fraction) -> Fraction:
+    def smooth_interval(self, point: Fraction) -> Fraction:
         """How far the point lies past the kinks that no loop has smoothed; 0 if they are near."""
         interval = point - self._delays[-1] - max(self._turn_delays, default=0)
         return interval if self._pole_count and 2 * interval > point else Fraction()

@@ -40,10 +40,10 @@ class _AtValues:
         out = np.where(x < 0, *map(float, COUNTS_OUTSIDE[curve]))
         out = np.log(out) if is_log else out
         inside = (x >= 0) & (x < np.inf) & ((x == np.floor(x)) | (curve != "pmf"))
-        out[inside] = self._at_whole_numbers(curve, is_log, np.floor(x[inside]))
+        out[inside] = self._at_integers(curve, is_log, np.floor(x[inside]))
         return out
 
-    def _at_whole_numbers(self, curve: str, is_log: bool, n: Floats) -> Floats:
+    def _at_integers(self, curve: str, is_log: bool, n: Floats) -> Floats:
         out = np.full(n.size, np.nan)
         if self._powers:
             out = self._powers.log(curve, n) if is_log else self._powers.curve(curve, n)

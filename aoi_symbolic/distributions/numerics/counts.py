@@ -77,7 +77,7 @@ def _product_of_rows(first: Sequence[Fraction], second: Sequence[Fraction]) -> l
     return found
 
 
-def _whole_rows(transform: Transform, values: Sequence[Fraction]) -> list[list[int]]:
+def _integer_rows(transform: Transform, values: Sequence[Fraction]) -> list[list[int]]:
     """The numerator and the denominator, with no zeros at their ends."""
     for place, (terms, demand) in enumerate(transform.conditions):
         value = at_rates([terms], values)[0]
@@ -131,7 +131,7 @@ class Counts:
     """
 
     def __init__(self, transform: Transform, values: Sequence[Fraction], halvings: int = 0) -> None:
-        above, self._below = _whole_rows(transform, values)
+        above, self._below = _integer_rows(transform, values)
         gaps = (b - a for a, b in zip_longest(above, self._below, fillvalue=0))
         self._above = {"pmf": above, "ccdf": [*accumulate(gaps)][:-1] or [0]}
         self.least = next(n for n, c in enumerate(above) if c)

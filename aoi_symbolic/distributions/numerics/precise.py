@@ -20,7 +20,7 @@ class PreciseDistribution(ExactDistribution):
         self.mean, self.variance = exact_moments(transform, rates)
         self._roots: list[list[Complex]] = [[] for _ in self.factors]
         self._forms: dict[tuple[int, int, int], ClosedForm] = {}
-        self._settled: dict[tuple[int, int, int], bool] = {}
+        self._converged: dict[tuple[int, int, int], bool] = {}
         self._depth = 40 + 2 * sum((len(factor) - 1) * power for factor, power in self.factors)
         """The digits at which coefficients are worked out: they lose more than their sums do."""
         # In this unit of rate the rational poles are whole, which makes products with them cheap.
@@ -54,14 +54,14 @@ class PreciseDistribution(ExactDistribution):
                 self._forms[short] = self._forms[deep].shortened()
         return self._forms[short]
 
-    def _is_settled(self, digits: int, closeness: int) -> bool:
+    def _has_converged(self, digits: int, closeness: int) -> bool:
         """True if each coefficient is right to all its digits, so that sums need no second run."""
         key = (self._depth, digits, closeness)
-        if key not in self._settled:
+        if key not in self._converged:
             rough, fine = (self.closed_form(digits, closeness, e) for e in (0, _CHECK_DIGITS))
             with working(digits):
-                self._settled[key] = rough.agrees_with(fine, digits - 2) and self._depth == key[0]
-        return self._settled[key]
+                self._converged[key] = rough.agrees_with(fine, digits - 2) and self._depth == key[0]
+        return self._converged[key]
 
     def _sum(self, kind: str, x: Fraction, digits: int, closeness: int, extra: int = 0) -> Sum:
         form = self.closed_form(digits, closeness, extra)
@@ -76,7 +76,7 @@ class PreciseDistribution(ExactDistribution):
         most = 8000 + 100 * precision + 4 * (self.order + 2) * abs(decades)
         while precision < most:
             self._depth = max(self._depth, precision)
-            is_settled = self._is_settled(precision, closeness)
+            is_settled = self._has_converged(precision, closeness)
             rough = self._sum(kind, x, precision, closeness)
             with working(precision):
                 is_deep = precision > 1000 + 4 * digits

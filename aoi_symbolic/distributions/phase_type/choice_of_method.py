@@ -18,7 +18,7 @@ _LARGE = 10
 _QUICK_SOLVE = 4000
 """Up to this size of a graph, a moment at numeric rates is exact also where digits would do."""
 PRODUCTS_A_SECOND = 1e9
-MEAN_IN_REACH = 200
+MEAN_BUDGET = 200
 """Up to this, the mean is still quick to find with symbols in it."""
 
 
@@ -68,9 +68,9 @@ def _without_cycles(graph: PhaseGraph) -> float:
     return (moves / 16_000) ** 2 + (rates / 100) ** 3
 
 
-def exact_seconds(phased: RatedGraph) -> float:
+def exact_seconds(rated: RatedGraph) -> float:
     """For the closed form at numeric rates. With symbols it is for the transform alone."""
-    graph, symbols = phased.graph, len(phased.ring.parameters)
+    graph, symbols = rated.graph, len(rated.ring.parameters)
     cycles = [block for block in graph.blocks if len(block) > 1]
     if not symbols:
         return _without_cycles(graph) + sum((len(block) / 45) ** 3 for block in cycles)

@@ -25,7 +25,7 @@ from ..base import Distribution, Task
 from ..numerics.arrays import sets_of_rates
 from ..numerics.doubles import InDoubles
 from ..rational.distribution import RationalDistribution
-from .choice_of_method import MEAN_IN_REACH, PRODUCTS_A_SECOND, choose_method
+from .choice_of_method import MEAN_BUDGET, PRODUCTS_A_SECOND, choose_method
 from .graph import RatedGraph
 from .program import at_fixed_rates
 from .source import PhaseSource
@@ -113,7 +113,7 @@ class PhaseTypeDistribution(Distribution, Rational):
         return (self._moment(2) - self._moment(1) ** 2).expr()
 
     def short_mean(self) -> RationalFunction | None:
-        if self._is_by_terms(1) or self.seconds < MEAN_IN_REACH:
+        if self._is_by_terms(1) or self.seconds < MEAN_BUDGET:
             with suppress(LimitError), short_work(2000):
                 return self._moment(1)
         return None

@@ -33,8 +33,8 @@ class _RationalFunctions(Arithmetic[RationalFunction]):
 class ExactSolution(GraphSolution[RationalFunction]):
     """Exact numbers may be subtracted, so the pivots need no stationary probabilities."""
 
-    def __init__(self, phased: RatedGraph) -> None:
-        super().__init__(*phased, _RationalFunctions(phased.ring))
+    def __init__(self, rated: RatedGraph) -> None:
+        super().__init__(*rated, _RationalFunctions(rated.ring))
 
     def _cycle_solver(
         self, members: Sequence[int], s: RationalFunction | None

@@ -100,7 +100,7 @@ def _without_program(graph: PhaseGraph, rate_numbers: Sequence[int]) -> Phases:
     )
 
 
-def at_fixed_rates(phased: RatedGraph, with_moments: bool = True) -> Phases:
+def at_fixed_rates(rated: RatedGraph, with_moments: bool = True) -> Phases:
     """Every number is worked out now."""
     numbers = {Decimal(0): _ZERO, Decimal(1): _ONE}
 
@@ -108,9 +108,9 @@ def at_fixed_rates(phased: RatedGraph, with_moments: bool = True) -> Phases:
         return [numbers.setdefault(value, len(numbers)) for value in values]
 
     with working(_DIGITS):
-        rates = [rounded(rate.number() or Fraction()) for rate in phased.rates]
-        solution, moments = GraphSolution(phased.graph, rates, Decimals()), []
-        phases = _without_program(phased.graph, listed(rates))
+        rates = [rounded(rate.number() or Fraction()) for rate in rated.rates]
+        solution, moments = GraphSolution(rated.graph, rates, Decimals()), []
+        phases = _without_program(rated.graph, listed(rates))
         starts, exits, masses, summary = map(listed, _curve_numbers(solution))
         if with_moments:
             mean = solution.scaled_moment(1)
@@ -127,11 +127,11 @@ def at_fixed_rates(phased: RatedGraph, with_moments: bool = True) -> Phases:
 
 
 def at_free_rates(
-    phased: RatedGraph, conditions: Sequence[Condition], moments: Sequence[RationalFunction]
+    rated: RatedGraph, conditions: Sequence[Condition], moments: Sequence[RationalFunction]
 ) -> Phases:
     """`moments` are the mean and the variance. Unless both are given, the program finds them."""
-    recorder = _Recorder(len(phased.rates))
-    solution = GraphSolution(phased.graph, range(2, recorder.first_row), recorder)
+    recorder = _Recorder(len(rated.rates))
+    solution = GraphSolution(rated.graph, range(2, recorder.first_row), recorder)
     outputs = _curve_numbers(solution)
     places = {number: number for number in range(recorder.first_row)}
 
@@ -148,8 +148,8 @@ def at_free_rates(
     recorded = [*recorder.rows]
     rows = [recorded[number - recorder.first_row] for level in levels for number in level]
     starts, exits, masses, summary = ([places[number] for number in part] for part in outputs)
-    return _without_program(phased.graph, solution.rates)._replace(
-        rates=[*map(product_of, phased.rates)],
+    return _without_program(rated.graph, solution.rates)._replace(
+        rates=[*map(product_of, rated.rates)],
         levels=[*map(len, levels)],
         curve_levels=curve_levels,
         sizes=[len(pairs) for pairs, _ in rows],
@@ -160,6 +160,6 @@ def at_free_rates(
         masses=masses,
         summary=summary,
         moments=[*map(product_of, moments)],
-        parameters=[*map(name_of, phased.ring.parameters)],
+        parameters=[*map(name_of, rated.ring.parameters)],
         conditions=[(product_of(each.value), each.demand) for each in conditions],
     )

@@ -25,7 +25,7 @@ from .solution import GraphSolution
 _SHORT_RATE_BITS = 22
 
 
-def _speed_of(graph: PhaseGraph, rates: Sequence[Fraction]) -> Fraction:
+def _uniformisation_rate(graph: PhaseGraph, rates: Sequence[Fraction]) -> Fraction:
     """For short rates it is rounded up so that their shares of it fit one limb, which pays."""
     stepping = [rates[rate] for rate in graph.stepping_rates]
     unit = math.lcm(*(rate.denominator for rate in stepping))
@@ -48,13 +48,13 @@ class Tails:
             masses = enumerate(solution.masses[: len(whole.phases)])
             kept = [i for i, mass in masses if mass * self._unit >= 1 or i == whole.starts[0][1]]
             graph = whole if len(kept) == len(whole.phases) else restricted(whole, kept)
-            self.speed = _speed_of(graph, rates)
+            self.uniformisation_rate = _uniformisation_rate(graph, rates)
             self._masses = self._split([solution.masses[i] for i in kept])
             weights = [rate / solution.whole / self._unit for rate in solution.rates]
             # Each uniformisation step truncates its fixed-point products, and no phase passes on
             # more than the weights of all starts.
             cuts = (self._count + 4) * whole.fan * len(whole.phases)
-            cuts *= math.ceil(_speed_of(whole, rates) / self.speed)
+            cuts *= math.ceil(_uniformisation_rate(whole, rates) / self.uniformisation_rate)
             self.error_of_a_step = cuts * sum((weights[r] for r, _ in whole.starts), Decimal())
         start_rates, self._starts = np.array(sorted(graph.starts)).T
         distinct, self._groups = np.unique(start_rates, return_index=True)
@@ -87,7 +87,7 @@ class Tails:
         """One uniformisation step, as a sparse matrix for each limb of its entries."""
         from scipy.sparse import csr_array  # It takes long to load, and only large models need it.
 
-        shares = [min(rate / self.speed, Fraction(1)) for rate in rates]
+        shares = [min(rate / self.uniformisation_rate, Fraction(1)) for rate in rates]
         limbs = self._split([*shares, *(1 - share for share in shares)])
         entries = [
             (i, node, rate)

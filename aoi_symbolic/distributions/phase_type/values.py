@@ -63,14 +63,14 @@ class PhaseValues:
         if bits not in self._tails:
             self._tails[bits] = Tails(self.graph, self.rates, bits)
         tails = self._tails[bits]
-        self._check_budget(tails, tails.speed * x + bits)
+        self._check_budget(tails, tails.uniformisation_rate * x + bits)
         return tails
 
     def _bounded(self, curve: str, x: Fraction, bits: int) -> tuple[Decimal, Decimal]:
         """The sum of Poisson weights times the chances of the steps, and a bound on its error."""
         tails = self._tails_to(bits, x)
         with working(tails.digits), stage("taking steps"):
-            mean, least = rounded(tails.speed * x), tails.error_of_a_step
+            mean, least = rounded(tails.uniformisation_rate * x), tails.error_of_a_step
             weight, total, k = (-mean).exp(), Decimal(), 0
             while k < mean + 1 or weight * k > least:  # Past the mean, k * weight bounds the rest.
                 total += weight * (tails[k] - tails[k + 1] if curve == "pdf" else tails[k])
@@ -78,7 +78,9 @@ class PhaseValues:
                 weight *= mean / k
             error = 2 * (k + 3) * least
             if curve == "pdf":
-                return total * rounded(tails.speed), error * rounded(tails.speed)
+                return total * rounded(tails.uniformisation_rate), error * rounded(
+                    tails.uniformisation_rate
+                )
             return (total if curve == "ccdf" else 1 - total), error
 
     def at_zero(self, curve: str, digits: int) -> Decimal:
@@ -124,7 +126,7 @@ class PhaseValues:
             def excess(t: Decimal) -> Decimal:
                 return level - self._bounded("ccdf", Fraction(t.exp()), bits)[0]
 
-            start = rounded(Fraction(steps + 1) / tails.speed).ln()
+            start = rounded(Fraction(steps + 1) / tails.uniformisation_rate).ln()
             first_step = 1 / Decimal(steps + 1).sqrt()
             return crossing(excess, start, Decimal(1).scaleb(-digits), first_step).exp()
 

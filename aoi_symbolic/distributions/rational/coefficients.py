@@ -15,18 +15,18 @@ Quotient = tuple[Terms, Terms]
 """A numerator and a denominator."""
 
 
-def whole_terms(poly: Poly) -> Terms:
+def integer_terms(poly: Poly) -> Terms:
     return tuple((int(c), *monomial[1:]) for monomial, c in engine.terms(poly))
 
 
 def _rows(poly: Poly) -> tuple[Terms, ...]:
-    return tuple(map(whole_terms, polynomials.coefficients(poly)))
+    return tuple(map(integer_terms, polynomials.coefficients(poly)))
 
 
 def _quotient(value: RationalFunction) -> Quotient:
     top = value.numerator()
     unit = polynomials.common_denominator(top)
-    return whole_terms(top * unit), whole_terms(value.denominator() * unit)
+    return integer_terms(top * unit), integer_terms(value.denominator() * unit)
 
 
 def integer_transform(
@@ -41,7 +41,7 @@ def integer_transform(
     for condition in conditions:
         same_sign = condition.value.with_same_sign()
         whole = same_sign * polynomials.common_denominator(same_sign)
-        positive.append((whole_terms(whole), condition.demand))
+        positive.append((integer_terms(whole), condition.demand))
     strict = tuple(place for place, each in enumerate(conditions) if not each.may_be_zero)
     names = tuple(map(name_of, ring.parameters))
     return Transform(names, _rows(top * unit), tuple(sorted(factors)), tuple(positive), strict)

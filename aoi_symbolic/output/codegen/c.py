@@ -13,7 +13,7 @@ from ..templates import Folder, render
 from ..text.identifiers import c_name, distinct
 from .c_panels import curve_panels
 from .compiled import Compiled
-from .discrete import WideTables
+from .discrete import DoubleDoubleTables
 from .flat_phases import c_phases
 from .python import module_around
 from .specification import COUNT_FUNCTIONS, FUNCTIONS, MOMENTS, EvaluatorSpec, Needs
@@ -81,7 +81,7 @@ def _exact_data(spec: EvaluatorSpec) -> dict[str, object] | None:
     }
 
 
-def _count_data(tables: WideTables, parameters: int) -> dict[str, object]:
+def _count_data(tables: DoubleDoubleTables, parameters: int) -> dict[str, object]:
     """The data of a discrete distribution, in the order of the members of `struct count_law`."""
     arrays = {
         "term_starts": tables.term_starts,
@@ -144,8 +144,8 @@ def _files(spec: EvaluatorSpec, stem: str, templates: Folder) -> Files:
     if spec.log_odds:
         source = "log_odds"
         context |= {"odds": spec.log_odds, "tolerance": TOLERANCE, "beyond_floats": BEYOND_FLOATS}
-    if spec.wide_tables:
-        source, context["counts"] = "counts", _count_data(spec.wide_tables, len(names))
+    if spec.double_double:
+        source, context["counts"] = "counts", _count_data(spec.double_double, len(names))
     filters = {"comment": _comment, "listed": _listed, "real": _real}
     return {
         f"{stem}.{suffix}": render(f"c/{name}.{suffix}.j2", context, filters, templates)  # type: ignore[arg-type]
@@ -181,7 +181,7 @@ C = Target(
         short_sums=True,
         log_odds=True,
         counting=True,
-        wide_tables=True,
+        double_double=True,
     ),
     render=_files,
     load=_load,

@@ -13,7 +13,7 @@ from ...algebra.unit_box import plain_terms, terms_of_one_sign
 from ...distributions.discrete.matrix import END, Absorbing
 from ...distributions.discrete.rational import RationalDiscrete
 from ...distributions.numerics.matrix_powers import StepMatrix
-from ...distributions.rational.coefficients import whole_terms
+from ...distributions.rational.coefficients import integer_terms
 from ...errors import AoiError
 from ...spec.parameters.domain import Condition
 from ...spec.parameters.probabilities import below_one
@@ -58,7 +58,7 @@ def _entries(chain: Absorbing) -> dict[tuple[int, int], RationalFunction]:
     return entries | {(ended - 1, ended): one, (ended, ended): one}
 
 
-class WideTables(NamedTuple):
+class DoubleDoubleTables(NamedTuple):
     """For a target without multiprecision: formulas, each a product of polynomials.
 
     They are the mean, the variance, the pgf, the conditions, and the entries of the matrix. The
@@ -89,10 +89,10 @@ class Counting:
         for (row, column), value in _entries(chain).items():
             number, powers = factors.product(value)
             entries.append((row, column, number.numerator, number.denominator, tuple(powers)))
-        polynomials = [whole_terms(factor.poly) for factor in factors.numbers]
+        polynomials = [integer_terms(factor.poly) for factor in factors.numbers]
         return StepMatrix(len(chain.rows) + 2, polynomials, entries)
 
-    def wide_tables(self) -> WideTables:
+    def double_double(self) -> DoubleDoubleTables:
         if (chain := self.distribution.step_matrix(_MOST_PHASES)) is None:
             raise AoiError(
                 f"this target needs the law as a chain of at most {_MOST_PHASES} phases, "
@@ -106,7 +106,7 @@ class Counting:
         numbers, powers = zip(*map(factors.product, values), strict=True)
         bounded = below_one(self.conditions)
         polynomials = [_terms(factor.poly, bounded) for factor in factors.numbers]
-        return WideTables(
+        return DoubleDoubleTables(
             size=len(chain.rows) + 2,
             demands=[condition.demand for condition in self.conditions],
             term_starts=[0, *accumulate(map(len, polynomials))],

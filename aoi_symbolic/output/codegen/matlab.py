@@ -77,7 +77,7 @@ def _files(spec: EvaluatorSpec, stem: str, templates: Folder) -> Files:
         "moments": MOMENTS,
         "tables": None if phases else spec.tables,
         "phases": phases,
-        "counts": spec.wide_tables,
+        "counts": spec.double_double,
         "flat": phases and flat_products(phases),
         "sum_parts": phases and sum_parts(phases),
     }
@@ -95,7 +95,7 @@ def _files(spec: EvaluatorSpec, stem: str, templates: Folder) -> Files:
 MATLAB = Target(
     name="matlab",
     suffix=".m",
-    needs=Needs(tables=True, phases=True, only_doubles=True, counting=True, wide_tables=True),
+    needs=Needs(tables=True, phases=True, only_doubles=True, counting=True, double_double=True),
     render=_files,
     load=None,
     check_path=_check_path,

@@ -27,7 +27,7 @@ from ..text.identifiers import distinct
 from ..text.terminal import readable
 from .allowed_values import without_refused_edges
 from .closed_forms import ClosedForms, closed_forms
-from .discrete import Counting, WideTables
+from .discrete import Counting, DoubleDoubleTables
 
 FUNCTIONS = {
     "pdf": "The density at x.",
@@ -66,7 +66,7 @@ class Needs(NamedTuple):
     """The target takes a distribution that is not rational, as tables of its values."""
     counting: bool = False
     """The target takes a discrete distribution."""
-    wide_tables: bool = False
+    double_double: bool = False
     """The target takes a discrete distribution only as the matrix of a chain."""
 
 
@@ -91,7 +91,7 @@ class EvaluatorSpec:
     """The tables of a distribution that is not rational, which has nothing else."""
     counting: Counting | None = None
     """For a discrete distribution, whose `transform` is its generating function."""
-    wide_tables: WideTables | None = None
+    double_double: DoubleDoubleTables | None = None
     is_discrete: bool = False
 
     def signatures(self, names: Iterable[str]) -> list[tuple[str, str, str]]:
@@ -108,10 +108,10 @@ def evaluator_spec(law: LawRecord, needs: Needs) -> EvaluatorSpec:
         return _by_counting(spec, law, needs)
     if isinstance(law.distribution, NonRational):
         return _by_tables(spec, law, needs)
-    phased = phase_graph_of(law.distribution) if needs.phases else None
-    if phased and law.distribution.uses_phases("formula"):
-        about = f"The law has {len(phased.graph.phases):,} phases. Its closed form is not used."
-        return replace(spec, formula=[about], phases=_phases(phased, law, None))
+    rated = phase_graph_of(law.distribution) if needs.phases else None
+    if rated and law.distribution.uses_phases("formula"):
+        about = f"The law has {len(rated.graph.phases):,} phases. Its closed form is not used."
+        return replace(spec, formula=[about], phases=_phases(rated, law, None))
 
     distribution, is_fixed = (
         RationalDistribution.of(law.distribution, "an evaluator"),
@@ -119,8 +119,8 @@ def evaluator_spec(law: LawRecord, needs: Needs) -> EvaluatorSpec:
     )
     tables = distribution.tables if needs.tables and is_fixed else None
     is_covered = tables is not None and (tables.is_complete or not needs.only_doubles)
-    if needs.only_doubles and not is_fixed and not phased:
-        phased = distribution.in_series()
+    if needs.only_doubles and not is_fixed and not rated:
+        rated = distribution.in_series()
     return replace(
         spec,
         formula=_formula(distribution),
@@ -128,7 +128,7 @@ def evaluator_spec(law: LawRecord, needs: Needs) -> EvaluatorSpec:
         tables=tables,
         short_sums=distribution.short_sums() if needs.short_sums and is_fixed else None,
         summary=integer_summary(distribution.function) if needs.summary and not is_fixed else {},
-        phases=_phases(phased, law, distribution) if phased and not is_covered else None,
+        phases=_phases(rated, law, distribution) if rated and not is_covered else None,
         closed_forms=closed_forms(distribution, law.domain) if needs.closed_forms else None,
     )
 
@@ -140,7 +140,7 @@ def _by_counting(spec: EvaluatorSpec, law: LawRecord, needs: Needs) -> Evaluator
         raise distribution.refusal("an evaluator's file", "Use law.numeric() in Python.")
     conditions = without_refused_edges(law).domain.conditions
     counting, about = Counting(distribution, conditions), ["The law takes whole numbers."]
-    wide_tables = counting.wide_tables() if needs.wide_tables else None  # It refuses quickly.
+    double_double = counting.double_double() if needs.double_double else None  # It refuses quickly.
     if not distribution.is_longer("lst", _SHORT_PGF):
         formula = readable(f"    pgf({law.variable})", law.own_transform(), 92)
         about += formula.splitlines()
@@ -149,7 +149,7 @@ def _by_counting(spec: EvaluatorSpec, law: LawRecord, needs: Needs) -> Evaluator
         formula=[*about, *textwrap.wrap(distribution.assumption, 92)],
         transform=integer_transform(distribution.function, conditions),
         counting=counting,
-        wide_tables=wide_tables,
+        double_double=double_double,
         is_discrete=True,
     )
 
@@ -172,17 +172,15 @@ def _by_tables(spec: EvaluatorSpec, law: LawRecord, needs: Needs) -> EvaluatorSp
     return replace(spec, formula=[about, *atoms], log_odds=tables)
 
 
-def _phases(
-    phased: RatedGraph, law: LawRecord, distribution: RationalDistribution | None
-) -> Phases:
+def _phases(rated: RatedGraph, law: LawRecord, distribution: RationalDistribution | None) -> Phases:
     if not law.domain.names:
-        return at_fixed_rates(phased)
+        return at_fixed_rates(rated)
     moments = (
         distribution.mean_and_variance
         if distribution
         else filter(None, [quick_mean(law.distribution)])
     )
-    return at_free_rates(phased, law.domain.conditions, [*moments])
+    return at_free_rates(rated, law.domain.conditions, [*moments])
 
 
 def _formula(distribution: RationalDistribution) -> list[str]:

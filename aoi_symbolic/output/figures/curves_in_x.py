@@ -20,13 +20,13 @@ from ...distributions.record import LawRecord
 from ...errors import AoiError, warn_of
 from ...spec.syntax.quantities import Quantity, read_quantities
 from ...spec.syntax.ranges import Span, read_choices
-from ..latex.labels import LAW_TITLES, law_label
+from ..latex.labels import METRIC_TITLES, metric_label
 from ..latex.notation import Notation
 from .picture import Curve
 from .request import PlotSeries, Request, check_curves, if_telling
 
 _POINTS_IN_X, _SAMPLES_IN_X, _MOST_KINKS = 301, 20, 100
-_MOST_STEMS, _MOST_WHOLE_POINTS = 61, 1001
+_MOST_STEMS, _MOST_INTEGER_POINTS = 61, 1001
 _TAIL, _LOG_TAIL = Fraction(1, 200), Fraction(1, 10**4)
 """What lies beyond the right edge, on a linear and on a logarithmic y-axis."""
 
@@ -55,7 +55,7 @@ def _integer_points(xs: Sequence[float]) -> list[float]:
     first, last = math.ceil(xs[0]), math.floor(xs[-1])
     if last < first:
         raise AoiError("this law takes whole numbers, and the range of x has none; widen it.")
-    if last - first < _MOST_WHOLE_POINTS:
+    if last - first < _MOST_INTEGER_POINTS:
         return [float(n) for n in range(first, last + 1)]
     return sorted({float(min(math.ceil(x), last)) for x in xs})
 
@@ -122,7 +122,7 @@ def curves_of_metrics(
         marks = _simulated_at(all_marks, drawn.is_integer_valued)
         found = [estimate_of(run, Quantity(kind, kind, Fraction(x)), name) for x in marks if run]
         samples = [(x, if_telling(estimate)) for x, estimate in zip(marks, found, strict=False)]
-        label = law_label(name, notation) if len(laws) > 1 else ""
+        label = metric_label(name, notation) if len(laws) > 1 else ""
         ys = _cropped(drawn.rows[0]) if is_log else drawn.rows[0]
         curves.append(replace(_curve(label, drawn, kind, ys, is_log), samples=samples))
     return curves
@@ -154,7 +154,7 @@ def against_x(request: Request, x: object, is_default: bool) -> tuple[Request, l
     curves = []
     for series, results in zip(listed, found, strict=True):
         curves += _of_series(request, series, results, xs, marks, is_logy and span is None)
-    title = LAW_TITLES.get(request.metric_name, "")
+    title = METRIC_TITLES.get(request.metric_name, "")
     return request, curves, f"{title} ${request.notation.tex('x')}$".strip()
 
 

@@ -142,7 +142,7 @@ def _stems(axes: Axes, curve: Curve, colour: str) -> Line2D:
 def _set_scales(axes: Axes, picture: Picture) -> None:
     if picture.logs[0]:
         axes.set_xscale("log")
-    elif picture.has_whole_ticks and axes.get_xscale() == "linear":
+    elif picture.has_integer_ticks and axes.get_xscale() == "linear":
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if picture.logs[1]:
         axes.set_yscale("log", nonpositive="mask")

@@ -65,7 +65,7 @@ def pgfplots_picture(picture: Picture) -> str:
     labels = max((_AXIS_TITLE + 0.85 * box.width for box in up.labels), default=0)
     room = picture.width - max(_AXIS_LABELS, labels) * scale - 8
     across = axis_for(
-        [x for x, _ in points], picture.logs[0], room / scale, picture.has_whole_ticks
+        [x for x, _ in points], picture.logs[0], room / scale, picture.has_integer_ticks
     )
     room -= max(
         (0.43 * scale * box.width - 8 for box in across.labels if box.width > 18), default=0

@@ -67,7 +67,7 @@ class Picture:
         return any(curve.is_discrete for curve in self.curves)
 
     @property
-    def has_whole_ticks(self) -> bool:
+    def has_integer_ticks(self) -> bool:
         xs = (x for curve in self.curves for x in curve.xs)
         is_integer_valued = self.has_marks or all(curve.shape != "line" for curve in self.curves)
         return is_integer_valued and not self.logs[0] and all(x == int(x) for x in xs)

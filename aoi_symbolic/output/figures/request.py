@@ -12,11 +12,11 @@ from ...analysis.quantities import in_terms_of, needs_the_model
 from ...analysis.simulation.estimates import Estimate, estimate_of, run_model
 from ...analysis.sweeps.comparison import ComparedModel
 from ...analysis.sweeps.grid import Failure, Grid, Point
-from ...analysis.sweeps.sweep import report_failures, sweep, sweep_law
+from ...analysis.sweeps.sweep import report_failures, sweep, sweep_metric
 from ...errors import AoiError, warn_of
 from ...spec.model import ModelRecord
 from ...spec.syntax.quantities import Quantity
-from ..latex.labels import LAW_TITLES, law_label, quantity_label
+from ..latex.labels import METRIC_TITLES, metric_label, quantity_label
 from ..latex.notation import Notation
 from ..latex.sweep_labels import model_label, setting_label
 
@@ -53,7 +53,9 @@ class Request:
     def ylabel(self) -> str:
         if len(self.quantities) > 1:
             return (
-                "" if self.quantities[0].is_function else LAW_TITLES.get(self.metric_name, "value")
+                ""
+                if self.quantities[0].is_function
+                else METRIC_TITLES.get(self.metric_name, "value")
             )
         (quantity,) = self.quantities
         words = {"pdf": "density ", "mean": "mean ", "icdf": "quantile ", "iccdf": "quantile "}
@@ -69,11 +71,11 @@ class Request:
         parts = (
             [model_label(series.compared, self.notation)] if len(self.compared_models) > 1 else []
         )
-        name, has_laws = series.compared.source.metric_name(series.law), len(self.laws) > 1
+        name, has_metrics = series.compared.source.metric_name(series.law), len(self.laws) > 1
         if len(self.quantities) > 1:
-            parts.append(f"${quantity_label(quantity, name, self.notation, has_laws)}$")
-        elif has_laws:
-            parts.append(law_label(name, self.notation))
+            parts.append(f"${quantity_label(quantity, name, self.notation, has_metrics)}$")
+        elif has_metrics:
+            parts.append(metric_label(name, self.notation))
         pairs = zip(series.grid.axes, point, strict=False)
         return ", ".join(
             [*parts, *(setting_label(axis, tick, self.notation) for axis, tick in pairs)]
@@ -90,7 +92,7 @@ class Request:
         """For each series, the result of `work` on its distribution at each point."""
         found, keeps_model = [], needs_the_model(self.quantities)
         for compared, law, grid in listed:
-            found.append(sweep_law(compared.source, grid, law, work, self.executor, keeps_model))
+            found.append(sweep_metric(compared.source, grid, law, work, self.executor, keeps_model))
             compared.require_some(found[-1], is_alone=len(self.compared_models) == 1)
         places = [place for series in listed for place in self.places(series)]
         report_failures(places, [result for results in found for result in results])

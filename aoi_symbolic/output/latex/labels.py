@@ -15,7 +15,7 @@ from .boxes import OWN, Box, Typesetter, bracketed, measured, name_box, plain, s
 from .environments import inline
 from .notation import USUAL, Notation
 
-LAW_TITLES = {
+METRIC_TITLES = {
     "age": "age",
     "delivery_age": "delivery age",
     "peak_age": "peak age",
@@ -36,9 +36,9 @@ def random_variable(law: str, notation: Notation = USUAL) -> str:
     return notation.tex(law, _RANDOM_VARIABLES.get(law, "X"))
 
 
-def law_label(law: str, notation: Notation) -> str:
+def metric_label(law: str, notation: Notation) -> str:
     """Outside math: its title, or the user's symbol for it."""
-    return f"${notation.tex(law)}$" if law in notation.boxes else LAW_TITLES.get(law, "")
+    return f"${notation.tex(law)}$" if law in notation.boxes else METRIC_TITLES.get(law, "")
 
 
 def quantity_label(

@@ -12,7 +12,7 @@ from ...analysis.formulas.renaming import RENAMED
 from ...analysis.quantities import value_of
 from ...analysis.short_forms.conditions import of_domain
 from ...analysis.simulation.estimates import MESSAGES, Simulation
-from ...analysis.verification.checks import check_laws
+from ...analysis.verification.checks import check_metrics
 from ...distributions.record import LawRecord
 from ...progress import stage, track
 from ...solvers.selection import construct_within_limits
@@ -36,7 +36,7 @@ from ..templates import Folder, render
 from ..text.verification import Verification
 from .own_letters import apart_from
 from .page_layout import FILE, WIDTH, PageLayout, PlacedFormulas
-from .results import in_a_line, law_results, placed, special_cases
+from .results import in_a_line, metric_results, placed, special_cases
 from .section_choice import model_section
 
 _NUMBERS = {
@@ -112,7 +112,7 @@ def _formulas(
     means = {name: placed("mean", name, law, page) for name, law in laws.items()}
     with stage("derivation"):
         derivation = model_section(model, page)
-    results = law_results(laws, means, page)
+    results = metric_results(laws, means, page)
     name, law = next(iter(laws.items()))
     has_density = law is not None and bool(results[0].pdf.tex)
     return {
@@ -135,7 +135,7 @@ def report_files(
     # The checks are to cover the printed formulas, so those are what gets the numbers.
     at_example |= {name: with_values(law, example).example() for name, law in laws.items() if law}
     formulas = _formulas(model, laws, page, font_size)
-    found, notes, run = check_laws(numeric, at_example, MESSAGES, 0, is_quick=True)
+    found, notes, run = check_metrics(numeric, at_example, MESSAGES, 0, is_quick=True)
     checks = Verification(numeric.origin.description, found, notes)
     drawn_run = run if run and run.is_long_enough else None
     figures = _figures(at_example, drawn_run, notation)

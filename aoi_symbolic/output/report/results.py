@@ -14,7 +14,7 @@ from ...progress import track
 from ...spec.parameters.domain import solutions_of
 from ...spec.syntax.quantities import Quantity
 from ..latex.environments import inline
-from ..latex.labels import LAW_TITLES, quantity_label, random_variable
+from ..latex.labels import METRIC_TITLES, quantity_label, random_variable
 from ..latex.notation import Notation
 from ..size_budget import formula_within
 from .page_layout import READABLE, WRITABLE, PageLayout, PlacedFormulas, Statement
@@ -24,7 +24,7 @@ _IN_A_LINE = 200
 _KINDS = ("mean", "atom", "pdf", "ccdf", "lst", "variance")
 
 
-class LawResults(NamedTuple):
+class MetricResults(NamedTuple):
     name: str
     title: str
     poles: int | None
@@ -86,9 +86,9 @@ def _later_atoms(name: str, law: LawRecord, page: PageLayout) -> PlacedFormulas 
     return page.place_some(title, statements, len(statements)) if statements else None
 
 
-def law_results(
+def metric_results(
     laws: Mapping[str, LawRecord | None], means: Mapping[str, PlacedFormulas], page: PageLayout
-) -> list[LawResults]:
+) -> list[MetricResults]:
     """The first metric has the first claim to the page, and its density is the main result."""
     order = list(product(laws, _KINDS))
     found: dict[tuple[str, str], PlacedFormulas] = {(name, "mean"): means[name] for name in laws}
@@ -97,9 +97,9 @@ def law_results(
         if kind != "mean" and (kind != "atom" or (law and sp.S.Zero in law.distribution.atoms())):
             found[name, kind] = placed(kind, name, law, page, (name, kind) == (order[0][0], "pdf"))
     return [
-        LawResults(
+        MetricResults(
             name=name,
-            title=LAW_TITLES.get(name, "law"),
+            title=METRIC_TITLES.get(name, "law"),
             poles=law.pole_count if law else None,
             **{kind: found[name, kind] for kind in _KINDS if kind != "atom"},
             atom=found.get((name, "atom")),

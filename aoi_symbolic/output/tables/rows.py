@@ -7,10 +7,10 @@ from typing import NamedTuple
 from ...algebra.formulas.digits import decimal_text
 from ...analysis.sweeps.comparison import ComparedModel
 from ...analysis.sweeps.grid import Failure, Grid, Tick, split_choices
-from ...analysis.sweeps.sweep import report_failures, sweep_law
+from ...analysis.sweeps.sweep import report_failures, sweep_metric
 from ...distributions.record import LawRecord
 from ...errors import warn_of
-from ..latex.labels import law_label
+from ..latex.labels import metric_label
 from ..latex.notation import Notation
 from ..latex.sweep_labels import model_label, parameter_label, value_label
 from .cells import FULL_PRECISION, Cell
@@ -69,9 +69,9 @@ def collect_rows(
             found.keys.setdefault(axis.parameter.name, head)
         for law in laws:
             common = {MODEL: Heading(compared.text, model_label(compared, notation))}
-            common[LAW] = Heading(law, law_label(law, notation))
+            common[LAW] = Heading(law, metric_label(law, notation))
             lead = [common[key].text for key in (MODEL, LAW) if key in found.keys]
-            swept = sweep_law(compared.source, grid, law, work, executor, keeps_model)
+            swept = sweep_metric(compared.source, grid, law, work, executor, keeps_model)
             compared.require_some(swept, is_alone=len(compared_models) == 1)
             for point, result in zip(grid.points(), swept, strict=True):
                 pairs = zip(grid.axes, point, strict=True)

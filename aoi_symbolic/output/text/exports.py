@@ -20,7 +20,7 @@ from .identifiers import is_python_keyword, mathematica_name, matlab_name
 DOUBLE_DIGITS = 15
 """A reader takes a short decimal for a double, which holds this many digits."""
 
-_LARGEST_WHOLE_DOUBLE = 2**53
+_LARGEST_EXACT_INTEGER = 2**53
 _ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh")
 _IN_MATLAB = {name: name for name in (*_ELEMENTARY, "acos", "floor")} | {"ceiling": "ceil"}
 _IN_MATHEMATICA = {
@@ -222,7 +222,7 @@ class _SymbolicMatlab(_Matlab):
 def _matlab_writer(formula: Formula, digits: int, cancels: Callable[[], bool]) -> Writer:
     expr = formula.expr
     roots = frozenset(part.fun.variables[0] for part in expr.atoms(sp.RootSum))
-    is_long = any(max(abs(n.p), n.q) > _LARGEST_WHOLE_DOUBLE for n in expr.atoms(sp.Rational))
+    is_long = any(max(abs(n.p), n.q) > _LARGEST_EXACT_INTEGER for n in expr.atoms(sp.Rational))
     is_beyond_doubles = any(n and not 1e-300 < abs(n) < 1e300 for n in expr.atoms(sp.Float))
     if roots or is_long or is_beyond_doubles or digits > DOUBLE_DIGITS or cancels():
         return _SymbolicMatlab(formula.variables, digits, roots)

@@ -29,7 +29,7 @@ class TerminalWriter:
             names[part] = sp.Symbol(f"{self._stem}{self._count}")
         lines = [readable(name, layout.replaced(names))]
         if pieces := layout.replaced(names).pieces():
-            lines = [_with_its_stretch(name, piece) for piece in pieces]
+            lines = [_with_its_interval(name, piece) for piece in pieces]
         count = len(lines)
         for part, symbol in names.items():
             others = {other: its_name for other, its_name in names.items() if other != part}
@@ -46,7 +46,7 @@ class TerminalWriter:
         return [*lines, *([f"  {conditions_text(layout.conditions)}"] if layout.conditions else [])]
 
 
-def _with_its_stretch(name: str, piece: Piece) -> str:
+def _with_its_interval(name: str, piece: Piece) -> str:
     formula, where = readable(name, piece.formula), f"for {piece.where(as_text, '<=', '>=', '...')}"
     fits = "\n" not in formula and len(formula) + len(where) < 98
     return formula + ("   " if fits else "\n  ") + where

@@ -19,13 +19,13 @@ from ...spec.time_distributions.bounded import Fixed
 from ...spec.time_distributions.busy_period import BusyPeriod
 from .roots import sigma_of, sojourn_modes
 
-Laws = Mapping[str, QueueTransform]
+Transforms = Mapping[str, QueueTransform]
 
 
 class QueueFormulas(NamedTuple):
     name: str
     """The name of the paragraph that explains the formulas in a report."""
-    laws: Callable[[Queue], Laws]
+    laws: Callable[[Queue], Transforms]
 
 
 def _at(time: TimeDistribution, shift: sp.Expr = sp.S.Zero) -> sp.Expr:
@@ -52,12 +52,12 @@ def _rate(time: TimeDistribution) -> sp.Expr:
 # Any service.
 
 
-def _zero_wait(queue: Queue) -> Laws:
+def _zero_wait(queue: Queue) -> Transforms:
     g = _at(queue.service)
     return _metrics(queue.service, g * (1 - g) / (s * queue.service.mean.expr()), g, g**2, g)
 
 
-def _blocking(queue: Queue) -> Laws:
+def _blocking(queue: Queue) -> Transforms:
     lam, other, g = _rate(_arrival(queue)), queue.other.expr(), _at(queue.service)
     between = lam * g / (s + lam + other - other * g)
     load = (lam + other) * queue.service.mean.expr()
@@ -65,7 +65,7 @@ def _blocking(queue: Queue) -> Laws:
     return _metrics(queue.service, age, g, g * between, between)
 
 
-def _preemptive(queue: Queue) -> Laws:
+def _preemptive(queue: Queue) -> Transforms:
     lam, service = _rate(_arrival(queue)), queue.service
     total = lam + queue.other.expr()
     g = _at(service, total)
@@ -73,7 +73,7 @@ def _preemptive(queue: Queue) -> Laws:
     return _metrics(service, between, delivery, delivery * between, between)
 
 
-def _one_waiting(queue: Queue) -> Laws:
+def _one_waiting(queue: Queue) -> Transforms:
     lam, service = _rate(_arrival(queue)), queue.service
     g, shifted, idle = _at(service), _at(service, lam), service.transform(lam)
     if queue.rule == "drop":
@@ -88,7 +88,7 @@ def _one_waiting(queue: Queue) -> Laws:
     return laws
 
 
-def _unbounded(queue: Queue) -> Laws:
+def _unbounded(queue: Queue) -> Transforms:
     lam, service = _rate(_arrival(queue)), queue.service
     g, shifted, idle = _at(service), _at(service, lam), 1 - lam * service.mean.expr()
     front, waiting, leaving = idle * s * g, 1 / (s - lam + lam * g), 1 / (s + lam * shifted)
@@ -96,14 +96,14 @@ def _unbounded(queue: Queue) -> Laws:
     return _metrics(service, age, front * waiting, peak, g * (1 - idle * s / (s + lam)))
 
 
-def _fixed_delay(queue: Queue) -> Laws:
+def _fixed_delay(queue: Queue) -> Transforms:
     """Updates that all take the same time never overtake each other."""
     lam, g = _rate(_arrival(queue)), _at(queue.service)
     between = lam / (s + lam)
     return _metrics(queue.service, g * between, g, g * between, between)
 
 
-def _shared(queue: Queue) -> Laws:
+def _shared(queue: Queue) -> Transforms:
     lam, other, mu = _rate(_arrival(queue)), queue.other.expr(), _rate(queue.service)
     busy = BusyPeriod((queue.other, 1 / queue.service.mean))
     total, eta = lam + other, mu - lam - other
@@ -116,7 +116,7 @@ def _shared(queue: Queue) -> Laws:
 # Any arrivals.
 
 
-def _one_place(queue: Queue) -> Laws:
+def _one_place(queue: Queue) -> Transforms:
     arrival, mu = _arrival(queue), _rate(queue.service)
     a, shifted, g = _at(arrival), _at(arrival, mu), mu / (s + mu)
     served, mean = 1 - arrival.transform(mu), arrival.mean.expr()
@@ -150,7 +150,7 @@ def _with_sojourn(
     return _metrics(arrival, *(sp.Add(*column) for column in zip(*rows, strict=True)))
 
 
-def _exponential_service(queue: Queue) -> Laws:
+def _exponential_service(queue: Queue) -> Transforms:
     mu = _rate(queue.service)
     sigma, constants = sigma_of(_arrival(queue), mu)
     eta = mu * (1 - sigma)
@@ -160,7 +160,7 @@ def _exponential_service(queue: Queue) -> Laws:
     return {name: replace(law, constants=constants, shorter=shorter) for name, law in laws.items()}
 
 
-def _phases_on_both_sides(queue: Queue) -> Laws:
+def _phases_on_both_sides(queue: Queue) -> Transforms:
     arrival = _arrival(queue)
     modes, constants = sojourn_modes(arrival, queue.service)
     laws = _with_sojourn(queue, [(weight, eta, arrival.transform(eta)) for weight, eta in modes])

@@ -25,7 +25,7 @@ _STAND_INS = (2, 1, Fraction(1, 2))
 """For an argument with no value yet, when the function is called to learn its model's names."""
 _A_SIZE = 3
 _CONTINUOUS = ("float", "Fraction")
-_BETWEEN_WHOLE_NUMBERS = ((Fraction(1, 4), Fraction(3, 8)), (Fraction(5, 4), Fraction(11, 8)))
+_BETWEEN_INTEGERS = ((Fraction(1, 4), Fraction(3, 8)), (Fraction(5, 4), Fraction(11, 8)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +146,7 @@ class BuilderFunction(ModelSource):
             return True
         if (kind := self._annotation(name)) in ("int", *_CONTINUOUS):
             return kind != "int"
-        for pair in _BETWEEN_WHOLE_NUMBERS:
+        for pair in _BETWEEN_INTEGERS:
             first, second = (self._sample({name: _passed(Argument(key).read(v))}) for v in pair)
             if (
                 first

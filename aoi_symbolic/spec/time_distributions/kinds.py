@@ -13,10 +13,10 @@ from .phase_type import AnyPhases, Hyperexponential
 Role = Literal["arrival", "service"]
 
 GENERAL: dict[Role, type[GeneralService]] = {"arrival": GeneralArrival, "service": GeneralService}
-_DEFINITE: list[type[TimeDistribution]]
-_DEFINITE = [Exponential, Erlang, Gamma, Hyperexponential, AnyPhases, Fixed, Uniform]
+_SPECIFIC: list[type[TimeDistribution]]
+_SPECIFIC = [Exponential, Erlang, Gamma, Hyperexponential, AnyPhases, Fixed, Uniform]
 
 
 def time_named(name: str, arguments: Sequence[RationalFunction], role: Role) -> TimeDistribution:
-    kinds = {kind.name: kind for kind in (*_DEFINITE, GENERAL[role])}
+    kinds = {kind.name: kind for kind in (*_SPECIFIC, GENERAL[role])}
     return kinds[name](tuple(arguments))
