@@ -32,7 +32,8 @@ def test_a_fresh_copy_of_each_template_changes_nothing(cli, tmp_path, name):
         ("latex/report.tex.j2", '<% include "latex/queue.tex.j2" %>', "queue.tex.j2"),
         ("c/source.c.j2", "{% if has_logpdf %}{% endif %}", "has_logpdf"),
         ("c/source.c.j2", '{% include "c/closed_form.c.j2" %}', "closed_form.c.j2"),
-        ("python/numpy.py.j2", "{{ tables.former.size }}", "former"),
+        ("c/source.c.j2", "{% for each in functions %}{% endfor %}", "functions"),
+        ("python/numpy.py.j2", "{% if tables %}{% endif %}", "tables"),
     ],
 )
 def test_a_template_that_needs_what_no_longer_exists(cli, tmp_path, name, text, cause):

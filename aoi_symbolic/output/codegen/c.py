@@ -132,9 +132,9 @@ def _files(spec: EvaluatorSpec, stem: str, templates: Folder) -> Files:
         "stem": stem,
         "prefix": prefix,
         "names": names,
-        "functions": spec.signatures(names),
+        "signatures": spec.signatures(names),
         "moments": MOMENTS,
-        "tables": tables,
+        "fitted": tables,
         "curves": [curve_panels(tables, kind) for kind in KINDS] if tables and has_panels else [],
         "exact": _exact_data(spec),
         "short": spec.short_sums,
@@ -166,7 +166,7 @@ def _with_header_inside(files: Files) -> str:
 
 def _load(spec: EvaluatorSpec) -> ModuleType:
     files = _files(spec, "age", None)
-    context = {"names": spec.parameters, "functions": spec.signatures([]), "moments": MOMENTS}
+    context = {"names": spec.parameters, "signatures": spec.signatures([]), "moments": MOMENTS}
     files["age.c"] += render("c/sweeps.c.j2", context)
     return module_around("c", spec, Compiled(spec, files))
 

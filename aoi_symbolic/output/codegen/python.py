@@ -124,14 +124,14 @@ def _numpy_source(spec: EvaluatorSpec, templates: Folder) -> str:
         return _with_runtime("counts", "numpy", ["count_arrays"], spec, templates, matrix=matrix)
     if spec.log_odds:
         roots = ["arrays", "log_odds"]
-        return _with_runtime("log_odds", "numpy", roots, spec, templates, tables=spec.log_odds)
+        return _with_runtime("log_odds", "numpy", roots, spec, templates, fitted=spec.log_odds)
     if tables is None:
         parts = {"doubles": spec.phases, "free_rates": spec.transform}
         roots = [root for root, data in parts.items() if data]
     else:
         roots = ["arrays", "distribution" if tables.is_complete else "on_demand"]
     return _with_runtime(
-        "numpy", "numpy", roots, spec, templates, tables=tables, phases=spec.phases
+        "numpy", "numpy", roots, spec, templates, fitted=tables, phases=spec.phases
     )
 
 
@@ -150,7 +150,7 @@ def _module(target: str, source: str, **members: object) -> ModuleType:
 
 def module_around(target: str, spec: EvaluatorSpec, evaluator: object) -> ModuleType:
     """The public functions of a Python evaluator, in front of one that lives elsewhere."""
-    return _module(target, _render("functions", spec, None, tables=None), _evaluator=evaluator)
+    return _module(target, _render("functions", spec, None, fitted=None), _evaluator=evaluator)
 
 
 def python_target(
