@@ -98,6 +98,8 @@ def _figures(
 def _summarised(means: Mapping[str, PlacedFormulas], font_size: int) -> list[str]:
     """The distributions whose means fit the summary."""
     names, room = [], _MEANS_IN_THE_SUMMARY - 35.0 * (font_size - 10)
+    if not all(mean.tex for mean in means.values()) or sum(m.height for m in means.values()) > room:
+        room -= 3 * font_size  # Two more lines of text then say which means are shown.
     for name, mean in means.items():
         if mean.tex and mean.height <= room:
             names.append(name)

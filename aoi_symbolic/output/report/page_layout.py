@@ -51,8 +51,6 @@ class PlacedFormulas(NamedTuple):
 
     title: str
     tex: str = ""
-    label: str = ""
-    """Always empty. Users' templates may still ask for it."""
     left_out: int = 0
     number: str = ""
     """The label of its equation."""
