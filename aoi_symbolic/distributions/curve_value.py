@@ -1,7 +1,5 @@
 """The value of a curve that has no closed form, as an exact SymPy number."""
 
-import io
-import pickle
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -34,10 +32,7 @@ class CurveValue(sp.AtomicExpr):  # type: ignore[misc]
     @cached_property
     def _all_data(self) -> bytes:
         bare = LawRecord(Origin("", ()), Domain(self.law.domain.ring), self.law.distribution)
-        pickler = pickle.Pickler(data := io.BytesIO())
-        pickler.fast = True  # The memo would tell equal data apart by which objects they share.
-        pickler.dump(bare)
-        return data.getvalue()
+        return bare.fingerprint()
 
     def _hashable_content(self) -> tuple[Any, ...]:
         """SymPy's cache swaps numbers that are equal by this, so it holds all the data."""

@@ -2,7 +2,6 @@
 
 import dis
 import inspect
-import pickle
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -151,7 +150,7 @@ class BuilderFunction(ModelSource):
             if (
                 first
                 and second
-                and pickle.dumps(first) != pickle.dumps(replace(second, origin=first.origin))
+                and first.fingerprint() != replace(second, origin=first.origin).fingerprint()
             ):
                 return True
         return False
