@@ -1,12 +1,14 @@
-"""Sparse linear systems over rational functions, solved one strongly connected block at a time."""
+"""Sparse linear systems, solved one strongly connected block at a time."""
 
-from collections.abc import Mapping
-from typing import Generic
+from collections.abc import Callable, Mapping
+from typing import Any, Generic, TypeAlias
 
 from ..progress import track
 from .graphs import Node, components
-from .polynomials import Ring
-from .rational_function import RationalFunction, total
+from .rational_function import RationalFunction
+
+Entry: TypeAlias = Any
+"""A RationalFunction, or any other number that has the operators + - * and **."""
 
 
 class LinearSystem(Generic[Node]):
@@ -18,17 +20,18 @@ class LinearSystem(Generic[Node]):
 
     def __init__(
         self,
-        ring: Ring,
-        diagonal: Mapping[Node, RationalFunction],
-        weights: Mapping[Node, Mapping[Node, RationalFunction]],
+        zero: Entry,
+        diagonal: Mapping[Node, Entry],
+        weights: Mapping[Node, Mapping[Node, Entry]],
+        tidy: Callable[[Entry], Entry] = RationalFunction.reduced,
     ) -> None:
-        self._ring = ring
-        self._inverse: dict[Node, RationalFunction] = {}
+        self._zero, self._tidy = zero, tidy
+        self._inverse: dict[Node, Entry] = {}
         # For each node: its weights on earlier blocks, on nodes of its block that were
         # eliminated before it, and on those that are eliminated after it.
-        self._outer: dict[Node, dict[Node, RationalFunction]] = {}
-        self._lower: dict[Node, dict[Node, RationalFunction]] = {node: {} for node in weights}
-        self._upper: dict[Node, dict[Node, RationalFunction]] = {}
+        self._outer: dict[Node, dict[Node, Entry]] = {}
+        self._lower: dict[Node, dict[Node, Entry]] = {node: {} for node in weights}
+        self._upper: dict[Node, dict[Node, Entry]] = {}
         self._blocks = []
         for members in track(components(weights), "eliminating"):
             inside = set(members)
@@ -37,9 +40,7 @@ class LinearSystem(Generic[Node]):
                 self._upper[i] = {j: w for j, w in weights[i].items() if j in inside}
             self._blocks.append(self._eliminate(members, diagonal))
 
-    def _eliminate(
-        self, members: list[Node], diagonal: Mapping[Node, RationalFunction]
-    ) -> list[Node]:
+    def _eliminate(self, members: list[Node], diagonal: Mapping[Node, Entry]) -> list[Node]:
         rows = self._upper
         users: dict[Node, dict[Node, None]] = {j: {} for j in members}
         for i in members:
@@ -50,34 +51,37 @@ class LinearSystem(Generic[Node]):
             pivot = min(users, key=lambda node: len(users[node]) * len(rows[node]))  # Least fill.
             order.append(pivot)
             row = rows[pivot]
-            inverse = self._inverse[pivot] = (diagonal[pivot] - row.pop(pivot, 0)) ** -1
+            inverse = self._inverse[pivot] = (diagonal[pivot] - row.pop(pivot, self._zero)) ** -1
             for j in row:
                 del users[j][pivot]
             for i in users.pop(pivot):
                 if i == pivot:
                     continue
-                share = self._lower[i][pivot] = (rows[i].pop(pivot) * inverse).reduced()
+                share = self._lower[i][pivot] = self._tidy(rows[i].pop(pivot) * inverse)
                 for j, weight in row.items():
-                    rows[i][j] = (share * weight + rows[i].get(j, 0)).reduced()
+                    rows[i][j] = self._tidy(share * weight + rows[i].get(j, self._zero))
                     users[j][i] = None
         return order
 
-    def solve(self, source: Mapping[Node, RationalFunction]) -> dict[Node, RationalFunction]:
+    @property
+    def pivots(self) -> list[Entry]:
+        """With positive weights, the Neumann series converges if and only if all are positive."""
+        return [inverse**-1 for inverse in self._inverse.values()]
+
+    def solve(self, source: Mapping[Node, Entry]) -> dict[Node, Entry]:
         """The solution, in lowest terms. A node that `source` leaves out has the source 0."""
-        solution: dict[Node, RationalFunction] = {}
+        solution: dict[Node, Entry] = {}
         for block in track(self._blocks, "solving"):
-            known: dict[Node, RationalFunction] = {}
+            known: dict[Node, Entry] = {}
             for i in block:
-                value = self._dot(self._outer[i], solution) + source.get(i, 0)
+                value = self._dot(self._outer[i], solution) + source.get(i, self._zero)
                 if self._lower[i]:
-                    value = (value + self._dot(self._lower[i], known)).reduced()
+                    value = self._tidy(value + self._dot(self._lower[i], known))
                 known[i] = value
             for i in reversed(block):
                 value = known[i] + self._dot(self._upper[i], solution)
-                solution[i] = (value * self._inverse[i]).reduced()
+                solution[i] = self._tidy(value * self._inverse[i])
         return solution
 
-    def _dot(
-        self, row: Mapping[Node, RationalFunction], values: Mapping[Node, RationalFunction]
-    ) -> RationalFunction:
-        return total(self._ring, (weight * values[j] for j, weight in row.items()))
+    def _dot(self, row: Mapping[Node, Entry], values: Mapping[Node, Entry]) -> Entry:
+        return sum((weight * values[j] for j, weight in row.items()), self._zero)

@@ -206,12 +206,7 @@ def _transform(quantity: Quantity, law: LawRecord) -> tuple[sp.Expr, sp.Basic]:
 
 def _moment(quantity: Quantity, law: LawRecord) -> sp.Expr:
     if quantity.kind == "atom":
-        point = _argument(quantity, sp.S.Zero)
-        if point == 0:
-            return law.distribution.atom
-        return sp.Add(
-            *(mass for at, mass in law.distribution.atoms().items() if sp.cancel(at - point) == 0)
-        )
+        return law.distribution.atom_at(_argument(quantity, sp.S.Zero))
     if quantity.kind == "variance":
         return law.distribution.variance()
     if quantity.kind == "std":

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from ..solvers.selection import select_solver
 from ..spec.catalogue.declaration import DECLARATIONS, Declaration
 from ..spec.catalogue.registry import CatalogueSource
-from ..spec.catalogue.time_parameter import TimeParameter
 from ..spec.parameters.kinds import Choice, NumberedRates, Parameter, Rate, Shape, Size, Switch
+from ..spec.time_parameter import TimeParameter
 from .model import Model
 
 _TYPES = {

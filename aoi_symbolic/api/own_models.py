@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 from ..errors import AoiError, located, quoted, warn_of
 from ..spec.model_files.builder import build
-from ..spec.model_files.slotted_time import misplaced, read_time, weight_key
+from ..spec.model_files.slotted_time import read_time
 from ..spec.model_files.specification import read_literal_specification
 from ..spec.model_files.toml_reader import read_file
+from ..spec.model_files.triggers import TRIGGER_KEYS
 from ..spec.opening import kendall_source
 from ..spec.sources.base import BuiltSource
 from .access import core_of
@@ -24,12 +25,22 @@ class Transition:
     source, target : str or int
         The discrete states before and after the transition. They may be the same.
     rate : number, str or sympy.Expr
-        The transition rate. In slotted time, a probability may be given in this place.
+        The transition rate. In slotted time, a probability may be given in this place. Leave it out
+        if the transition has a clock or is immediate.
     set : dict, optional
         The reset map. It sets each age that changes to 0, to another age, or to "min(a, b)". All
         resets use the values from before the transition.
     probability : number, str or sympy.Expr, optional
-        In slotted time, the probability of the transition in one slot.
+        In slotted time, the probability of the transition in one slot. Beside `clock` or
+        `immediate`, the probability of this outcome, which is 1 by default.
+    clock : str, optional
+        The name of a clock of the model. The transition happens when that clock expires.
+    restart : list of str, optional
+        The clocks that the transition starts afresh.
+    immediate : bool, default False
+        Whether the transition happens as soon as its source is reached.
+    name : str, optional
+        One word for the transition, which a report shows in its transition table.
 
     Examples
     --------
@@ -42,16 +53,20 @@ class Transition:
     rate: object = None
     set: Mapping[str, object] = field(default_factory=dict)
     probability: object = field(default=None, kw_only=True)
+    clock: str | None = field(default=None, kw_only=True)
+    restart: Sequence[str] = field(default=(), kw_only=True)
+    immediate: bool = field(default=False, kw_only=True)
+    name: str | None = field(default=None, kw_only=True)
 
 
-def _as_table(number: int, transition: Transition, is_slotted: bool) -> dict[str, object]:
+def _as_table(transition: Transition, is_slotted: bool) -> dict[str, object]:
     """As a model file has it. A probability may also be given by position, in the rate's place."""
-    weight = transition.rate if transition.probability is None else transition.probability
-    if transition.probability is not None and (transition.rate is not None or not is_slotted):
-        with located(f"transition {number}"):
-            raise misplaced("rate" if is_slotted else "probability")
-    ends = {"from": transition.source, "to": transition.target}
-    return {**ends, weight_key(is_slotted): weight, "set": transition.set}
+    timing = {key: getattr(transition, key) for key in ("name", *TRIGGER_KEYS)}
+    timing["restart"] = transition.restart or None
+    if is_slotted and transition.probability is None:
+        timing["probability"] = timing.pop("rate")
+    given = {key: value for key, value in timing.items() if value is not None}
+    return {"from": transition.source, "to": transition.target, "set": transition.set, **given}
 
 
 def markov_model(
@@ -62,6 +77,7 @@ def markov_model(
     observe: str | None = None,
     name: str = "a Markov model",
     time: str = "continuous",
+    clocks: Mapping[str, object] | None = None,
 ) -> Model:
     """Build a stochastic hybrid system (SHS) from its transitions, as a model file would.
 
@@ -72,7 +88,8 @@ def markov_model(
     ages : list of str
         The names of the ages, which all grow at rate 1.
     parameters : list of str, optional
-        The parameters in their order. By default they are the names that occur in the rates.
+        The parameters in their order. By default they are the names that occur in the rates and
+        in the times of the clocks.
     observe : str, optional
         The age or the combination of ages to study. The default is the first age.
     name : str, default "a Markov model"
@@ -80,6 +97,9 @@ def markov_model(
     time : {"continuous", "slotted"}, default "continuous"
         In slotted time, the probability that the transitions out of a state leave over is that of a
         slot in which nothing happens.
+    clocks : dict, optional
+        The time distribution of each clock, as in ``{"service": "det(d)"}``. A clock runs in the
+        states that one of its transitions leaves. At most one without phases may run at a time.
 
     Returns
     -------
@@ -99,12 +119,19 @@ def markov_model(
     >>> model = aoi.markov_model([arrival, delivery], ages=["monitor", "packet"])
     >>> model.subs(lam=1, mu=1).age.mean()
     5/2
+    >>> delivery = aoi.Transition("busy", "idle", set={"monitor": "packet"}, clock="service")
+    >>> clocks = {"service": "det(1)"}
+    >>> model = aoi.markov_model([arrival, delivery], ["monitor", "packet"], clocks=clocks)
+    >>> model.subs(lam=1).age.mean()
+    9/4
     """
     listed = list(transitions) if isinstance(transitions, Iterable) else [transitions]
     if not all(isinstance(transition, Transition) for transition in listed):
         raise AoiError("transitions must be a list of aoi.Transition(source, target, rate, set).")
-    tables = [_as_table(number, each, read_time(time)) for number, each in enumerate(listed, 1)]
+    tables = [_as_table(each, read_time(time)) for each in listed]
+    document: dict[str, object]
     document = {"parameters": parameters, "ages": ages, "observe": observe, "time": time}
+    document["clocks"] = {} if clocks is None else clocks
     core = build(read_literal_specification("", name, document, tables), {})
     warn_of(core.origin.warnings)
     return Model(core)
@@ -118,8 +145,8 @@ def load(path: str | os.PathLike[str], /, **values: object) -> Model:
     path : str or path
         The path of a model file, or a name such as "M/D/1". An existing file takes precedence.
     **values
-        Values for the sizes and the parameters. A size that is left out has its default, and a
-        parameter that is left out stays a symbol.
+        Values for the sizes and the parameters, and times for the clocks. A size or a clock that is
+        left out has its default, and a parameter that is left out stays a symbol.
 
     Returns
     -------

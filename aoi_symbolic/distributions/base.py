@@ -67,6 +67,17 @@ class Distribution(ABC):
         """The mass at each point that has one."""
         return {} if self.atom == 0 else {sp.S.Zero: self.atom}
 
+    @property
+    def has_more_atoms(self) -> bool:
+        """True if there are infinitely many atoms, of which `atoms` has the first."""
+        return False
+
+    def atom_at(self, point: sp.Expr) -> sp.Expr:
+        """P(X = point)."""
+        if point == 0:
+            return self.atom
+        return sp.Add(*(mass for at, mass in self.atoms().items() if sp.cancel(at - point) == 0))
+
     @abstractmethod
     def transform(self, point: sp.Expr) -> sp.Expr:
         """The Laplace-Stieltjes transform E[exp(-point * X)]."""

@@ -1,5 +1,7 @@
-"""The value of a curve that has no closed form, as an exact SymPy number."""
+"""A value of a distribution that has no closed form, as an exact SymPy number."""
 
+from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -8,17 +10,19 @@ import mpmath
 import sympy as sp
 
 from ..algebra.constants import real_valued
-from ..algebra.evaluation import evaluable
+from ..algebra.evaluation import OwnNumber, evaluable
+from ..algebra.precision import Context
 from ..errors import AoiError
 from ..spec.parameters.domain import Domain
 from ..spec.parameters.origin import Origin
+from ..spec.syntax.quantities import CURVES
 from ..storable import fingerprint
 from .base import NoClosedForm
 from .record import LawRecord
 
 
-class CurveValue(sp.AtomicExpr):  # type: ignore[misc]
-    """The value of a curve at a point. It prints as `ccdf(2)`, and `evalf` gives its digits."""
+class CurveValue(OwnNumber, sp.AtomicExpr):  # type: ignore[misc]
+    """A curve at a point, or a `summary`. It prints as `ccdf(2)`, and `evalf` gives its digits."""
 
     is_number = is_commutative = is_extended_real = True
 
@@ -40,14 +44,21 @@ class CurveValue(sp.AtomicExpr):  # type: ignore[misc]
         return self._all_data, self.curve, self.point
 
     def _eval_evalf(self, prec: int) -> sp.Expr:
-        digits = mpmath.libmp.prec_to_dps(prec) + 2
+        value = self._to_digits(mpmath.libmp.prec_to_dps(prec) + 2)
+        return sp.Float(str(value), precision=prec) if value.is_finite() else sp.oo
+
+    def in_mpmath(self, context: Context, values: Mapping[sp.Symbol, Any]) -> Any:
+        return context.mpf(str(self._to_digits(context.dps + 2)))
+
+    def _to_digits(self, digits: int) -> Decimal:
+        distribution = self.law.distribution
+        work = distribution.value if self.curve in CURVES else distribution.summary
         try:
-            value = self.law.distribution.value(
-                self.curve, Fraction(self.point.p, self.point.q), digits
-            )
+            value = work(self.curve, Fraction(self.point.p, self.point.q), digits)
         except ArithmeticError as error:
             raise AoiError(f"{self} cannot be computed: {error}.") from None
-        return sp.Float(str(value), precision=prec) if value.is_finite() else sp.oo
+        assert value is not None
+        return value
 
     def _sympystr(self, printer: Any) -> str:
         return f"{self.curve}({self.point})"

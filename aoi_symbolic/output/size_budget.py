@@ -15,6 +15,7 @@ from ..analysis.formulas.renaming import giving_way
 from ..analysis.short_forms.conditions import of_collisions, of_domain
 from ..analysis.short_forms.formulas import short_form
 from ..distributions.base import NoClosedForm
+from ..distributions.curve_value import CurveValue
 from ..distributions.record import LawRecord
 from ..errors import LimitError
 from ..solvers.selection import construct, select_solver
@@ -53,7 +54,7 @@ def formula_within(law: LawRecord, kind: str, most_terms: int) -> Formula | None
             formula = Formula(distribution.variance())
         else:
             formula = Formula(distribution.moment(1) if kind == "mean" else distribution.atom)
-        return giving_way(formula, law.domain.names)
+        return None if formula.expr.has(CurveValue) else giving_way(formula, law.domain.names)
     return None
 
 

@@ -31,13 +31,23 @@ from ..solvers.queues.solver import queue_distribution
 from ..solvers.selection import derived, solver_of
 from ..spec.given import GivenDistribution
 from ..spec.gossip import GossipNetwork
-from ..spec.model import ModelRecord, System
+from ..spec.model import ModelRecord, System, in_solvable_form
 from ..spec.parameters.domain import Condition, Domain
 from ..spec.parameters.origin import Origin
 from ..spec.queue import Queue, exponential_queue
-from ..spec.shs.system import RATE, SLOT, AgeCombination, HybridSystem, ShsTransition
+from ..spec.shs.clocks import reduced
+from ..spec.shs.system import (
+    CLOCK,
+    IMMEDIATE,
+    RATE,
+    SLOT,
+    AgeCombination,
+    Clock,
+    HybridSystem,
+    ShsTransition,
+)
 from ..spec.time_distributions.base import TimeDistribution
-from ..spec.time_distributions.kinds import Role, time_named
+from ..spec.time_distributions.kinds import time_named
 
 Tagged: TypeAlias = tuple[str, Any]
 
@@ -98,28 +108,31 @@ def _read_head(data: Any) -> tuple[Origin, Domain]:
 # Systems.
 
 
+def _write_time(time: TimeDistribution) -> Tagged:
+    return time.name, [argument.to_data() for argument in time.arguments]
+
+
+def _read_time(ring: Ring, stored: Tagged, clock: str) -> TimeDistribution:
+    name, arguments = stored
+    return time_named(name, [_ratio(ring, each) for each in arguments], clock)
+
+
 def _write_queue(queue: Queue) -> dict[str, Any]:
-    times: dict[str, Any] = {
-        role: (t.name, [a.to_data() for a in t.arguments]) for role, t in queue.times.items()
-    }
+    times: dict[str, Any] = {role: _write_time(time) for role, time in queue.times.items()}
     return {"rule": queue.rule, "capacity": queue.capacity, "other": queue.other.to_data(), **times}
 
 
 def _read_queue(ring: Ring, data: Any) -> Queue:
-    def time(role: Role) -> TimeDistribution:
-        name, arguments = data[role]
-        return time_named(name, [_ratio(ring, each) for each in arguments], role)
-
-    arrival = time("arrival") if "arrival" in data else None
-    return Queue(
-        data["rule"], data["capacity"], arrival, time("service"), _ratio(ring, data["other"])
-    )
+    arrival = _read_time(ring, data["arrival"], "arrival") if "arrival" in data else None
+    service = _read_time(ring, data["service"], "service")
+    return Queue(data["rule"], data["capacity"], arrival, service, _ratio(ring, data["other"]))
 
 
 def _write_shs(system: HybridSystem) -> Tagged:
     rows = [(t.source, t.target, t.rate.to_data(), dict(t.resets)) for t in system.transitions]
     data: dict[str, Any] = {"states": system.states, "ages": system.ages, "jumps": rows}
     data |= {"observed": system.observed, "variables": system.variables}
+    data |= {"names": [each.name for each in system.transitions]}
     if combination := system.combination:
         weights = [(ages, weight.to_data()) for ages, weight in combination.weights.items()]
         return "joint", {"chain": data, "weights": weights, "is_greatest": combination.is_maximum}
@@ -129,9 +142,10 @@ def _write_shs(system: HybridSystem) -> Tagged:
 
 
 def _read_shs(ring: Ring, data: Any) -> HybridSystem:
+    names = data.get("names", [""] * len(data["jumps"]))
     transitions = tuple(
-        ShsTransition(source, target, _ratio(ring, rate), resets)
-        for source, target, rate, resets in data["jumps"]
+        ShsTransition(source, target, _ratio(ring, rate), resets, name=name)
+        for (source, target, rate, resets), name in zip(data["jumps"], names, strict=True)
     )
     variables = data.get("variables", ())
     return HybridSystem(
@@ -139,8 +153,29 @@ def _read_shs(ring: Ring, data: Any) -> HybridSystem:
     )
 
 
+def _write_clocked(written: HybridSystem) -> dict[str, Any]:
+    """As it was written. Its reduced form is found again when it is read."""
+    return {
+        "chain": _write_shs(written),
+        "clocks": [(name, _write_time(time)) for name, time in written.clocks],
+        "triggers": [
+            (t.trigger, t.clock, t.restart, dict(t.takes_over)) for t in written.transitions
+        ],
+    }
+
+
+def _read_clocked(ring: Ring, data: Any) -> HybridSystem:
+    system = cast(HybridSystem, _read_system(ring, data["chain"]))
+    rows = zip(system.transitions, data["triggers"], strict=True)
+    transitions = (ShsTransition(t.source, t.target, t.rate, t.resets, *own, name=t.name) for t, own in rows)
+    clocks = (Clock(name, _read_time(ring, time, name)) for name, time in data["clocks"])
+    return reduced(replace(system, transitions=tuple(transitions), clocks=tuple(clocks)))
+
+
 def _write_system(system: System) -> Tagged:
     match system:
+        case HybridSystem() if system.as_written.triggers & {CLOCK, IMMEDIATE}:
+            return "clocks", _write_clocked(system.as_written)
         case HybridSystem() if system.triggers == {SLOT}:
             return "slotted", _write_shs(system)
         case HybridSystem() if system.triggers == {RATE}:
@@ -171,8 +206,10 @@ def _read_system(ring: Ring, stored: Tagged) -> System:
             return replace(_read_shs(ring, data["chain"]), combination=combination)
         case "slotted":
             return cast(HybridSystem, _read_system(ring, data)).in_slotted_time()
+        case "clocks":
+            return _read_clocked(ring, data)
         case "queue":
-            return _read_queue(ring, data)
+            return in_solvable_form(_read_queue(ring, data))
         case "window" | "M/M/1" | "gossip":
             lam, mu = _ratio(ring, data["lam"]), _ratio(ring, data["mu"])
             if tag == "gossip":
@@ -198,8 +235,10 @@ def _write_distribution(distribution: Distribution) -> Tagged:
             return "generating function", {"function": function.to_data(), "assumption": assumption}
         case VersionAge(age, rate):
             return "versions", {"age": _write_distribution(age), "rate": rate.to_data()}
-        case GeneralDistribution(queue, metric):
+        case GeneralDistribution(Queue() as queue, metric):
             return "queue transform", {"queue": _write_queue(queue), "law": metric}
+        case GeneralDistribution(system, metric):
+            return "regenerative", {"route": _write_system(system), "law": metric}
         case SlottedDistribution(Solver(system), metric):
             return "slotted", {"route": _write_system(system), "law": metric}
         case PhaseTypeDistribution(source=Solver(system), metric=metric, exact=exact):
@@ -227,8 +266,12 @@ def _read_distribution(ring: Ring, stored: Tagged) -> Distribution:
                 _read_distribution(ring, data["age"]), _ratio(ring, data["rate"])
             )
         case "queue transform" | "M/G/inf":
-            return queue_distribution(_read_queue(ring, data["queue"]), data["law"])
-        case "slotted" | "phase-type":
+            if not (queue := _read_queue(ring, data["queue"])).has_shs:
+                return queue_distribution(queue, data["law"])
+            return _read_distribution(
+                ring, ("regenerative", data | {"route": ("queue", data["queue"])})
+            )
+        case "slotted" | "phase-type" | "regenerative":
             solver = solver_of(_read_system(ring, data["route"]), data["law"])
             assert solver is not None
             distribution = solver.distribution(data["law"])

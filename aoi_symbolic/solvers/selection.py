@@ -23,6 +23,7 @@ from .given import GivenSolver
 from .gossip import GossipSolver
 from .palm.solver import PalmSolver
 from .queues.solver import QueueSolver, nearest_solvable
+from .regenerative.solver import RegenerativeSolver
 from .shs.several_ages import SeveralAgesSolver
 from .shs.slotted import SlottedSolver
 from .shs.solver import ShsSolver
@@ -32,6 +33,7 @@ SOLVERS: list[type[Solver[Any]]] = [
     ShsSolver,
     SeveralAgesSolver,
     SlottedSolver,
+    RegenerativeSolver,
     GossipSolver,
     QueueSolver,
     GivenSolver,

@@ -20,6 +20,7 @@ from .parameters.domain import Domain, Rates, Substitution, infinite_names
 from .parameters.origin import Origin
 from .queue import Queue
 from .queue_as_shs import ages_of, queue_as_shs
+from .shs.clocks import reduced_again
 from .shs.finite_age import without_zero_rates
 from .shs.system import HybridSystem
 from .syntax.quantities import METRICS, VERSION_AGE
@@ -27,8 +28,8 @@ from .syntax.quantities import METRICS, VERSION_AGE
 System: TypeAlias = HybridSystem | Queue | GossipNetwork | GivenDistribution
 """An SHS, unless listing its transitions is impossible or needless.
 
-A queue stays a `Queue` if it is unbounded, if one of its times is not phase-type, or if it is the
-M/M/Imax/Imax* queue, whose solver needs no list. `as_shs` lists those that have one.
+A queue stays a `Queue` if it is unbounded, if two times without phases run in it at once, or if it
+is the M/M/Imax/Imax* queue, whose solver needs no list. `as_shs` lists that one.
 """
 
 
@@ -96,7 +97,7 @@ class ModelRecord(Storable):
                 return self.system
             case GossipNetwork():
                 return self.system.solvable_by_node()
-            case Queue(is_finite_phase_type=True):
+            case Queue(has_shs=True):
                 return queue_as_shs(self.system)
         raise AoiError(
             "only the age at the monitor of this model can be observed. For other ages or for a "
@@ -122,7 +123,7 @@ class ModelRecord(Storable):
         return ModelRecord(
             self.origin.with_settings(change.settings),
             change.domain,
-            self.system.substituted(wide),
+            in_solvable_form(self.system.substituted(wide)),
             None if self.version_rate is None else wide(self.version_rate),
             wide.domain.ring.parameters[len(change.domain.names) :],
         )
@@ -130,11 +131,18 @@ class ModelRecord(Storable):
     def example(self) -> "ModelRecord":
         """The model with a specific time distribution in the place of each `general` one."""
         match self.system:
-            case Queue(is_fully_specified=False):
+            case Queue(is_fully_specified=False) | HybridSystem(is_fully_specified=False):
                 return replace(self, system=self.system.example())
             case GivenDistribution(metric, given) if given.example() is not given:
                 return replace(self, system=GivenDistribution(metric, given.example()))
         return self
+
+
+def in_solvable_form(system: System) -> System:
+    """Values can give a gamma time phases, and so change the SHS, or give a queue one."""
+    if isinstance(system, Queue) and system.has_shs and not system.is_exponential_window:
+        return replace(queue_as_shs(system), queue=system)
+    return reduced_again(system) if isinstance(system, HybridSystem) else system
 
 
 def _at_zero_rates(system: System, place: str) -> System:

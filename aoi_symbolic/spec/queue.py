@@ -5,11 +5,10 @@ from typing import Literal
 
 from ..algebra.polynomials import Ring
 from ..algebra.rational_function import RationalFunction
-from ..errors import AoiError, NotADistribution, never_refreshed
-from .parameters.domain import Condition, Domain, Substitution
-from .time_distributions.base import TimeDistribution
+from ..errors import never_refreshed
+from .parameters.domain import Condition, Substitution
+from .time_distributions.base import TimeDistribution, require_times
 from .time_distributions.gamma import Exponential
-from .time_distributions.kinds import Role
 
 Discipline = Literal["drop", "replace", "preempt", "window", "zero_wait"]
 """The first three say what an update does that finds the queue full."""
@@ -31,7 +30,7 @@ class Queue:
         return self.other.ring
 
     @property
-    def times(self) -> dict[Role, TimeDistribution]:
+    def times(self) -> dict[str, TimeDistribution]:
         if self.arrival is None:
             return {"service": self.service}
         return {"arrival": self.arrival, "service": self.service}
@@ -42,9 +41,13 @@ class Queue:
         return [time.arguments[-1] for time in self.times.values() if time.is_exponential]
 
     @property
-    def is_finite_phase_type(self) -> bool:
-        """True if it has an SHS with finitely many states."""
-        return self.capacity is not None and self.is_phase_type
+    def has_shs(self) -> bool:
+        """True if it is finite, and at most one time that is not phase-type runs at once."""
+        if self.capacity is None:
+            return self.rule == "zero_wait"
+        servers = self.capacity if self.rule == "window" else 1
+        running = [self.arrival, *[self.service] * min(servers, 2)]
+        return sum(time is not None and time.phases is None for time in running) <= 1
 
     @property
     def is_exponential_window(self) -> bool:
@@ -83,21 +86,13 @@ class Queue:
         return [Condition((1 - load).reduced(), demand)]
 
     def substituted(self, change: Substitution) -> "Queue":
-        def changed(time: TimeDistribution) -> TimeDistribution:
-            return replace(time, arguments=tuple(map(change, time.arguments)))
-
-        arrival = self.arrival and changed(self.arrival)
-        queue = Queue(self.rule, self.capacity, arrival, changed(self.service), change(self.other))
+        arrival = self.arrival and self.arrival.substituted(change)
+        service = self.service.substituted(change)
+        queue = Queue(self.rule, self.capacity, arrival, service, change(self.other))
         if change.reaches_zero:
             if not all(queue.rates):
                 raise never_refreshed(change.place)
-            try:
-                for time in queue.times.values():
-                    Domain(queue.ring).requiring(time.conditions())
-            except AoiError as error:
-                raise NotADistribution(
-                    f"at {change.place} there is no stationary distribution: {error}"
-                ) from None
+            require_times(queue.times.values(), change.place)
         return queue
 
 

@@ -1,39 +1,24 @@
-"""The SHS of any queue with finite capacity whose times are phase-type.
+"""The SHS of any queue with finite capacity.
 
-A rule says what an arrival and the end of a service do to the updates that are present. Each time
-that runs is a clock in one of its phases. A state of the chain is the updates and the clocks.
+A rule says what an arrival and the end of a service do to the updates that are present. An
+exponential time becomes a rate, and any other time a clock.
 """
 
 from collections.abc import Iterator, Mapping, Set
-from functools import cache
-from itertools import product
-from math import prod
-from typing import NamedTuple
+from dataclasses import replace
 
 from ..algebra.graphs import explore
-from ..algebra.rational_function import RationalFunction
 from .queue import Queue
-from .shs.assembly import Edge, assemble, check_size
-from .shs.system import HybridSystem
+from .shs.assembly import Edge, check_size, numbered
+from .shs.clocks import reduced
+from .shs.recurrence import recurrent_part
+from .shs.system import Clock, HybridSystem
 from .syntax.resets import NEW
 from .syntax.states import State
-from .time_distributions.base import PhaseTypeRates
+from .time_distributions.base import TimeDistribution
 
-Clocks = tuple[int | None, ...]
-"""The phase of each. None is a clock that starts now."""
-
-
-class _Situation(NamedTuple):
-    updates: tuple[bool, ...]
-    """True if each is ours, from the oldest on."""
-    clocks: Clocks
-    """That of the arrivals, and then one for each update in service."""
-
-
-class _Event(NamedTuple):
-    rate: RationalFunction
-    after: _Situation
-    resets: Mapping[str, Set[str]] = {}
+Updates = tuple[bool, ...]
+"""For each update that is present, from the oldest on: True if it is ours."""
 
 
 def _age(place: int) -> str:
@@ -42,92 +27,85 @@ def _age(place: int) -> str:
 
 def ages_of(queue: Queue) -> list[str]:
     """The age at the monitor and, if the queue has an SHS, that of each update from the oldest."""
-    return ["monitor", *map(_age, range(queue.capacity or 0) if queue.is_phase_type else ())]
+    return ["monitor", *map(_age, range(queue.capacity or 1) if queue.has_shs else ())]
 
 
 class _Construction:
-    def __init__(self, queue: Queue, arrival: PhaseTypeRates, service: PhaseTypeRates) -> None:
-        self.queue, self.arrival, self.service = queue, arrival, service
-        self._weighted = cache(self._weigh)  # Equal rates stay one object, and so share work.
+    def __init__(self, queue: Queue) -> None:
+        self.queue, self.one = queue, queue.other**0
+        servers = (queue.capacity or 1) if queue.rule == "window" else 1
+        self.servers = [f"service{n + 1}" for n in range(servers)] if servers > 1 else ["service"]
+        times = {"arrival": queue.arrival, **dict.fromkeys(self.servers, queue.service)}
+        self.clocks = [Clock(name, t) for name, t in times.items() if t and not t.is_exponential]
+        self._places = {clock.name: place for place, clock in enumerate(self.clocks)}
 
-    def _arrived(self, rate: RationalFunction, before: _Situation, is_ours: bool) -> _Event:
-        updates, (clock, *serving) = before
-        clock, rule = None if is_ours else clock, self.queue.rule
+    def state(self, updates: Updates) -> State:
+        if self.queue.other:
+            return tuple("ours" if is_ours else "theirs" for is_ours in updates) or ("idle",)
+        return (len(updates),)
+
+    def _after(self, time: TimeDistribution, clock: str, edge: Edge) -> Edge:
+        """The transition, at the end of this time."""
+        if time.is_exponential:
+            return edge._replace(rate=time.arguments[-1])
+        return edge._replace(clock=self._places[clock])
+
+    def _arrival(self, updates: Updates, is_ours: bool) -> tuple[Edge, Updates]:
+        edge = Edge(self.state(updates), self.state(updates), self.one)
         if len(updates) == self.queue.capacity:
-            if rule in ("drop", "window"):
-                return _Event(rate, _Situation(updates, (clock, *serving)))
+            if self.queue.rule in ("drop", "window"):
+                return edge, updates
             updates = updates[:-1]
-            serving = serving[: len(updates)]
-        if rule == "window" or not updates:
-            serving.append(None)
-        resets = {_age(len(updates)): NEW} if is_ours else {}
-        return _Event(rate, _Situation((*updates, is_ours), (clock, *serving)), resets)
+            if not updates and "service" in self._places:
+                edge = edge._replace(restart=frozenset([self._places["service"]]))
+        after, resets = (*updates, is_ours), {_age(len(updates)): NEW} if is_ours else {}
+        return edge._replace(target=self.state(after), resets=resets), after
 
-    def _served(self, rate: RationalFunction, before: _Situation, place: int) -> _Event:
+    def _delivery(self, updates: Updates, place: int) -> tuple[Edge, Updates]:
         """The older updates are obsolete, and leave with this one."""
-        updates, (clock, *serving) = before
-        left, serving = updates[place + 1 :], serving[place + 1 :]
-        if left and not serving:
-            serving = [None]
-        resets = {"monitor": {_age(place)}} if updates[place] else {}
+        queue, left = self.queue, updates[place + 1 :]
+        resets: dict[str, Set[str]] = {"monitor": {_age(place)}} if updates[place] else {}
         resets |= {_age(i): {_age(i + place + 1)} for i, is_ours in enumerate(left) if is_ours}
-        return _Event(rate, _Situation(left, (clock, *serving)), resets)
+        moving_up: Mapping[int, int] = {}
+        if queue.rule == "zero_wait":
+            left, resets[_age(0)] = updates, NEW
+        elif queue.rule == "window" and not queue.service.is_exponential:
+            clocks = [self._places[name] for name in self.servers[: len(updates)]]
+            moving_up = dict(zip(clocks, clocks[place + 1 :], strict=False))
+        edge = Edge(self.state(updates), self.state(left), self.one, resets, takes_over=moving_up)
+        return self._after(queue.service, self.servers[place], edge), left
 
-    def _events(self, here: _Situation) -> Iterator[_Event]:
-        for place, phase in enumerate(here.clocks):
-            assert phase is not None
-            time = self.service if place else self.arrival
-            for following, rate in time.moves[phase].items():
-                clocks = (*here.clocks[:place], following, *here.clocks[place + 1 :])
-                yield _Event(rate, here._replace(clocks=clocks))
-            if phase in time.exits and place:
-                yield self._served(time.exits[phase], here, place - 1)
-            elif phase in time.exits:
-                yield self._arrived(time.exits[phase], here, is_ours=True)
-        if self.queue.other:
-            yield self._arrived(self.queue.other, here, is_ours=False)
+    def moves(self, updates: Updates) -> Iterator[tuple[Edge, Updates]]:
+        queue, events = self.queue, []
+        if queue.arrival:
+            edge, after = self._arrival(updates, is_ours=True)
+            events.append((self._after(queue.arrival, "arrival", edge), after))
+        in_service = updates if queue.rule == "window" else updates[:1]
+        events += [self._delivery(updates, place) for place in range(len(in_service))]
+        if queue.other:
+            edge, after = self._arrival(updates, is_ours=False)
+            events.append((edge._replace(rate=queue.other), after))
+        for edge, after in events:
+            if after != updates or edge.resets or edge.restart or edge.clock is not None:
+                yield edge, after
 
-    def _weigh(self, rate: RationalFunction, *chances: RationalFunction) -> RationalFunction:
-        return prod((p for p in chances if not p.equals(1)), start=rate)
 
-    def moves(self, here: _Situation) -> Iterator[tuple[_Event, _Situation]]:
-        """Each event, once for each way in which the clocks that it starts can start."""
-        for rate, (updates, clocks), resets in self._events(here):
-            times = [self.arrival, *[self.service] * (len(clocks) - 1)]
-            starts = {i: times[i].start for i, phase in enumerate(clocks) if phase is None}
-            for phases in product(*starts.values()):
-                chosen = dict(zip(starts, phases, strict=True))
-                after = _Situation(updates, tuple(chosen.get(*pair) for pair in enumerate(clocks)))
-                if resets or after != here:
-                    weighted = self._weighted(rate, *(starts[i][chosen[i]] for i in starts))
-                    yield _Event(weighted, after, resets), after
-
-    def state(self, situation: _Situation) -> State:
-        """The updates, and then the phase of each time that has more than one."""
-        updates, (clock, *serving) = situation
-        name: list[int | str | None] = [len(updates)]
-        if self.queue.other:
-            name = ["ours" if is_ours else "theirs" for is_ours in updates] or ["idle"]
-        if len(self.arrival.moves) > 1:
-            name.append(clock)
-        if len(self.service.moves) > 1:
-            name += serving or [0]
-        return tuple(part or 0 for part in name)
+def _stage_count(time: TimeDistribution | None) -> int:
+    return sum(len(t.phases.moves) if t.phases else 1 for t in time.summands) if time else 1
 
 
 def queue_as_shs(queue: Queue) -> HybridSystem:
-    assert queue.arrival and queue.arrival.phases and queue.service.phases and queue.capacity
-    arrival, service, capacity = queue.arrival.phases, queue.service.phases, queue.capacity
+    """In the form that the solvers read, with the phases of its times in the state."""
+    capacity = queue.capacity or 1
+    arrival, service = _stage_count(queue.arrival), _stage_count(queue.service)
     if queue.rule == "window":
-        busy = sum(len(service.moves) ** n for n in range(1, capacity + 1))
+        busy = sum(service**n for n in range(1, capacity + 1))
     else:
-        busy = len(service.moves) * (2 ** (capacity + 1) - 2 if queue.other else capacity)
-    check_size((busy + 1) * len(arrival.moves), busy * len(arrival.moves))
-    built = _Construction(queue, arrival, service)
-    graph = explore([_Situation((), (min(arrival.start),))], built.moves)
-    edges = (
-        Edge(built.state(here), built.state(after), event.rate, event.resets)
-        for here in sorted(graph, key=lambda each: (len(each.updates), each))
-        for event, after in graph[here]
-    )
-    return assemble(ages_of(queue), edges, "monitor")
+        busy = service * (2 ** (capacity + 1) - 2 if queue.other else capacity)
+    check_size((busy + 1) * arrival, busy * arrival)
+    built = _Construction(queue)
+    graph = explore([() if queue.arrival else (True,)], built.moves)
+    order = sorted(graph, key=lambda updates: (len(updates), updates))
+    edges = [edge for updates in order for edge, _ in graph[updates]]
+    written = replace(numbered(ages_of(queue), edges, "monitor"), clocks=tuple(built.clocks))
+    return reduced(recurrent_part(written))

@@ -91,12 +91,15 @@ class Formula:
         return ordered_terms(self.expr, self.variables)
 
     def pieces(self) -> list["Piece"]:
-        """The pieces of a piecewise formula, each up to a point; empty for any other formula."""
+        """The pieces of a piecewise formula, each up to a point; empty for any other formula.
+
+        The last piece ends too if the formula has only the first pieces.
+        """
         if not isinstance(self.expr, sp.Piecewise):
             return []
-        *bounds, last = (where for _, where in self.expr.args)
+        bounds = [where for _, where in self.expr.args if where != sp.true]
         is_ours = all(isinstance(each, sp.StrictLessThan | sp.StrictGreaterThan) for each in bounds)
-        if last != sp.true or not is_ours or len({each.lts for each in bounds}) != 1:
+        if not is_ours or len({each.lts for each in bounds}) != 1:
             return []
         ends = [None, *(each.gts for each in bounds), None]
         return [

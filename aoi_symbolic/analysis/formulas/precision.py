@@ -11,6 +11,7 @@ from ...analysis.quantities import formula_of, formula_with_convergence
 from ...analysis.short_forms import conditions
 from ...analysis.short_forms.formulas import short_form
 from ...distributions.abilities import Rational
+from ...distributions.curve_value import CurveValue
 from ...distributions.record import LawRecord
 from ...errors import AoiError, AoiWarning, CancellationWarning
 from ...spec.parameters.domain import solutions_of
@@ -71,6 +72,8 @@ def checked_formula(
 def exact_number(quantity: Quantity, law: LawRecord, form: str) -> Formula | None:
     """None if it has no closed form. That of a rational distribution is as short as it gets."""
     formula = formula_of(quantity, law)
+    if formula is not None and formula.expr.has(CurveValue):
+        return None
     if formula is None or form != "short" or isinstance(law.distribution, Rational):
         return formula
     return short_form(formula, law.domain)

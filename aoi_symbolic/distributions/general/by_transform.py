@@ -1,133 +1,93 @@
-"""A distribution whose transform is written in the transform of one general time."""
+"""A distribution that is known by a transform with delays, or with powers that are no integers."""
 
+from abc import abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from math import factorial
-from typing import Any
+from typing import Any, Protocol
 
 import sympy as sp
 
-from ...algebra.constants import NamedRoot, real_valued
-from ...algebra.fields import Field, in_lowest_terms
 from ...algebra.formulas.digits import to_digits
 from ...algebra.formulas.formula import Formula, term_count
 from ...algebra.formulas.term_order import Variables
-from ...algebra.precision import Context, working_digits
-from ...algebra.rational_function import RationalFunction
-from ...algebra.symbols import s, x
+from ...algebra.precision import Context
+from ...algebra.symbols import x
 from ..abilities import Counter, SecondDensity
 from ..base import NoClosedForm, TooSmall
-from .decay import decay_rate
-from .distribution import GeneralDistribution
-from .fourier import FourierSeries
-from .method_of_steps import DelayedTerms, steps_of
+from .distribution import GeneralDistribution, SystemT
+from .fourier import FourierByDelays, FourierSeries
+from .method_of_steps import DelayedTerms
+from .numeric_transform import NumericTransform, Support
 from .poisson_counts import PoissonCounts
 from .step_formulas import step_formula
 from .step_values import StepValues
-from .transform import QueueTransform
 
 _CHEAP_STEPS, _MOST_STEPS, _STEPS_IN_A_FORMULA = 100, 300_000, 3000
 _STEPS_IN_A_CHECK = 300
-_STEPS_FOR_A_SAMPLE = 5
-"""A value of the transform costs as much as so many terms of the steps."""
 
 
-def _inverted(aliases: dict[sp.Symbol, sp.Symbol]) -> dict[sp.Symbol, sp.Symbol]:
-    return {alias: symbol for symbol, alias in aliases.items()}
+class Stepper(Protocol):
+    """A method that works its way out from x = 0, and so is right at kinks and atoms too."""
+
+    @property
+    def support(self) -> Support: ...
+
+    @property
+    def kinks(self) -> Callable[[Fraction], list[Fraction]]: ...
+
+    @property
+    def smooth_interval(self) -> Callable[[Fraction], Fraction]: ...
+
+    def cost(self, point: Fraction, digits: int) -> int:
+        """Roughly the work for a value, in terms of the method of steps."""
+
+    def at(self, context: Context, curve: str, point: Fraction, digits: int) -> Any: ...
 
 
-def _as_variable(point: sp.Expr) -> sp.Symbol | None:
-    return point if point.is_Symbol else None
+def variables_at(point: sp.Expr) -> Variables:
+    return Variables(point if point.is_Symbol else None)
 
 
 @dataclass(frozen=True, eq=False)
-class TransformDistribution(GeneralDistribution):
-    written: QueueTransform
+class TransformDistribution(GeneralDistribution[SystemT]):
+    @property
+    @abstractmethod
+    def numerics(self) -> NumericTransform: ...
 
     @property
-    def correction(self) -> str:
-        return self.written.correction
+    @abstractmethod
+    def steps(self) -> DelayedTerms | None:
+        """The inverse transform for every x, if the method of steps has a formula for it."""
 
-    def _real(self, expr: sp.Expr) -> sp.Expr:
-        """The expression with the values of its named constants put in."""
-        whole = self.written.with_constants(expr)
-        return real_valued(whole) if whole.is_number else whole
-
-    def _aliases(self, point: sp.Expr) -> dict[sp.Symbol, sp.Symbol]:
-        """For the user's symbols that have the name of one of our constants, such as sigma."""
-        return {
-            v: sp.Dummy(positive=True) for v in point.free_symbols & self.written.constants.keys()
-        }
-
-    def _from_series(self, field: Field, parts: list[RationalFunction]) -> sp.Expr:
-        whole = self._real(sp.Add(*map(field.expr, parts)))
-        is_in_radicals = not (self.written.shifts or whole.has(NamedRoot))
-        return in_lowest_terms(whole) if is_in_radicals else whole
-
-    def transform(self, point: sp.Expr) -> sp.Expr:
-        symbols = point.free_symbols
-        if aliases := self._aliases(point):
-            return self.transform(point.xreplace(aliases)).xreplace(_inverted(aliases))
-        if point == sp.oo:
-            return self.atom
-        if (
-            symbols - set(self.queue.ring.parameters)
-            or not point.is_rational_function()
-            or not point.is_real
-        ):
-            return self.written.with_constants(self.written.explicit.xreplace({s: point}))
-        field, rows = self.written.series(point, 1)  # The formula may be 0/0 there.
-        return self._from_series(field, [row[0] for row in rows])
-
-    @cached_property
-    def _known_moments(self) -> dict[int, sp.Expr]:
-        return {0: sp.S.One}
-
-    def moment(self, order: int) -> sp.Expr:
-        if order not in self._known_moments:
-            field, rows = self.written.series(sp.S.Zero, order + 1)
-            parts = [row[order] * ((-1) ** order * factorial(order)) for row in rows]
-            self._known_moments[order] = self._from_series(field, parts)
-        return self._known_moments[order]
-
-    def variance(self) -> sp.Expr:
-        field, rows = self.written.series(sp.S.Zero, 3)
-        if len(rows) > 1:
-            return self.moment(2) - self.moment(1) ** 2
-        _, first, second = rows[0]
-        return self._from_series(field, [2 * second - first * first])
+    def written_out(self, expr: sp.Expr) -> sp.Expr:
+        """An expression from the `steps`, with the values of its named constants put in."""
+        return expr
 
     # The closed form.
 
-    @cached_property
-    def _steps(self) -> DelayedTerms | None:
-        return steps_of(self.written)
-
     @property
     def has_closed_form(self) -> bool:
-        return self._steps is not None
+        return self.steps is not None
 
     def atoms(self) -> dict[sp.Expr, sp.Expr]:
-        masses = self._steps.atoms if self._steps else {}
-        return {at: self._real(mass) for at, mass in masses.items()}
+        masses = self.steps.atoms if self.steps else {}
+        return {at: self.written_out(mass) for at, mass in masses.items()}
 
     def closed_form(self, curve: str, point: sp.Expr) -> Formula:
-        if self._steps is None:
+        if self.steps is None:
             raise self.no_closed_form(curve)
-        if aliases := self._aliases(point):
-            formula = self.closed_form(curve, point.xreplace(aliases)).expr
-            return Formula(formula.xreplace(_inverted(aliases)), Variables(_as_variable(point)))
-        if point.is_Rational and not self.queue.ring.parameters:
+        if point.is_Rational and not self.system.ring.parameters:
             at = Fraction(point.p, point.q)
-            if self._values.cost(at, 30, in_a_formula=True) > _STEPS_IN_A_FORMULA:
+            if self._step_values.cost(at, 30, in_a_formula=True) > _STEPS_IN_A_FORMULA:
                 raise NoClosedForm(f"the formula of the {curve} has too many terms there.")
             if at in (0, *self.kinks(at)) and not self.value(curve, at, 5):
                 return Formula(sp.S.Zero)  # Its terms may cancel in a way that SymPy cannot see.
-        formula = self._real(step_formula(self._steps, curve, point))
-        return Formula(formula, Variables(_as_variable(point)))
+        return Formula(
+            self.written_out(step_formula(self.steps, curve, point)), variables_at(point)
+        )
 
     def is_longer(self, kind: str, terms: int) -> bool:
         if kind in ("pdf", "ccdf"):
@@ -138,10 +98,10 @@ class TransformDistribution(GeneralDistribution):
         """A value of the density by the method of steps, summed in numbers and not from the
         formula.
         """
-        if self._steps is None:
+        if self.steps is None:
             return None
         point = Fraction(to_digits(self.scale * Fraction(1237, 1000), 2))
-        while self._values.cost(point, 30, in_a_formula=True) > _STEPS_IN_A_CHECK:
+        while self._step_values.cost(point, 30, in_a_formula=True) > _STEPS_IN_A_CHECK:
             if (point := Fraction(to_digits(point / 3, 2))) <= min(
                 self.kinks(3 * point), default=point
             ):
@@ -151,47 +111,49 @@ class TransformDistribution(GeneralDistribution):
     # Values.
 
     @cached_property
-    def _values(self) -> StepValues:
-        assert self._steps is not None
-        return StepValues(self._steps, self.written.constants)
+    def _step_values(self) -> StepValues:
+        assert self.steps is not None
+        return StepValues(self.steps)
 
     @cached_property
-    def _decay(self) -> Decimal:
-        with working_digits(30) as context:
-            return Decimal(context.nstr(decay_rate(context, self.written), 28))
+    def stepper(self) -> Stepper | None:
+        if self.steps:
+            return self._step_values
+        return FourierByDelays(self.numerics) if self.numerics.delays else None
 
     def decay(self, context: Context) -> Any:
-        return context.inf if self.support[1] is not None else context.mpf(str(self._decay))
+        return context.inf if self.support[1] is not None else context.mpf(str(self.numerics.decay))
 
     @cached_property
     def _fourier(self) -> FourierSeries:
-        return FourierSeries(self.written, self._decay)
+        return FourierSeries(self.numerics)
 
     def mixed_poisson(self, rate: Fraction) -> Counter:
-        return PoissonCounts(self.written, rate)
+        return PoissonCounts(self.numerics, rate)
 
     @cached_property
-    def support(self) -> tuple[Fraction, Fraction | None]:
-        return self._values.support if self._steps else (Fraction(), None)
+    def support(self) -> Support:
+        return self.stepper.support if self.stepper else (Fraction(), None)
 
     def kinks(self, end: Fraction) -> list[Fraction]:
-        return self._values.kinks(end) if self._steps else []
+        return self.stepper.kinks(end) if self.stepper else []
 
     def number(self, context: Context, curve: str, x: Fraction, digits: int) -> Any:
-        if self.written.loops and x > 10**12 and context.convert(x) * self.decay(context) > 1e17:
+        is_cheap = self.stepper and self.stepper.cost(x, digits) <= _CHEAP_STEPS
+        if x > 10**12 and not is_cheap and context.convert(x) * self.decay(context) > 1e17:
             if curve == "cdf":
                 return context.one
             raise TooSmall
-        if self._steps is None:
+        if self.stepper is None:
             return self._fourier.value(context, curve, x, digits)
-        cost, smooth = self._values.cost(x, digits), self._values.smooth_interval(x)
-        if cost > _CHEAP_STEPS and smooth > 0:
+        cost = self.stepper.cost(x, digits)
+        if not is_cheap and (smooth := self.stepper.smooth_interval(x)) > 0:
             # More steps cancel more, and so each needs more digits too.
-            most = min(cost + cost**2 // 500, _MOST_STEPS) // _STEPS_FOR_A_SAMPLE
+            most = min(cost + cost**2 // 500, _MOST_STEPS) // self.numerics.cost
             with suppress(ArithmeticError):
                 return self._fourier.value(context, curve, x, digits, smooth, most)
         if cost > _MOST_STEPS:
             raise ArithmeticError(
                 "the method of steps would need too many terms to reach that point"
             )
-        return self._values.value(context, curve, x, digits)
+        return self.stepper.at(context, curve, x, digits)

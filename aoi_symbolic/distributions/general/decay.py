@@ -26,20 +26,18 @@ def decay_rate(context: Context, transform: QueueTransform) -> Any:
         removable = [value_at(context, point, values) for point in transform.removable]
         for base in transform.denominators():
             if not base.has(*transform.shifts):
-                poles = _left_roots(context, base, values)
+                zeros = polynomial_zeros(context, base, values)
+                poles = [context.re(z) for z in zeros if context.re(z) < 0]
                 rates += [-z for z in poles if not any(context.almosteq(z, p) for p in removable)]
         return min([*rates, *(_first_zero(context, transform, loop) for loop in transform.loops)])
 
 
-def _left_roots(context: Context, base: sp.Expr, values: Any) -> list[Any]:
-    """The real parts of the polynomial's roots in the left half-plane."""
+def polynomial_zeros(context: Context, base: sp.Expr, values: Any) -> list[Any]:
     poly = sp.Poly(sp.together(base).as_numer_denom()[0], s)
     coefficients = [value_at(context, c, values) for c in poly.all_coeffs()]
     if len(coefficients) == 2:
-        roots = [-coefficients[1] / coefficients[0]]
-    else:
-        roots = [*complex_roots(context, context.prec, tuple(coefficients))]
-    return [context.re(z) for z in roots if context.re(z) < 0]
+        return [-coefficients[1] / coefficients[0]]
+    return [*complex_roots(context, context.prec, tuple(coefficients))]
 
 
 def _first_zero(context: Context, transform: QueueTransform, loop: Loop) -> Any:

@@ -1,4 +1,4 @@
-"""The values, quantiles and figures of the distributions of queues with general times."""
+"""The values, quantiles and figures of the distributions of models with general times."""
 
 from abc import abstractmethod
 from bisect import bisect_left
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import sympy as sp
 
@@ -19,6 +19,7 @@ from ...algebra.precision import Context, working_digits
 from ...errors import AoiError
 from ...spec.parameters.domain import Substitution
 from ...spec.queue import Queue
+from ...spec.shs.system import HybridSystem
 from ..abilities import HasSecondDensity, NonRational
 from ..base import Distribution, NoClosedForm, TooSmall
 from .chebyshev_tables import smooth_curve
@@ -30,13 +31,15 @@ _FIGURE_DIGITS = 7
 _WORTH_A_FIT = 30
 """Past so many points between two kinks, a figure takes them from a fitted series."""
 
+SystemT = TypeVar("SystemT", Queue, HybridSystem)
+
 
 @dataclass(frozen=True, eq=False)
-class GeneralDistribution(NonRational, HasSecondDensity):
-    queue: Queue
+class GeneralDistribution(NonRational, HasSecondDensity, Generic[SystemT]):
+    system: SystemT
     metric: str
-    solve: Callable[[Queue, str], Distribution]
-    """The solver, which is called again when values change the queue."""
+    solve: Callable[[SystemT, str], Distribution]
+    """The solver, which is called again when values change the system."""
 
     @abstractmethod
     def number(self, context: Context, curve: str, x: Fraction, digits: int) -> Any:
@@ -51,7 +54,7 @@ class GeneralDistribution(NonRational, HasSecondDensity):
         """The least and the greatest value. None stands for no bound."""
         return Fraction(), None
 
-    # The queue.
+    # The system.
 
     @property
     def atom(self) -> sp.Expr:
@@ -59,19 +62,19 @@ class GeneralDistribution(NonRational, HasSecondDensity):
 
     @property
     def is_fully_specified(self) -> bool:
-        return self.queue.is_fully_specified
+        return self.system.is_fully_specified
 
     def example(self) -> Distribution:
-        return self if self.is_fully_specified else self.solve(self.queue.example(), self.metric)
+        return self if self.is_fully_specified else self.solve(self.system.example(), self.metric)
 
     def substituted(self, change: Substitution) -> Distribution:
-        return self.solve(self.queue.substituted(change), self.metric)
+        return self.solve(self.system.substituted(change), self.metric)
 
     def at_zero_rates(self, place: str) -> Distribution:
         return self
 
     def refusal(self, what: str, remedy: str) -> AoiError:
-        times = " and ".join(t.text for t in self.queue.times.values() if not t.is_exponential)
+        times = " and ".join(t.text for t in self.system.times.values() if not t.is_exponential)
         reason = f"with the distribution {times[:120]}" if times else "in this queue"
         return AoiError(
             f"{what} is not available {reason}, because the transform is not rational. {remedy}"
@@ -90,7 +93,7 @@ class GeneralDistribution(NonRational, HasSecondDensity):
         return kind in formulas and term_count(formulas[kind](), terms) > terms
 
     def decays_faster(self, rate: sp.Expr) -> sp.Basic:
-        if rate.free_symbols or self.queue.ring.parameters or not self.is_fully_specified:
+        if rate.free_symbols or self.system.ring.parameters or not self.is_fully_specified:
             return sp.Symbol("the tail falls fast enough")
         with working_digits(40) as context:
             margin = 1 + context.mpf(10) ** -20  # At the decay itself the transform has a pole.
@@ -101,10 +104,14 @@ class GeneralDistribution(NonRational, HasSecondDensity):
 
     def value(self, curve: str, x: Fraction, digits: int) -> Decimal:
         start, end = self.support
-        if x < start or (x == 0 and curve != "pdf"):
-            return Decimal(_OUTSIDE[curve][0])
         if end is not None and x >= end:
             return Decimal(_OUTSIDE[curve][1])
+        if x < start or (x == 0 and curve != "pdf" and self.atom == 0):
+            return Decimal(_OUTSIDE[curve][0])
+        if x == 0 and curve != "pdf":
+            return decimal_of(
+                converged_value(self.atom if curve == "cdf" else 1 - self.atom, digits + 2)
+            )
         with working_digits(digits + 5) as context:
             try:
                 value = self.number(context, curve, x, digits + 1)

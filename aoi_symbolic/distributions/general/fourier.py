@@ -4,47 +4,90 @@ Three things guard a value. The line passes near the saddle point, so that the e
 even far in a tail. The series runs past every frequency at which the distribution can still
 oscillate, since two sums that both stop short of one agree, and are both wrong. And two sums of
 different lengths have to agree.
+
+Nearby points share the samples on one line. At a kink the series would converge too slowly, so
+`FourierByDelays` first splits the transform by its delays, whose coefficients have smooth inverses.
 """
 
 import math
-from collections.abc import Callable
-from decimal import Decimal
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
-from typing import Any
+from operator import mul
+from typing import Any, NamedTuple
 
-import sympy as sp
-
-from ...algebra.closures import Function, closure
-from ...algebra.evaluation import value_at
+from ...algebra.delay_series import sums_of
 from ...algebra.precision import Context
-from ...algebra.symbols import s
-from .transform import Loop, QueueTransform
+from .numeric_transform import NumericTransform
 
 _MOST_SAMPLES, _MOST_GUARD, _ATTEMPTS = 60_000, 4000, 5
+_MOST_DELAYS, _MOST_AIM = 2000, 400
 _FAR = 300
-"""The density at 0 is read from the transform at 10 to this power, and at its square."""
+"""A limit at 0 is read from the transform at 10 to this power, and at higher powers of that."""
+
+Parts = Callable[[Any], Mapping[int, Any]]
+"""A transform, as its coefficient at each delay."""
 
 
 class _Cancels(ArithmeticError):
     """The transform needs more working digits."""
 
 
+class _Line(NamedTuple):
+    """The samples of a transform for the points up to `reach`, which is half of the period."""
+
+    digits: int
+    reach: Any
+    real_part: Any
+    samples: list[Mapping[int, Any]]
+    starts: tuple[int, int]
+    """The two lengths from which on the partial sums are averaged."""
+    saddle: Any
+    aliases: Mapping[int, Any]
+    """Times exp(saddle * x), these bound the error that comes from the later periods."""
+
+    def inverse(self, context: Context, delay: int, point: Fraction) -> tuple[Any, Any]:
+        """The inverse of one coefficient, and an estimate of its error.
+
+        The terms turn by the factor z. An average with the binomial weights of (shift - z)**order
+        removes that oscillation from the partial sums, and at z = -1 it is Euler's.
+        """
+        with context.workdps(self.digits):
+            x, order = context.convert(point), len(self.samples) - 1 - self.starts[1]
+            z = context.expjpi(x / self.reach)
+            powers = list(accumulate([z] * len(self.samples), mul, initial=context.one))
+            terms = [
+                row.get(delay, 0) * power for row, power in zip(self.samples, powers, strict=False)
+            ]
+            sums = list(accumulate(terms[1:], initial=terms[0] / 2))
+            weights = [(-1) ** j * math.comb(order, j) * powers[j] for j in range(order, -1, -1)]
+            scale = context.exp(self.real_part * x) / self.reach / (1 - z) ** order
+            rough, fine = ((context.fdot(weights, sums[n:]) * scale).real for n in self.starts)
+            alias = self.aliases.get(delay, 0) * context.exp(self.saddle * x)
+            return fine, abs(rough - fine) + alias
+
+
 class FourierSeries:
-    """Every parameter is a number."""
+    def __init__(self, transform: NumericTransform) -> None:
+        self._transform = transform
+        self._function = lru_cache(maxsize=16)(self._of_the_curve)
+        self._line, self._frequency = (
+            lru_cache(maxsize=128)(f) for f in (self._sampled, self._highest)
+        )
+        self._ratio = 1 + Fraction(1, max(2, int(transform.sharpness)))
 
-    def __init__(self, transform: QueueTransform, decay: Decimal) -> None:
-        self._transform, self._decay = transform, decay
-        self._function = cache(self._closure)
-
-    def _closure(self, curve: str, context: Context, bits: int) -> Function:
+    def _of_the_curve(self, curve: str, end: int, context: Context, bits: int) -> Parts:
         """The Laplace transform of the curve, at the present precision."""
-        values = {v: value_at(context, e, {}) for v, e in self._transform.constants.items()}
-        law = closure(self._transform.explicit, s, context, values)
+        law = self._transform.function(context)
         if curve == "pdf":
-            return law
-        return (lambda z: law(z) / z) if curve == "cdf" else (lambda z: (1 - law(z)) / z)
+            return lambda z: {0: law(z)}
+        return lambda z: {0: (law(z) if curve == "cdf" else 1 - law(z)) / z}
+
+    def _reach(self, point: Fraction) -> Fraction:
+        """The next power of the ratio. A sharp time needs a line that is nearer to its own."""
+        logarithm = math.log(point.numerator) - math.log(point.denominator)
+        return self._ratio ** math.ceil(logarithm / math.log(self._ratio))
 
     def value(
         self,
@@ -57,99 +100,187 @@ class FourierSeries:
     ) -> Any:
         """With delays, the last `smooth` units of time before the point have only mild kinks."""
         if not point:
-            return self._density_at_zero(context, digits)
-        aim, guard = digits + 3, 20
-        for _ in range(_ATTEMPTS):
-            frequency = self._reach(context, context.convert(smooth or point), aim)
-            order = math.ceil(1.5 * aim)
-            first = order // 2 + int(frequency * context.convert(point) / context.pi)
-            first += int(order * max(self._transform.time.sharpness - 2, 0) / 4)
-            second = first + (max(order // 4, 4) if smooth is None else first // 2)
-            if second + order > most:
-                break
-            while guard < _MOST_GUARD:
-                try:
-                    with context.workdps(32 * math.ceil((2 * aim + guard) / 32)):
-                        value, error = self._sum(context, curve, point, aim, order, (first, second))
-                    break
-                except _Cancels:
-                    guard *= 3
-            else:
-                break
-            if error < value * context.mpf(10) ** -digits:
-                return value
-            missing = context.mag(error / value) // 3 + digits if value > error else aim
-            aim += max(missing + 2, aim // 4)
-        raise ArithmeticError("its transform cannot be inverted to that accuracy there")
+            return self._at_start(context, "pdf", 0, 0, digits)
+        reach = self._reach(point)
 
-    def _sum(
+        def attempt(aim: int) -> tuple[Any, Any]:
+            span = reach if smooth is None else self._reach(smooth) / self._ratio
+            starts = self._starts(aim, reach, self._frequency(context, span, aim), smooth)
+            if starts[1] + _order(aim) > most:
+                raise ArithmeticError("its transform cannot be inverted to that accuracy there")
+            return self._line(context, curve, 0, reach, aim, starts).inverse(context, 0, point)
+
+        return _to_digits(context, attempt, digits, digits + 3)
+
+    def _highest(self, context: Context, span: Fraction, aim: int) -> Any:
+        """A frequency above which no pole is near enough to the imaginary axis to count."""
+        x = context.convert(span)
+        left = (
+            -context.mpf(str(self._transform.decay))
+            - aim * context.ln10 * self._ratio.numerator / self._ratio.denominator / x
+        )
+        return self._transform.highest_pole(context, left, context.pi / x, True)
+
+    def _starts(
+        self, aim: int, reach: Fraction, frequency: Any, smooth: Fraction | None
+    ) -> tuple[int, int]:
+        order = _order(aim)
+        first = order // 2 + int(frequency * reach.numerator / reach.denominator / math.pi)
+        first += int(order * max(self._transform.sharpness - 2, 0) / 4)
+        return first, first + (max(order // 4, 4) if smooth is None else first // 2)
+
+    def _sampled(
         self,
         context: Context,
         curve: str,
-        point: Fraction,
+        end: int,
+        reach: Fraction,
         aim: int,
-        order: int,
         starts: tuple[int, int],
-    ) -> tuple[Any, Any]:
-        """The value, and an estimate of its error. `aim` is in digits below Chernoff's bound."""
-        function, x = self._function(curve, context, context.prec), context.convert(point)
-        edge = context.zero if curve == "cdf" else -context.mpf(str(self._decay))
-        saddle, height = _saddle(context, function, edge, x)
+    ) -> _Line:
+        """`aim` is in digits below Chernoff's bound."""
+        guard = 20
+        while guard < _MOST_GUARD:
+            try:
+                with context.workdps(32 * math.ceil((2 * aim + guard) / 32)):
+                    return self._samples(context, curve, end, context.convert(reach), aim, starts)
+            except (_Cancels, ZeroDivisionError):
+                guard *= 3
+        raise ArithmeticError("its transform cannot be inverted to that accuracy there")
+
+    def _samples(
+        self, context: Context, curve: str, end: int, x: Any, aim: int, starts: tuple[int, int]
+    ) -> _Line:
+        function = self._function(curve, end, context, context.prec)
+        saddle, sizes = self._anchor(context, curve, function, x)
         line = saddle + aim * context.ln10 / 2 / x
-        samples = [
-            function(context.mpc(line, k * context.pi / x)).real
-            for k in range(starts[1] + order + 1)
-        ]
         with context.extradps(32):
-            check = self._function(curve, context, context.prec)(line)
-        if not abs(check - samples[0]) < check * context.mpf(10) ** (-3 * aim // 2):
+            check = self._function(curve, end, context, context.prec)(line)
+        first, tolerance = function(line), context.mpf(10) ** (-3 * aim // 2)
+        if any(abs(c - first.get(t, 0)) > tolerance * sizes.get(t, 0) for t, c in check.items()):
             raise _Cancels
-        samples[0] /= 2
-        sums = list(accumulate(-sample if k % 2 else sample for k, sample in enumerate(samples)))
-        weights = [math.comb(order, j) for j in range(order + 1)]
-        scale = context.ldexp(context.exp(line * x) / x, -order)
-        rough, fine = (context.fdot(weights, sums[start:]) * scale for start in starts)
-        aliases = context.exp(height) * (abs(saddle) + 1 / x) * context.mpf(10) ** -aim
-        return fine, abs(rough - fine) + 10 * self._transform.time.sharpness * aliases
+        heights = (k * context.pi / x for k in range(1, starts[1] + _order(aim) + 1))
+        samples = [first, *(function(context.mpc(line, height)) for height in heights)]
+        share = 10 * self._transform.sharpness * (abs(saddle) + 1 / x) * context.mpf(10) ** -aim
+        aliases = {t: share * size for t, size in sizes.items()}
+        return _Line(context.dps, x, line, samples, starts, saddle, aliases)
 
-    def _reach(self, context: Context, x: Any, aim: int) -> Any:
-        """A frequency above which no pole is near enough to the imaginary axis to count at x."""
-        left = -context.mpf(str(self._decay)) - aim * context.ln10 / x
-        heights = (self._highest_pole(context, loop, left, x) for loop in self._transform.loops)
-        return max(heights, default=context.zero)
+    def _anchor(
+        self, context: Context, curve: str, function: Parts, x: Any
+    ) -> tuple[Any, Mapping[int, Any]]:
+        """A real point to the right of all singularities, and the size of the transform there."""
+        edge = context.zero if curve == "cdf" else -context.mpf(str(self._transform.decay))
+        saddle = _saddle(context, lambda z: function(z)[0], edge, x)
+        return saddle, function(saddle)
 
-    def _highest_pole(self, context: Context, loop: Loop, left: Any, x: Any) -> Any:
-        """A pole needs the gain 1: first its size, which falls with the height, then its phase."""
-        time, shift = self._transform.time, value_at(context, loop.shift, {})
-        top, bottom = (sp.Poly(part, s) for part in loop.gain.as_numer_denom())
-        factor = value_at(context, top.LC() / bottom.LC(), {})
-        poles = [-value_at(context, bottom.nth(0) / bottom.LC(), {})] if bottom.degree() else []
-        real_parts = [left, left / 2, 0, *(pole for pole in poles if left < pole < 0)]
+    def _at_start(self, context: Context, curve: str, end: int, delay: int, digits: int) -> Any:
+        """The limit of the "pdf" or the "cdf" at a delay, from that of the transform for large s.
 
-        def size(real: Any, height: Any) -> Any:
-            distance = context.fprod(context.hypot(real - pole, height) for pole in poles)
-            return abs(factor) * time.bound(context, real + shift, height) / distance
-
-        height = context.pi / x
-        while height * x < 1e30 and any(size(real, height) > 1 for real in real_parts):
-            height *= 1.2
-        # Each loop is a renewal equation, whose phase has to turn once before it has such a pole.
-        return 0 if height * time.phase_slope(context, left + shift) < 1 else height
-
-    def _density_at_zero(self, context: Context, digits: int) -> Any:
-        """The limit of s times the transform, which goes as a power of s."""
+        Without its atom, s times the transform goes as a power of s.
+        """
         with context.workdps(8 * _FAR + digits):
-            function, far = self._function("pdf", context, context.prec), context.mpf(10) ** _FAR
-            first, second = (point * function(point) for point in (far, far**2))
+            function, far = (
+                self._function("pdf", end, context, context.prec),
+                context.mpf(10) ** _FAR,
+            )
+            near, middle, atom = (function(far**n).get(delay, 0) for n in (1, 2, 4))
+            if curve == "cdf":
+                return atom if abs(atom - middle) < abs(atom) / 2 else context.zero
+            first, second = far * (near - atom), far**2 * (middle - atom)
+            if abs(second) <= abs(atom) / far**4 or 2 * abs(second) < abs(first):
+                return context.zero
             if abs(second - first) < abs(first) * context.mpf(10) ** -digits:
                 return second
-            if not first / 2 < second < 2 * first:
-                return context.inf if second > first else context.zero
-        raise ArithmeticError("its limit at 0 is approached too slowly")
+            if abs(second) > 2 * abs(first):
+                return context.inf * context.sign(second)
+        raise ArithmeticError("its limit there is approached too slowly")
 
 
-def _saddle(context: Context, function: Callable[[Any], Any], edge: Any, x: Any) -> tuple[Any, Any]:
-    """About where the convex log(F(z)) + z*x is least, at least 1/x from the edge; and that log."""
+class FourierByDelays(FourierSeries):
+    """The method of steps for any transform. Its error is absolute, so a tail needs more digits."""
+
+    def __init__(self, transform: NumericTransform) -> None:
+        super().__init__(transform)
+        self.support, self.kinks = transform.support, transform.kinks
+        self.smooth_interval = transform.smooth_interval
+        self._end = 1
+        """The length of the series in delays. It only grows, so that all points share its lines."""
+
+    def _of_the_curve(self, curve: str, end: int, context: Context, bits: int) -> Parts:
+        series = self._transform.by_delays(context, end)
+
+        def parts(z: Any) -> Mapping[int, Any]:
+            found = series(z).mapped(lambda c: c if z.imag else c.real)
+            return (found if curve == "pdf" else found.mapped(lambda c: c / z)).terms
+
+        return parts
+
+    def _anchor(
+        self, context: Context, curve: str, function: Parts, x: Any
+    ) -> tuple[Any, Mapping[int, Any]]:
+        """A coefficient has no fixed sign, so its size is taken off the real axis, with a margin."""
+        point = self._transform.growth + context.sqrt(1.01) / x
+        return point, {t: 1000 * abs(c) for t, c in function(context.mpc(point, 1 / x)).items()}
+
+    def _highest(self, context: Context, span: Fraction, aim: int) -> Any:
+        x = context.convert(span)
+        own = self._transform.highest_pole(
+            context, -2 * aim * context.ln10 / x, context.pi / x, False
+        )
+        return own + 2 * self._transform.growth
+
+    def cost(self, point: Fraction, digits: int) -> int:
+        aim = digits + self._transform.growth * float(min(point, 10**100))
+        count = len(sums_of(self._transform.delays, point, _MOST_DELAYS))
+        return int(aim * count * (self._transform.cost + count / 10))
+
+    def at(self, context: Context, curve: str, point: Fraction, digits: int) -> Any:
+        step, own = self._transform.step, "pdf" if curve == "pdf" else "cdf"
+        if point > self._end * step:
+            self._end = math.ceil(point / step * Fraction(5, 4))
+        end, delays = self._end, sums_of(self._transform.delays, point, _MOST_DELAYS + 1)
+        if len(delays) > _MOST_DELAYS:
+            raise ArithmeticError(
+                "the method of steps would need too many terms to reach that point"
+            )
+        at_once = self._at_start(context, own, end, point // step, digits) if point in delays else 0
+
+        def attempt(aim: int) -> tuple[Any, Any]:
+            if aim > _MOST_AIM:
+                raise ArithmeticError("its terms cancel by more digits than the precision allows")
+            with context.workdps(2 * aim):
+                total, error = context.convert(at_once), context.zero
+                for delay in (t for t in delays if t < point):
+                    reach = self._reach(point - delay)
+                    starts = self._starts(aim, reach, self._frequency(context, reach, aim), None)
+                    line = self._line(context, own, end, reach, aim, starts)
+                    value, its_error = line.inverse(context, delay // step, point - delay)
+                    total, error = total + value, error + its_error
+                return 1 - total if curve == "ccdf" else total, error
+
+        growth = self._transform.growth * float(end * step) / math.log(10)
+        return _to_digits(context, attempt, digits, digits + 8 + int(growth))
+
+
+def _order(aim: int) -> int:
+    return math.ceil(1.7 * aim)
+
+
+def _to_digits(
+    context: Context, attempt: Callable[[int], tuple[Any, Any]], digits: int, aim: int
+) -> Any:
+    """The aim rises until the error is small enough. Few aims occur, so that lines are shared."""
+    for _ in range(_ATTEMPTS):
+        value, error = attempt(aim := 4 * math.ceil(aim / 4))
+        if error <= value * context.mpf(10) ** -digits:
+            return value
+        missing = context.mag(error / value) // 3 + digits if value > error else aim
+        aim += 8 * math.ceil(max(missing + 2, aim // 4) / 8)
+    raise ArithmeticError("its transform cannot be inverted to that accuracy there")
+
+
+def _saddle(context: Context, function: Callable[[Any], Any], edge: Any, x: Any) -> Any:
+    """About where the convex log(F(z)) + z*x is least, at least 1/x from the edge."""
 
     @cache
     def height(steps: float) -> Any:
@@ -168,4 +299,4 @@ def _saddle(context: Context, function: Callable[[Any], Any], edge: Any, x: Any)
         best = min(
             (best - 2 * width, best - width, best, best + width, best + 2 * width), key=height
         )
-    return edge + best * context.sqrt(1.01) / x, height(best)
+    return edge + best * context.sqrt(1.01) / x

@@ -60,7 +60,7 @@ class InfiniteServerDistribution(InfiniteServerFormulas):
         return [t for t in own if 0 < t <= end]
 
     def decay(self, context: Context) -> Any:
-        rate = self._lam + (self.queue.service.decay if self.metric == "delivery_age" else 0)
+        rate = self._lam + (self.system.service.decay if self.metric == "delivery_age" else 0)
         return context.inf if rate == sp.oo else value_at(context, rate, {})
 
     @cached_property
@@ -69,7 +69,7 @@ class InfiniteServerDistribution(InfiniteServerFormulas):
 
         @cache
         def at_precision(context: Context, bits: int) -> list[Function]:
-            formulas = (self.queue.service.partial_moment(order, x) for order in (-1, 0, 1))
+            formulas = (self.system.service.partial_moment(order, x) for order in (-1, 0, 1))
             return [closure(formula, x, context) for formula in formulas]
 
         return at_precision
@@ -88,10 +88,10 @@ class InfiniteServerDistribution(InfiniteServerFormulas):
     def number(self, context: Context, curve: str, x: Fraction, digits: int) -> Any:
         if not x:
             return self._density_at_zero(context, digits)
-        mean = self.queue.service.mean.number() or Fraction(1)
+        mean = self.system.service.mean.number() or Fraction(1)
         sizes = (x / mean, Fraction(self._lam.p, self._lam.q) * mean)
         apart = sum(abs(n.numerator.bit_length() - n.denominator.bit_length()) for n in sizes)
-        phases = self.queue.service.phases
+        phases = self.system.service.phases
         # Near 0, and far out, the terms of F and of H cancel by a power of these sizes.
         guard = 15 + (2 + len(phases.moves) if phases else 2) * apart // 3
         z = 1 if self.metric == "age" else self._z_value(context, digits)

@@ -18,34 +18,35 @@ from ...algebra.formulas.formula import Formula
 from ...algebra.formulas.term_order import Variables
 from ...algebra.quadrature import Integral
 from ...algebra.symbols import fresh
+from ...spec.queue import Queue
 from .distribution import GeneralDistribution
 
 
 @dataclass(frozen=True, eq=False)
-class InfiniteServerFormulas(GeneralDistribution):
+class InfiniteServerFormulas(GeneralDistribution[Queue]):
     """`InfiniteServerDistribution` adds the values."""
 
     @cached_property
     def _lam(self) -> sp.Expr:
-        assert self.queue.arrival is not None
-        return (1 / self.queue.arrival.mean).expr()
+        assert self.system.arrival is not None
+        return (1 / self.system.arrival.mean).expr()
 
     def _variable(self, name: str, *around: sp.Expr) -> sp.Symbol:
-        return fresh(name, *self.queue.ring.parameters, *around, positive=True)
+        return fresh(name, *self.system.ring.parameters, *around, positive=True)
 
     def _f(self, y: sp.Expr) -> sp.Expr:
-        return self.queue.service.partial_moment(-1, y)
+        return self.system.service.partial_moment(-1, y)
 
     def _cdf(self, y: sp.Expr) -> sp.Expr:
-        return self.queue.service.partial_moment(0, y)
+        return self.system.service.partial_moment(0, y)
 
     def _r(self, y: sp.Expr) -> sp.Expr:
-        return sp.exp(sp.Mul(-1, self._lam, self.queue.service.partial_moment(1, y)))
+        return sp.exp(sp.Mul(-1, self._lam, self.system.service.partial_moment(1, y)))
 
     @cached_property
     def _delay_ends(self) -> list[sp.Expr]:
         """The ends of a uniform delay. Other delays have none."""
-        return [t for t, _ in self.queue.service.delays(sp.S.Zero)]
+        return self.system.service.ends
 
     def _over_all(self, integrand: sp.Expr, y: sp.Symbol) -> sp.Expr:
         """The integral from 0 on, with a term for each interval of a uniform delay."""
@@ -74,7 +75,7 @@ class InfiniteServerFormulas(GeneralDistribution):
             "age": order * y ** (order - 1),
             "delivery_age": y**order * self._f(y),
             "peak_age": self._lam * y**order * self._cdf(y) ** 2,
-            "interdelivery": factorial(order) * self.queue.service.partial_moment(order - 1, y),
+            "interdelivery": factorial(order) * self.system.service.partial_moment(order - 1, y),
         }
         if (self.metric, order) == ("interdelivery", 1):
             return 1 / (self._lam * self._z)
@@ -83,11 +84,14 @@ class InfiniteServerFormulas(GeneralDistribution):
 
     @cached_property
     def _mu_and_rho(self) -> tuple[sp.Expr, sp.Expr]:
-        mean = self.queue.service.mean.expr()
+        mean = self.system.service.mean.expr()
         return sp.factor(1 / mean), sp.factor(self._lam * mean)
 
     def moment(self, order: int) -> sp.Expr:
-        is_in_gammas = self.queue.service.is_exponential and self.metric in ("age", "interdelivery")
+        is_in_gammas = self.system.service.is_exponential and self.metric in (
+            "age",
+            "interdelivery",
+        )
         if order == 1 and is_in_gammas:
             mu, rho = self._mu_and_rho
             scale = sp.exp(rho) * power(rho, -rho)
@@ -103,7 +107,7 @@ class InfiniteServerFormulas(GeneralDistribution):
         y, u = (self._variable(name, point) for name in "yu")
         if point in (0, sp.oo):
             return sp.S(1 if point == 0 else 0)
-        if self.metric == "age" and self.queue.service.is_exponential:
+        if self.metric == "age" and self.system.service.is_exponential:
             mu, rho = self._mu_and_rho
             order = rho + point / mu
             return 1 - point * sp.exp(rho) * power(rho, -order) * _lower(order, rho) / mu
@@ -112,7 +116,7 @@ class InfiniteServerFormulas(GeneralDistribution):
         if (
             self.metric == "interdelivery"
         ):  # Its density is an integral too, so the two are swapped.
-            weight = self.queue.service.discounted_cdf(point, y)
+            weight = self.system.service.discounted_cdf(point, y)
             return self._lam * self._over_all(weight * self._cdf(y) * self._r(y), y) / self._z
         front, density = self._density(y, u).as_independent(y, as_Add=False)
         return front * self._over_all(sp.exp(-point * y) * density, y)
@@ -155,7 +159,7 @@ class InfiniteServerFormulas(GeneralDistribution):
         is_bounded = self._delay_ends and self.metric == "delivery_age"
         if is_bounded and (point - self._delay_ends[1]).is_nonnegative:
             return Formula(sp.S(1 if curve == "cdf" else 0))
-        if self.queue.service.is_exponential and self.metric != "age":
+        if self.system.service.is_exponential and self.metric != "age":
             formula = self._with_exponential_delays(curve, point)
         else:
             u = self._variable("u", point)

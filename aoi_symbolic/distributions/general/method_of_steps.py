@@ -61,14 +61,17 @@ class DelayedTerms:
     """The delays at which a part or a series begins, from 0 on."""
     is_in_order: bool
     """True if they are sure to rise. With symbols for both ends of a uniform time they may not."""
-    transform: QueueTransform
+    transform: QueueTransform | None = None
+    """The transform of a queue, whose named constants they may hold."""
+    end: sp.Expr | None = None
+    """The point before which they hold, if the later terms are left out."""
 
     def curve(self, name: str) -> StepCurve:
         return self.pdf if name == "pdf" else self.ccdf
 
     def _exp(self, exponent: sp.Expr) -> sp.Expr:
         """An exponential, which in D/M/1 may be the constant sigma."""
-        for value, constant in self.transform.shorter.items():
+        for value, constant in self.transform.shorter.items() if self.transform else ():
             if value.func == sp.exp and sp.expand(exponent - value.args[0]) == 0:
                 return constant
         return sp.exp(exponent)
@@ -77,11 +80,12 @@ class DelayedTerms:
         """The sum of the parts that have begun at the delay `start`. What cancels is left out."""
         curve = self.curve(name)
         polynomial: dict[sp.Expr, sp.Expr] = {}
-        terms = []
+        terms, transform = [], self.transform
+        has_delays = transform is None or transform.shifts
         for delay in self.delays[: self.delays.index(start) + 1]:
             lead = start - delay
             for mode in curve.parts.get(delay, ()):
-                if isinstance(mode, RealPole) and (self.transform.shifts or mode.decay == 0):
+                if isinstance(mode, RealPole) and (has_delays or mode.decay == 0):
                     value = sp.Add(
                         *(c * (_SINCE + lead) ** n for n, c in enumerate(mode.polynomial))
                     )
@@ -90,8 +94,10 @@ class DelayedTerms:
                 else:
                     terms.append(mode.at(point - delay))
         for decay, value in polynomial.items():
-            is_last = start == self.delays[-1] and not curve.series
-            if is_last and any(is_zero(decay + pole) for pole in (0, *self.transform.removable)):
+            is_last = start == self.delays[-1] and not curve.series and self.end is None
+            if is_last and any(
+                is_zero(decay + pole) for pole in (0, *(transform.removable if transform else ()))
+            ):
                 continue
             gap = point - start if decay != 0 or not point.free_symbols else point
             own = value if gap == point - start else value.xreplace({_SINCE: _SINCE - start})
@@ -112,6 +118,10 @@ def _coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
     return found
 
 
+class _NoFormula(Exception):
+    """The transform has loops whose series has no formula here."""
+
+
 Spread = dict[tuple[sp.Expr, Loop | None], sp.Expr]
 """For each delay and loop, the rational function that it is multiplied by."""
 
@@ -122,7 +132,9 @@ def _spread(expr: sp.Expr, transform: QueueTransform) -> Spread:
     if not expr.has(*transform.shifts):
         return {(sp.S.Zero, None): expr}
     if expr.is_Pow and expr.exp < 0:
-        (loop,) = (loop for loop in transform.loops if loop.base == expr.base)
+        loop, *others = (loop for loop in transform.loops if loop.base == expr.base)
+        if others or expr.exp != -1 or loop.free == 0 or loop.gain.has(*transform.shifts):
+            raise _NoFormula
         return {(sp.S.Zero, loop): 1 / loop.free}
     arguments = [expr.base] * int(expr.exp) if expr.is_Pow else expr.args
     parts = [_spread(argument, transform) for argument in arguments]
@@ -140,6 +152,8 @@ def _collected(items: Sequence[tuple[tuple[sp.Expr, Loop | None], sp.Expr]]) -> 
 
 
 def _product(first: Spread, second: Spread) -> Spread:
+    if any(loop for _, loop in first) and any(loop for _, loop in second):
+        raise _NoFormula
     return _collected(
         [
             ((t + u, loop or other), a * b)
@@ -156,7 +170,11 @@ def _gains(loop: Loop, transform: QueueTransform) -> list[tuple[sp.Expr, sp.Expr
 def _as_one_term(function: RationalFunction, field: Field) -> tuple[sp.Expr, Orders]:
     """The inverse transform as one term, for a function whose numerator is free of s."""
     orders, rest = {}, function
+    if polynomials.degree(function.numerator()) > 0:
+        raise _NoFormula
     for factor, order in function.poles().items():
+        if factor.degree > 1:
+            raise _NoFormula
         low, high = (RationalFunction(field.ring, c) for c in polynomials.coefficients(factor.poly))
         orders[field.expr(low / high)] = order
         rest *= (RationalFunction.variable(field.ring) + low / high) ** order
@@ -168,18 +186,28 @@ def _turn(loop: Loop, transform: QueueTransform) -> Turn:
     field = Field(gain for _, gain in gains)
     terms = [_as_one_term(field.ratio(gain), field) for _, gain in gains]
     weights = tuple((t, weight) for (t, _), (weight, _) in zip(gains, terms, strict=True))
-    return Turn(weights, tuple(terms[0][1]))
+    orders = terms[0][1]
+    if len(terms) > 2 or any(own != orders for _, own in terms) or {*orders.values()} - {1}:
+        raise _NoFormula
+    return Turn(weights, tuple(orders))
 
 
 def _terms(function: RationalFunction, field: Field, turn: Turn) -> list[tuple[sp.Expr, Orders]]:
+    """Each has at most two decays together with the turn, so that Kummer's function inverts it."""
+    if any(factor.degree > 1 for factor in function.poles()) or at_infinity(function):
+        raise _NoFormula
     if turn.decays and polynomials.degree(function.numerator()) == 0:
-        return [_as_one_term(function, field)]
-    return [
-        (field.expr(c), {field.expr(-part.root.value()): order})
-        for part in pole_parts(function)
-        for order, c in enumerate(part.coefficients, 1)
-        if c
-    ]
+        terms = [_as_one_term(function, field)]
+    else:
+        terms = [
+            (field.expr(c), {field.expr(-part.root.value()): order})
+            for part in pole_parts(function)
+            for order, c in enumerate(part.coefficients, 1)
+            if c
+        ]
+    if any(len({*orders, *turn.decays}) > 2 for _, orders in terms):
+        raise _NoFormula
+    return terms
 
 
 def _inverted(expr: sp.Expr, transform: QueueTransform) -> tuple[StepCurve, dict[sp.Expr, sp.Expr]]:
@@ -214,13 +242,15 @@ def _inverted(expr: sp.Expr, transform: QueueTransform) -> tuple[StepCurve, dict
 
 
 def steps_of(transform: QueueTransform) -> DelayedTerms | None:
-    """None unless the time is made of delays, or has a rational transform."""
-    ends = [t for t, _ in transform.time.delays(sp.S.Zero)]
-    if transform.shifts and not ends:
+    """None unless the time is made of delays or is phase-type, and no product has two loops."""
+    ends = transform.time.ends
+    if transform.shifts and not all(term.ends or term.phases for term in transform.time.summands):
         return None
-    pdf, impulses = _inverted(transform.expr, transform)
     tail = sp.Add(1 / s, *(-part / s for part in transform.apart(transform.expr)))
-    ccdf, _ = _inverted(tail, transform)
+    try:
+        (pdf, impulses), (ccdf, _) = (_inverted(each, transform) for each in (transform.expr, tail))
+    except _NoFormula:
+        return None
 
     def is_before(first: sp.Expr, second: sp.Expr) -> bool:
         width = ends[-1] - ends[0]

@@ -10,11 +10,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from ...algebra.closures import closure
-from ...algebra.evaluation import value_at
 from ...algebra.precision import Context, working_digits
-from ...algebra.symbols import s
-from .transform import QueueTransform
+from .numeric_transform import NumericTransform
 
 _MOST_EVENTS, _MOST_DIGITS, _CHECK_DIGITS = 20_000, 1500, 15
 _FEWEST_STEPS = 32
@@ -23,7 +20,7 @@ _FEWEST_STEPS = 32
 class PoissonCounts:
     """Every parameter is a number."""
 
-    def __init__(self, transform: QueueTransform, rate: Fraction) -> None:
+    def __init__(self, transform: NumericTransform, rate: Fraction) -> None:
         self._transform, self._rate = transform, rate
         self._samples = cache(self._half_a_circle)
 
@@ -49,8 +46,7 @@ class PoissonCounts:
         self, context: Context, bits: int, steps: int, places: int
     ) -> list[tuple[Any, Any]]:
         """Each point, with the generating function there. The other half has their conjugates."""
-        values = {v: value_at(context, e, {}) for v, e in self._transform.constants.items()}
-        transform = closure(self._transform.explicit, s, context, values)
+        transform = self._transform.function(context)
         # An odd digit in the radius keeps it off the points at which the formula is 0/0.
         radius = context.mpf(10) ** (-(places + context.mpf("0.137")) / steps)
         points = (

@@ -10,12 +10,10 @@ from ...algebra.formulas.digits import to_digits
 from ...algebra.precision import Context, working_digits
 from ...algebra.roots import bracketed_root
 from ..base import Distribution, TooSmall
+from .numeric_transform import Support
 
 _SPARE_DIGITS = (4, 20, 80)
 """Where the cdf is flat, a quantile needs more digits of it."""
-
-Support = tuple[Fraction, Fraction | None]
-"""The least and the greatest value. None stands for no bound."""
 
 
 def quantile(distribution: Distribution, support: Support, tail: Fraction, digits: int) -> Decimal:

@@ -86,11 +86,12 @@ def step_formula(steps: DelayedTerms, name: str, point: sp.Expr) -> sp.Expr:
         begun += [(each.delay, _series(each, point, sign)) for each in curve.series]
         sums = {t: sp.Add(*(term for start, term in begun if start == t)) for t in steps.delays}
         terms = (term * sp.Heaviside(point - t, 1) if t else term for t, term in sums.items())
-        return sp.Add(1 if name == "cdf" else 0, *terms)
+        whole = sp.Add(1 if name == "cdf" else 0, *terms)
+        return whole if steps.end is None else sp.Piecewise((whole, point < steps.end))
     pieces: list[tuple[sp.Expr, sp.Basic]] = []
     for place, start in enumerate(steps.delays):
         later = steps.delays[place + 1 :]
-        where = point < later[0] if later else sp.true
+        where = point < later[0] if later else sp.true if steps.end is None else point < steps.end
         if where != sp.false:
             begun_series = (each for each in curve.series if each.delay not in later)
             loops = sp.Add(*(_series(each, point, sign) for each in begun_series))
@@ -99,4 +100,4 @@ def step_formula(steps: DelayedTerms, name: str, point: sp.Expr) -> sp.Expr:
             break
     following = [*(piece for piece, _ in pieces[1:]), None]
     pieces = [pair for pair, then in zip(pieces, following, strict=True) if pair[0] != then]
-    return sp.Piecewise(*pieces, evaluate=False) if len(pieces) > 1 else pieces[0][0]
+    return pieces[0][0] if pieces[0][1] == sp.true else sp.Piecewise(*pieces, evaluate=False)

@@ -14,11 +14,9 @@ from ...algebra.fields import is_zero
 from ...algebra.precision import Context, working_digits
 from ...algebra.symbols import x
 from .method_of_steps import DelayedTerms, StepSeries
+from .numeric_transform import MOST_KINKS, SMOOTH_ORDER
 
 _MOST_DIGITS, _DIGITS_FOR_A_ZERO = 20_000, 400
-_SMOOTH_ORDER = 10
-"""A jump of a higher derivative does not count as a kink."""
-_MOST_KINKS = 2000
 
 
 def _fraction(number: sp.Expr) -> Fraction:
@@ -37,8 +35,8 @@ class _Loop(NamedTuple):
 class StepValues:
     """Every parameter is a number."""
 
-    def __init__(self, steps: DelayedTerms, constants: Mapping[sp.Symbol, sp.Expr]) -> None:
-        self._steps, self._constants = steps, constants
+    def __init__(self, steps: DelayedTerms) -> None:
+        self._steps, self._constants = steps, steps.transform.constants if steps.transform else {}
         self._delays = [*map(_fraction, steps.delays)]
         self._piece, self._folded = cache(steps.piece), cache(self._fold)
         self._loops, self._known = cache(self._loops_in_numbers), cache(self._constants_in_numbers)
@@ -57,7 +55,7 @@ class StepValues:
     def kinks(self, end: Fraction) -> list[Fraction]:
         found = {t for t in self._delays if t <= end}
         latest = {_fraction(each.delay) for each in self._steps.ccdf.series}
-        for _ in range(_SMOOTH_ORDER // self._pole_count if self._pole_count else _MOST_KINKS):
+        for _ in range(SMOOTH_ORDER // self._pole_count if self._pole_count else MOST_KINKS):
             latest = {t + step for t in latest for step in self._turn_delays if t + step <= end}
             found |= latest
         return sorted(found - {0})
@@ -126,7 +124,7 @@ class StepValues:
 
         return [*map(loop, self._steps.curve(name).series)]
 
-    def value(self, context: Context, name: str, point: Fraction, digits: int) -> Any:
+    def at(self, context: Context, name: str, point: Fraction, digits: int) -> Any:
         start = self._steps.delays[sum(t <= point for t in self._delays) - 1]
         gap = point - _fraction(start)
         # The point is rounded before the start is taken from it, and stands in exponents.

@@ -32,7 +32,7 @@ class Loop(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class QueueTransform:
     expr: sp.Expr
-    """Rational in s and in `OF_THE_TIME`. With a time of delays, no product has two loops."""
+    """Rational in s and in `OF_THE_TIME`."""
     time: TimeDistribution
     constants: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     """The irrational numbers that symbols stand for while the algebra is done."""

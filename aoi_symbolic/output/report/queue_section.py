@@ -1,4 +1,4 @@
-"""What a report says of a queue with formulas: its times, and its transforms for any time."""
+"""What a report says of an unbounded queue: its times, and its transforms for any time."""
 
 from dataclasses import dataclass, replace
 
@@ -12,8 +12,7 @@ from ...solvers.queues.transforms import formulas_for
 from ...spec.queue import Queue
 from ...spec.syntax.quantities import METRICS, Quantity
 from ...spec.time_distributions.gamma import Exponential
-from ...spec.time_distributions.general import moment_symbol
-from ...spec.time_distributions.kinds import GENERAL
+from ...spec.time_distributions.general import General, moment_symbol
 from ..latex.labels import quantity_label
 from ..latex.time_distributions import time_latex
 from .page_layout import PageLayout, PlacedFormulas, Statement
@@ -23,7 +22,6 @@ from .section import ModelSection
 @dataclass(frozen=True)
 class QueueSection(ModelSection):
     rule: str
-    capacity: int | None
     times: dict[str, str]
     """The time distributions in LaTeX, by their roles."""
     examples: list[str]
@@ -39,23 +37,23 @@ class QueueSection(ModelSection):
 
 def _for_any_time(queue: Queue, role: str) -> Queue:
     other = symbol("other")
-    means = {name: moment_symbol(kind.variable, 1) for name, kind in GENERAL.items()}
+    means = {name: moment_symbol(name, 1) for name in ("arrival", "service")}
     ring = Ring([lam, mu, other, *means.values()])
     arrival, service = (
-        GENERAL[name]((RationalFunction.from_expr(ring, mean),))
+        General((RationalFunction.from_expr(ring, mean),), name)
         if name == role
         else Exponential((RationalFunction.from_expr(ring, lam if name == "arrival" else mu),))
         for name, mean in means.items()
     )
     rate = RationalFunction.from_expr(ring, other) * (1 if queue.other else 0)
-    return replace(queue, arrival=queue.arrival and arrival, service=service, other=rate)
+    return replace(queue, arrival=arrival, service=service, other=rate)
 
 
 def queue_section(queue: Queue, page: PageLayout) -> QueueSection:
     formulas, notation, transforms = formulas_for(queue), page.notation, None
     method = formulas.name if formulas else "unlimited"
     if method not in ("unlimited", "fixed delay", "shared", "phases"):
-        role = "arrival" if method in ("one place", "exponential service") else "service"
+        role = "arrival" if method == "exponential service" else "service"
         generic, label = _for_any_time(queue, role), Quantity("lst", "lst")
         own_names = [*map(name_of, queue.ring.parameters)]
         statements = [
@@ -77,7 +75,6 @@ def queue_section(queue: Queue, page: PageLayout) -> QueueSection:
     return QueueSection(
         kind="general",
         rule=queue.rule,
-        capacity=queue.capacity,
         times={role: time_latex(t.name, t.exprs, notation) for role, t in queue.times.items()},
         examples=[time_latex(time.name, time.exprs, notation) for time in general],
         is_shared=bool(queue.other),

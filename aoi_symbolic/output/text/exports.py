@@ -114,12 +114,13 @@ class _Mathematica(_SymPy):
         return f"Hypergeometric1F1[{', '.join(map(self.sum, (top, bottom, argument)))}]"
 
     def piecewise(self, pieces: Sequence[Piece]) -> str:
-        *bounded, last = pieces
+        bounded = [piece for piece in pieces if piece.high is not None]
+        last = self.sum(pieces[-1].formula.expr) if pieces[-1].high is None else "Indeterminate"
         rows = (
             f"{{{self.sum(p.formula.expr)}, {self.sum(p.point)} < {self.sum(p.high)}}}"
             for p in bounded
         )
-        return f"Piecewise[{{{', '.join(rows)}}}, {self.sum(last.formula.expr)}]"
+        return f"Piecewise[{{{', '.join(rows)}}}, {last}]"
 
     def root_sum(self, expr: sp.RootSum) -> str:
         z, poly = self.name(expr.fun.variables[0]), self.sum(expr.expr)

@@ -1,4 +1,4 @@
-"""The solver of the queues that have no finite SHS, from their known transforms."""
+"""The solver of the unbounded queues, from their known transforms."""
 
 import math
 from collections.abc import Sequence
@@ -7,8 +7,8 @@ from typing import Self
 
 from ...algebra.rational_function import RationalFunction
 from ...distributions.base import Distribution
-from ...distributions.general.by_transform import TransformDistribution
 from ...distributions.general.infinite_server import InfiniteServerDistribution
+from ...distributions.general.queue_distribution import QueueDistribution
 from ...distributions.phase_type.distribution import PhaseTypeDistribution
 from ...distributions.phase_type.graph import RatedGraph, in_series
 from ...distributions.phase_type.source import PhaseSource
@@ -24,8 +24,9 @@ _MOST_PHASES = 12
 
 
 def _is_infinite_server(queue: Queue) -> bool:
-    """True for M/G/∞."""
-    return queue.rule == "window" and queue.capacity is None and queue.is_poisson
+    """True for M/G/∞. Its formulas need the CDF of the delay, which a sum without phases lacks."""
+    has_cdf = queue.service.phases is not None or len(queue.service.summands) == 1
+    return queue.rule == "window" and queue.capacity is None and queue.is_poisson and has_cdf
 
 
 def queue_distribution(queue: Queue, metric: str) -> Distribution:
@@ -34,7 +35,7 @@ def queue_distribution(queue: Queue, metric: str) -> Distribution:
         return InfiniteServerDistribution(queue, metric, queue_distribution)
     transform = formulas.laws(queue)[metric]
     if not transform.is_rational:
-        return TransformDistribution(queue, metric, queue_distribution, transform)
+        return QueueDistribution(queue, metric, queue_distribution, transform)
     return RationalDistribution(RationalFunction.from_expr(queue.ring, transform.expr).reduced())
 
 
@@ -110,11 +111,11 @@ def nearest_solvable(queue: Queue) -> str:
         "no other sources": replace(queue, other=one * 0),
     }
     key = {"drop": "capacity", "window": "imax"}.get(queue.rule)
-    sizes = {"drop": (1, 2, None), "window": (None,)}.get(queue.rule, ())
+    sizes = {"drop": (None,), "window": (1, None)}.get(queue.rule, ())
     changed |= {f"{key}={size or 'inf'}": replace(queue, capacity=size) for size in sizes}
     if queue.capacity is None:
         changed[f"a finite {key}"] = replace(queue, capacity=3)
-    found = [k for k, q in changed.items() if q.is_finite_phase_type or QueueSolver.accepts(q)]
+    found = [k for k, q in changed.items() if q.has_shs or QueueSolver.accepts(q)]
     if len(found) < 2:
         found = found or ["Poisson arrivals and exponential service times"]
         return f"It can be solved with {found[0]}."

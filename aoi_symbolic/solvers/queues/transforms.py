@@ -1,4 +1,4 @@
-"""The four transforms of each queue that has them, in the shape in which a paper states them.
+"""The four transforms of each unbounded queue that has them, in the shape in which a paper states them.
 
 G is the transform of the service time, and A that of the time between arrivals. Unless a formula
 gives it, the age follows by Palm inversion: (delivery age - peak age)/(s * mean interdelivery).
@@ -53,42 +53,6 @@ def _rate(time: TimeDistribution) -> sp.Expr:
 # Any service.
 
 
-def _zero_wait(queue: Queue) -> Transforms:
-    g = _at(queue.service)
-    return _metrics(queue.service, g * (1 - g) / (s * queue.service.mean.expr()), g, g**2, g)
-
-
-def _blocking(queue: Queue) -> Transforms:
-    lam, other, g = _rate(_arrival(queue)), queue.other.expr(), _at(queue.service)
-    between = lam * g / (s + lam + other - other * g)
-    load = (lam + other) * queue.service.mean.expr()
-    age = between * (s + (lam + other) * (1 - g)) / (s * (1 + load))
-    return _metrics(queue.service, age, g, g * between, between)
-
-
-def _preemptive(queue: Queue) -> Transforms:
-    lam, service = _rate(_arrival(queue)), queue.service
-    total = lam + queue.other.expr()
-    g = _at(service, total)
-    delivery, between = g / service.transform(total), lam * g / (s + lam * g)
-    return _metrics(service, between, delivery, delivery * between, between)
-
-
-def _one_waiting(queue: Queue) -> Transforms:
-    lam, service = _rate(_arrival(queue)), queue.service
-    g, shifted, idle = _at(service), _at(service, lam), service.transform(lam)
-    if queue.rule == "drop":
-        delivery = g * (lam * g - s * idle) / (lam - s)
-    else:
-        delivery = g * (idle + lam * (1 - shifted) / (s + lam))
-    peak, between = delivery * (g - s * shifted / (s + lam)), g * (1 - s * idle / (s + lam))
-    age = lam * delivery * ((1 - g) / s + shifted / (s + lam)) / (lam * service.mean.expr() + idle)
-    laws = _metrics(service, age, delivery, peak, between)
-    if queue.rule == "replace":
-        laws["delivery_age"] = replace(laws["delivery_age"], removable=(-lam,))
-    return laws
-
-
 def _unbounded(queue: Queue) -> Transforms:
     lam, service = _rate(_arrival(queue)), queue.service
     g, shifted, idle = _at(service), _at(service, lam), 1 - lam * service.mean.expr()
@@ -116,19 +80,6 @@ def _shared(queue: Queue) -> Transforms:
 
 
 # Any arrivals.
-
-
-def _one_place(queue: Queue) -> Transforms:
-    arrival, mu = _arrival(queue), _rate(queue.service)
-    a, shifted, g = _at(arrival), _at(arrival, mu), mu / (s + mu)
-    served, mean = 1 - arrival.transform(mu), arrival.mean.expr()
-    between = mu**2 * (a - arrival.transform(mu)) / ((mu - s) * (mu + s) * served)
-    if queue.rule == "drop":
-        age = served * g * (1 - a) / (s * mean * (1 - shifted))
-        return _metrics(arrival, age, g, g * (a - shifted) / (1 - shifted), between)
-    delivery, peak = g * (1 - shifted) / served, g * (a - shifted) / served
-    laws = _metrics(arrival, g * (1 - a) / (s * mean), delivery, peak, between)
-    return laws | {"delivery_age": replace(laws["delivery_age"], removable=(-mu,))}
 
 
 def _with_sojourn(
@@ -170,27 +121,16 @@ def _phases_on_both_sides(queue: Queue) -> Transforms:
 
 
 def formulas_for(queue: Queue) -> QueueFormulas | None:
-    rule, capacity, is_exponential = queue.rule, queue.capacity, queue.service.is_exponential
-    if rule == "zero_wait":
-        return QueueFormulas("zero wait", _zero_wait)
-    if rule == "window":
-        is_fixed = queue.is_poisson and capacity is None and isinstance(queue.service, Fixed)
+    if queue.capacity is not None:
+        return None
+    if queue.rule == "window":
+        is_fixed = queue.is_poisson and isinstance(queue.service, Fixed)
         return QueueFormulas("fixed delay", _fixed_delay) if is_fixed else None
-    if queue.is_poisson and capacity == 1:
-        if rule == "preempt":
-            return QueueFormulas("preemptive", _preemptive)
-        return QueueFormulas("blocking", _blocking)
     if queue.other:
-        is_shared = queue.is_poisson and capacity is None and is_exponential
+        is_shared = queue.is_poisson and queue.service.is_exponential
         return QueueFormulas("shared", _shared) if is_shared else None
-    if queue.is_poisson and capacity == 2:
-        return QueueFormulas("one waiting", _one_waiting)
-    if queue.is_poisson and capacity is None:
+    if queue.is_poisson:
         return QueueFormulas("unbounded", _unbounded)
-    if is_exponential and capacity == 1:
-        return QueueFormulas("one place", _one_place)
-    if is_exponential and capacity is None:
+    if queue.service.is_exponential:
         return QueueFormulas("exponential service", _exponential_service)
-    if queue.is_phase_type and capacity is None:
-        return QueueFormulas("phases", _phases_on_both_sides)
-    return None
+    return QueueFormulas("phases", _phases_on_both_sides) if queue.is_phase_type else None

@@ -10,7 +10,7 @@ from ...algebra.graphs import closed_classes, explore
 from ...algebra.partial_fractions import at_infinity
 from ...algebra.rational_function import RationalFunction, summed
 from ...distributions.phase_type.exact import ExactSolution
-from ...spec.shs.system import HybridSystem
+from ...spec.shs.system import HybridSystem, ShsTransition
 from .phase_graphs import MarkedChain, MarkedMove, age_graph, traced_graph, with_unit_weights
 from .time_reversal import ReversedChain, comparison
 
@@ -18,8 +18,10 @@ Ordered = tuple[int, tuple[int, ...]]
 """A state, and the rank of each age from 0 for the least. Ages that no longer matter have 0."""
 
 
-def _ordered_chain(system: HybridSystem) -> MarkedChain:
-    def moves(phase: Ordered) -> Iterator[tuple[tuple[RationalFunction, bool], Ordered]]:
+def ordered_moves(system: HybridSystem) -> list[list[tuple[ShsTransition, bool, int]]]:
+    """For each state with an order: each transition, whether it is informative, and its target."""
+
+    def moves(phase: Ordered) -> Iterator[tuple[tuple[ShsTransition, bool], Ordered]]:
         state, ranks = phase
         for transition in system.leaving[state]:
             live = {age: ranks[age] for age in system.live[transition.target]}
@@ -29,14 +31,14 @@ def _ordered_chain(system: HybridSystem) -> MarkedChain:
             dense = {rank: place for place, rank in enumerate(sorted(set(live.values())))}
             after = tuple(dense[live[age]] if age in live else 0 for age in range(len(ranks)))
             yield (
-                (transition.rate, live[system.observed] < ranks[system.observed]),
+                (transition, live[system.observed] < ranks[system.observed]),
                 (transition.target, after),
             )
 
     graph = explore([(0, (0,) * len(system.ages))], moves)
     recurrent = closed_classes({phase: [to for _, to in out] for phase, out in graph.items()})[0]
     number = {phase: place for place, phase in enumerate(recurrent)}
-    return [[MarkedMove(number[to], *label) for label, to in graph[phase]] for phase in recurrent]
+    return [[(*label, number[to]) for label, to in graph[phase]] for phase in recurrent]
 
 
 def _lumped(system: MarkedChain) -> MarkedChain:
@@ -61,7 +63,10 @@ def _lumped(system: MarkedChain) -> MarkedChain:
 
 def deliveries_marked(system: HybridSystem) -> MarkedChain:
     """A chain in which the informative deliveries are the marked transitions."""
-    return _lumped(_ordered_chain(system))
+    rows = ordered_moves(system)
+    return _lumped(
+        [[MarkedMove(to, each.rate, is_new) for each, is_new, to in row] for row in rows]
+    )
 
 
 def interdelivery_by_tracing(reversal: ReversedChain) -> RationalFunction:

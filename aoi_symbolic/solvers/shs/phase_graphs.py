@@ -140,23 +140,24 @@ def with_unit_weights(
     return [(ShsTransition(at.state, at.state, one, {}), at) for at in positions]
 
 
+def position_reached(position: Position | None, is_peak: bool) -> Earlier:
+    """The position from which the tracing goes on, if it has not ended here."""
+    if position is not None and is_peak:
+        position = continued(position)
+    return position if position is None or position.ages else STOPPED
+
+
 def traced_graph(
     system: HybridSystem,
     starts: Iterable[tuple[ShsTransition, Position | None]],
     is_peak: bool = False,
 ) -> tuple[RatedGraph, list[Position]]:
     """The phases and comparisons that these starts lead to, back in time."""
-
-    def reached(position: Position | None) -> Earlier:
-        if position is not None and is_peak:
-            position = continued(position)
-        return position if position is None or position.ages else STOPPED
-
     return explored_graph(
         system,
-        [(transition, reached(position)) for transition, position in starts],
+        [(transition, position_reached(position, is_peak)) for transition, position in starts],
         lambda position: position.state,
-        lambda position, transition: reached(before(position, transition)),
+        lambda position, transition: position_reached(before(position, transition), is_peak),
     )
 
 

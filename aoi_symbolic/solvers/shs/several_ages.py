@@ -33,9 +33,15 @@ class JointPhase(NamedTuple):
     sets: tuple[Ages, ...]
 
 
-def _before(phase: JointPhase, transition: ShsTransition) -> Earlier:
+def joint_phase_before(phase: JointPhase, transition: ShsTransition) -> Earlier:
     sets = tuple(transition.sources(ages) or frozenset() for ages in phase.sets)
     return JointPhase(transition.source, sets) if any(sets) else STOPPED
+
+
+def growth_rate(combination: AgeCombination, traced: Sequence[bool]) -> RationalFunction:
+    """The rate at which the observed quantity grows while these of its terms are traced."""
+    weights = list(compress(combination.weights.values(), traced))
+    return weights[0] if combination.is_maximum else total(weights[0].ring, weights)
 
 
 def _with_minimum_observed(system: HybridSystem, ages: Ages) -> HybridSystem:
@@ -81,9 +87,7 @@ class SeveralAgesSolver(GraphSolver):
         """The reciprocal of the rate at which the observed quantity grows in this phase."""
         traced = tuple(map(bool, phase.sets))
         if traced not in self._paces:
-            weights = list(compress(self.combination.weights.values(), traced))
-            growth = weights[0] if self.combination.is_maximum else total(self.system.ring, weights)
-            self._paces[traced] = growth**-1
+            self._paces[traced] = growth_rate(self.combination, traced) ** -1
         return self._paces[traced]
 
     def _explored(self) -> tuple[RatedGraph, list[JointPhase]]:
@@ -91,7 +95,9 @@ class SeveralAgesSolver(GraphSolver):
         starts = with_unit_weights(
             system.ring, (JointPhase(q, sets) for q in range(len(system.states)))
         )
-        return explored_graph(system, starts, lambda phase: phase.state, _before, self._pace)
+        return explored_graph(
+            system, starts, lambda phase: phase.state, joint_phase_before, self._pace
+        )
 
     def explore(self, metric: str) -> RatedGraph:
         return self._explored()[0]

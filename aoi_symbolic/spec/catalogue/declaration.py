@@ -26,8 +26,8 @@ from ..parameters.probabilities import at_most_one
 from ..syntax.arguments import match_keys, read_rate, unknown_parameter
 from ..syntax.expressions import TypedFormula
 from ..syntax.time_distributions import WrittenTime
+from ..time_parameter import TimeParameter
 from ..values import with_values
-from .time_parameter import TimeParameter
 
 
 class Design(NamedTuple):

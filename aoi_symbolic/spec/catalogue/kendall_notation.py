@@ -13,8 +13,8 @@ from ..syntax.arguments import means_infinity
 from ..syntax.expressions import TypedFormula
 from ..syntax.parser import is_name
 from ..syntax.time_distributions import WrittenTime
-from ..time_distributions.kinds import GENERAL
-from .time_parameter import ARRIVAL, SERVICE, TimeParameter
+from ..time_distributions.general import letters_of
+from ..time_parameter import ARRIVAL, SERVICE, TimeParameter
 
 _NAME = re.compile(r"([A-Za-z]\w{0,4})/([A-Za-z]\w{0,4})/([\w∞]+)(?:/([\w∞]+))?(\*?)")
 _LETTER = re.compile(r"M|D|GI?|GEO|BER|[EH]_?(\d+|K)|PH|U|GAMMA")
@@ -102,13 +102,13 @@ def _letter_at(time: TimeParameter, values: Mapping[str, Value]) -> str:
     given = values[time.name]
     if isinstance(given, WrittenTime) and not given.shape_names:
         return time.time(given, Domain(Ring(given.symbols))).kendall
-    return GENERAL[time.role].kendall
+    return letters_of(time.name).kendall
 
 
 def _letter(written: str, time: TimeParameter, text: str) -> str:
     letter = written.upper().replace("_", "")
     if letter in ("G", "GI"):
-        return GENERAL[time.role].kendall
+        return letters_of(time.name).kendall
     if letter == "GEO":
         return "Geo"
     if re.fullmatch(r"M|D|E[1-9]\d*", letter):

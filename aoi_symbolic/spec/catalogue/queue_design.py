@@ -33,7 +33,7 @@ def design(title: str, queue: Queue, given: list[TimeDistribution | None]) -> De
     ]
     if words:
         title += ", for " + " and ".join(words)
-    if not queue.is_finite_phase_type:
+    if not queue.has_shs:
         return Design(title, queue, queue.stability())
     system, shares_a_buffer = queue_as_shs(queue), queue.other and queue.capacity != 1
     return Design(title, replace(system, queue=queue) if own or shares_a_buffer else system)

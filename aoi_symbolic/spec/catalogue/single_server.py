@@ -7,11 +7,11 @@ from ..parameters.domain import Condition
 from ..parameters.kinds import Rate, Size, Switch
 from ..queue import Discipline, Queue, exponential_queue
 from ..time_distributions.base import TimeDistribution
+from ..time_parameter import ARRIVAL, SERVICE
 from . import literature as papers
 from .declaration import Design
 from .queue_design import design, time_or_stages
 from .registry import LAM, MU, catalogued
-from .time_parameter import ARRIVAL, SERVICE
 
 _TIMES = (
     Size(

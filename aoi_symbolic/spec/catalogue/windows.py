@@ -10,11 +10,11 @@ from ..queue import Queue, exponential_queue
 from ..shs.assembly import Edge, assemble, check_size
 from ..syntax.resets import NEW
 from ..time_distributions.base import TimeDistribution
+from ..time_parameter import ARRIVAL, SERVICE
 from . import literature as papers
 from .declaration import Design
 from .queue_design import design, time_or_stages
 from .registry import LAM, MU, catalogued
-from .time_parameter import ARRIVAL, SERVICE
 
 
 def _slots(prefix: str, count: int) -> list[str]:

@@ -1,6 +1,6 @@
 """The one model builder: from a specification at given sizes to its model record."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ... import limits
-from ...algebra.symbols import symbol
+from ...algebra.symbols import name_of, symbol
 from ...errors import AoiError, located, quoted
 from ..model import ModelRecord
 from ..observation import observing
@@ -16,15 +16,19 @@ from ..parameters.domain import Domain
 from ..parameters.origin import Origin
 from ..shs.assembly import Edge, numbered
 from ..shs.finite_age import require_refreshed
+from ..shs.immediate import vanishing_order
 from ..shs.recurrence import recurrent_part
-from ..shs.system import HybridSystem
+from ..shs.system import Clock, HybridSystem
 from ..syntax.expressions import TypedFormula
 from ..syntax.indexed import Indexed
 from ..syntax.integer_expressions import Scope
 from ..syntax.resets import assigned
 from ..syntax.states import state_text
+from ..syntax.time_distributions import WrittenTime, time_text
+from ..time_parameter import TimeParameter
+from .clocks import clock_times, completed_outcomes
 from .names import RateBook, once_each
-from .slotted_time import own_model, weight_key
+from .slotted_time import own_model
 from .specification import ModelSpecification
 from .state_space import Firing, StateSpace, values_text
 from .transient_states import warnings_about
@@ -37,32 +41,54 @@ class _Step(NamedTuple):
     edge: Edge
 
 
-def build(specification: ModelSpecification, sizes: Scope, observe: object = None) -> ModelRecord:
-    """`observe` takes the place of the file's own choice."""
+def build(
+    specification: ModelSpecification,
+    sizes: Scope,
+    observe: object = None,
+    given_times: Mapping[str, WrittenTime] = {},
+    numbers: Mapping[str, TypedFormula] = {},
+) -> ModelRecord:
+    """`observe` and the `given_times` take the place of the file's own choices.
+
+    Of the `numbers` that its parameters will get, only those in the shape of a time go in now.
+    """
     with located(specification.path) if specification.path else nullcontext():
         parameters = _declared("parameters", specification.parameters, sizes, "size")
         ages = _declared("ages", specification.ages, sizes, "states")
         if not ages:
             raise AoiError("at these sizes the model has no age; give larger ones.")
-        free = Domain.of(
-            {n: TypedFormula.of_symbol(specification.symbols.get(n, symbol(n))) for n in parameters}
-        )
-        book = RateBook(free, weight_key(specification.is_slotted))
+        times = clock_times(specification.clocks, given_times, sizes, parameters)
+        own = [specification.symbols.get(name, symbol(name)) for name in parameters]
+        own += [v for time in times.values() for v in time.symbols if name_of(v) not in parameters]
+        free = Domain.of({name_of(v): TypedFormula.of_symbol(v) for v in own})
+        clocks = [_clock(name, time, numbers, free) for name, time in times.items()]
+        book = RateBook(free.requiring(c for _, time in clocks for c in time.conditions()))
         state_space = StateSpace(specification, sizes, parameters)
-        steps = _steps(state_space, book, ages)
+        steps, idle_expiries = _steps(state_space, book, ages, list(times))
         idle, dropped = _never_firing(state_space, steps), list[str]()
         try:
-            written, system, dropped = _chain(state_space, steps, list(ages))
+            written, system, dropped = _chain(state_space, steps, idle_expiries, list(ages), clocks)
             settings = tuple((name, sp.Integer(value)) for name, value in sizes.items())
             warnings = dropped
             if not specification.is_literal:
                 warnings = [f"{specification.path}: {warning}" for warning in (*idle, *dropped)]
             source = (specification.path,) if specification.path else ()
-            origin = Origin(specification.title, source, settings, tuple(warnings))
+            texts = {name: time_text(time.name, time.exprs) for name, time in given_times.items()}
+            words = [f"{name}={text.replace(' ', '')}" for name, text in texts.items()]
+            title = specification.title + "".join(f", {n} = {t[:120]}" for n, t in texts.items())
+            origin = Origin(title, source and (*source, *words), settings, tuple(warnings))
             model = own_model(origin, book.domain, written, system, specification.is_slotted)
             return _observed(model, specification, observe)
         except AoiError as error:
             raise type(error)(" Also, ".join([str(error), *idle[:1], *dropped[:1]])) from None
+
+
+def _clock(
+    name: str, time: WrittenTime, numbers: Mapping[str, TypedFormula], domain: Domain
+) -> Clock:
+    """The shape decides whether a gamma time is phase-type, so its number goes in at once."""
+    shapes = {key: numbers[key] for key in time.shape_names & numbers.keys()}
+    return Clock(name, TimeParameter(name).time(time.at(shapes), domain))
 
 
 def _declared(key: str, listed: Iterable[Indexed], sizes: Scope, limit: str) -> dict[str, None]:
@@ -77,21 +103,42 @@ def _declared(key: str, listed: Iterable[Indexed], sizes: Scope, limit: str) -> 
     return dict.fromkeys(once_each(key, names))
 
 
-def _steps(state_space: StateSpace, book: RateBook, ages: Collection[str]) -> list[_Step]:
-    """In format 2, those that have the rate 0 are left out, and so are not checked."""
-    steps, firings = [], state_space.firings()
+def _steps(
+    state_space: StateSpace, book: RateBook, ages: Collection[str], clocks: Sequence[str]
+) -> tuple[list[_Step], list[Edge]]:
+    """The transitions that can happen, and the expiries of clocks that change nothing.
+
+    In format 2, those that have the rate 0 are left out, and so are not checked.
+    """
+    steps, running, firings = [], [], state_space.firings()
     _check_work(state_space, firings)
+    places = {name: place for place, name in enumerate(clocks)}
+    immediate = (each for each in firings if each.rule.trigger.is_immediate)
+    vanishing = {each.source for each in immediate if state_space.rate(each.rule, each.scope) != 0}
+
+    def named(names: Iterable[Indexed], scope: Scope) -> list[int]:
+        return [places[name] for each in names for name in each.among(places, "clock", scope)]
+
     for firing in firings:
         rule, scope, source, target = firing
+        weight, clock, is_immediate, restart = rule.trigger
         try:
-            rate = book.ratio(state_space.rate(rule, scope))
+            own = named([clock], scope)[0] if clock else None
+            running += [] if own is None else [(source, own)]
+            if source in vanishing and not is_immediate:
+                continue
+            rate = book.ratio(state_space.rate(rule, scope), weight)
             if not (rate or state_space.specification.is_literal):
                 continue
-            resets = assigned(rule.assignments, scope, ages)
+            resets, again = assigned(rule.assignments, scope, ages), named(restart, scope)
         except AoiError as error:
             raise state_space.placed(error, rule, scope) from None
-        steps.append(_Step(firing, Edge(source, target, rate, resets)))
-    return steps
+        edge = Edge(source, target, rate, resets, own, is_immediate, frozenset(again), name=rule.name)
+        steps.append(_Step(firing, edge))
+    edges, one = [step.edge for step in steps], book.ratio(sp.S.One, "probability")
+    added, conditions = completed_outcomes(edges, running, clocks, [*state_space.ranges], one)
+    book.require(conditions)
+    return steps, added
 
 
 def _check_work(state_space: StateSpace, firings: Iterable[Firing]) -> None:
@@ -112,19 +159,31 @@ def _at_sizes(state_space: StateSpace) -> str:
 
 
 def _never_firing(state_space: StateSpace, steps: Iterable[_Step]) -> list[str]:
-    if state_space.specification.is_literal:  # These sentences go only with an error.
-        word = weight_key(state_space.specification.is_slotted)
-        places = (state_space.place(step.firing.rule, {}) for step in steps if not step.edge.rate)
+    """A sentence on each transition that never fires. A clock that never runs is an error."""
+    specification = state_space.specification
+    idle = {rule.number for rule in specification.rules} - {s.firing.rule.number for s in steps}
+    idle = _idle_when_larger(state_space, idle)
+    used = (rule.trigger.clock for rule in specification.rules if rule.number not in idle)
+    stems = {clock.stem for clock in used if clock}
+    for names, _ in specification.clocks:
+        if stems.isdisjoint([names.stem, *names.at(state_space.sizes)]):
+            raise AoiError(
+                f"the clock {quoted(names.text)} never runs{_at_sizes(state_space)}, because no "
+                "state in which time passes enables a transition with this clock. Add such a "
+                "transition, correct its key when, or remove the clock."
+            )
+    if specification.is_literal:  # These sentences go only with an error.
+        rules = (step.firing.rule for step in steps if not step.edge.rate)
         return [
-            f"{place} has the {word} 0, so it has no effect. Make it positive, or remove it."
-            for place in places
+            f"{state_space.place(rule, {})} has the {rule.trigger.weight} 0, so it has no effect. "
+            "Make it positive, or remove it."
+            for rule in rules
         ]
-    idle = {rule.number for rule in state_space.specification.rules}
-    idle -= {step.firing.rule.number for step in steps}
     return [
-        f"transition {number} never fires{_at_sizes(state_space)}. Check its keys when, for and "
-        f"{weight_key(state_space.specification.is_slotted)}, or remove it."
-        for number in sorted(_idle_when_larger(state_space, idle))
+        f"transition {rule.number} never fires{_at_sizes(state_space)}. Check its keys when, for "
+        f"and {rule.trigger.weight}, or remove it."
+        for rule in specification.rules
+        if rule.number in idle
     ][:_MOST_NAMED]
 
 
@@ -145,14 +204,19 @@ def _idle_when_larger(state_space: StateSpace, idle: set[int]) -> set[int]:
 
 
 def _chain(
-    state_space: StateSpace, steps: Sequence[_Step], ages: list[str]
+    state_space: StateSpace,
+    steps: Sequence[_Step],
+    idle_expiries: Sequence[Edge],
+    ages: list[str],
+    clocks: Sequence[Clock],
 ) -> tuple[HybridSystem, HybridSystem, list[str]]:
     """The SHS as written, its closed class, and the warnings about what that leaves out."""
-    variables, edges = tuple(state_space.ranges), [step.edge for step in steps]
+    variables, edges = tuple(state_space.ranges), [*(step.edge for step in steps), *idle_expiries]
     if not variables:
         if not edges:
             raise AoiError("a model needs at least one transition.")
-        written = numbered(ages, edges, ages[0])
+        written = replace(numbered(ages, edges, ages[0]), clocks=tuple(clocks))
+        vanishing_order(written)
         # A state that only a rate of 0 cuts off is no slip.
         positive = (replace(t, rate=t.rate or t.rate + 1) for t in written.transitions)
         connected = recurrent_part(replace(written, transitions=tuple(positive)))
@@ -160,7 +224,9 @@ def _chain(
         return written, recurrent_part(written), dropped
     _check_ways_out(state_space, steps)
     states = sorted({edge.source for edge in edges})
-    written = replace(numbered(ages, edges, ages[0], states), variables=variables)
+    written = numbered(ages, edges, ages[0], states)
+    written = replace(written, variables=variables, clocks=tuple(clocks))
+    vanishing_order(written)
     system = recurrent_part(written)
     # The start is not the user's choice, so it is no slip to leave it for ever.
     kept = set(system.states)

@@ -1,6 +1,6 @@
 """What all ways to write a model share: the readers of its names and of its rates."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 
 import sympy as sp
 
@@ -20,6 +20,15 @@ def read_title(title: object) -> str:
     if not isinstance(title, str):
         raise AoiError(f"name must be text in quotes, not {quoted(title)}.")
     return title
+
+
+def read_transition_name(table: Mapping[str, object]) -> str:
+    if "name" in table and not is_name(table["name"]):
+        raise AoiError(
+            f'the name of a transition is one word, such as "send", not {quoted(table["name"])}. '
+            "The name of the model belongs above the first [[transition]]."
+        )
+    return str(table.get("name", "")).strip()
 
 
 def read_names(key: str, values: object) -> list[str]:
@@ -53,8 +62,8 @@ def plain_name(kind: str, written: str) -> str:
     return canonical(written)
 
 
-def parameter_name(written: str) -> str:
-    name = plain_name("parameter", written)
+def parameter_name(written: str, kind: str = "parameter") -> str:
+    name = plain_name(kind, written)
     check_parameter_names([name])
     return name
 
@@ -62,22 +71,25 @@ def parameter_name(written: str) -> str:
 class RateBook:
     """It converts each rate once, and keeps the conditions under which none is negative."""
 
-    def __init__(self, domain: Domain, word: str) -> None:
-        """The `word` is "rate" or "probability"."""
-        self._free, self._word = domain, word
+    def __init__(self, domain: Domain) -> None:
+        self._free = domain
         self._rates: dict[sp.Expr, RationalFunction] = {}
         self._conditions: dict[Hashable, Condition] = {}
 
-    def ratio(self, expr: sp.Expr) -> RationalFunction:
+    def ratio(self, expr: sp.Expr, word: str) -> RationalFunction:
+        """The `word` is "rate" or "probability"."""
         if expr not in self._rates:
             rate = self._free.ratio(expr)
             if rate and (signs := _signs(rate)) not in self._conditions:
-                demand = f"the {self._word} {as_text(rate.expr())[:80]} must be positive"
+                demand = f"the {word} {as_text(rate.expr())[:80]} must be positive"
                 condition = Condition(rate, demand, may_be_zero=True)
                 self._free.requiring([condition])  # It refuses one that is surely negative.
                 self._conditions[signs] = condition
             self._rates[expr] = rate
         return self._rates[expr]
+
+    def require(self, conditions: Iterable[Condition]) -> None:
+        self._free = self._free.requiring(conditions)
 
     @property
     def domain(self) -> Domain:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ...algebra.formulas.infix import as_text
-from ...errors import AoiError, choose, quoted
+from ...errors import choose, quoted
 from ..model import ModelRecord
 from ..parameters.domain import Condition, Domain
 from ..parameters.origin import Origin
 from ..parameters.probabilities import at_most_one, in_plain_terms
+from ..shs.clocks import reduced
 from ..shs.system import HybridSystem
 from ..syntax.round_off import is_round_off
 from ..syntax.states import State, state_text
@@ -18,20 +19,6 @@ from ..syntax.states import State, state_text
 def read_time(time: object) -> bool:
     """True if the key `time` says that the model is slotted."""
     return choose("time", time, ("continuous", "slotted")) == "slotted"
-
-
-def weight_key(is_slotted: bool) -> str:
-    return "probability" if is_slotted else "rate"
-
-
-def misplaced(key: str) -> AoiError:
-    """For a rate in slotted time, or a probability in continuous time."""
-    if key == "rate":
-        return AoiError(
-            "in slotted time a transition has a probability and no rate. Rename the key rate to "
-            "probability."
-        )
-    return AoiError('a probability needs time = "slotted"; add that, or give a rate.')
 
 
 def _rounded_up(system: HybridSystem) -> dict[State, Fraction]:
@@ -63,7 +50,7 @@ def own_model(
 ) -> ModelRecord:
     """`kept` is the closed class of the chain as it was `written`."""
     if not is_slotted:
-        return ModelRecord(origin, domain, kept)
+        return ModelRecord(origin, domain, reduced(kept))
     if excess := _rounded_up(written):
         written, kept = _rescaled(written, excess), _rescaled(kept, excess)
         name = quoted(state_text(next(iter(excess)), written.variables))

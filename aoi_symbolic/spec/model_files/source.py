@@ -13,6 +13,8 @@ from ..sources.base import ModelSource, Values
 from ..syntax.arguments import find_key, match_keys, unknown_parameter
 from ..syntax.expressions import TypedFormula, read_formula
 from ..syntax.indexed import is_numbered
+from ..syntax.time_distributions import WrittenTime
+from ..time_parameter import TimeParameter
 from ..values import with_values
 from .builder import build
 from .specification import ModelSpecification
@@ -31,7 +33,15 @@ class ModelFileSource(ModelSource):
     def names(self) -> Sequence[str]:
         """A family such as lam[1..N] is listed by its stem."""
         stems = (parameter.stem for parameter in self.specification.parameters)
-        return [*(size.name for size in self.specification.sizes), *dict.fromkeys(stems)]
+        sizes = (size.name for size in self.specification.sizes)
+        return [*sizes, *dict.fromkeys(stems), *self._clocks]
+
+    @property
+    def _clocks(self) -> list[str]:
+        return list(dict.fromkeys(clock.names.stem for clock in self.specification.clocks))
+
+    def _parameter(self, name: str, stem: str) -> Parameter:
+        return TimeParameter(name) if stem in self._clocks else Rate(name)
 
     @property
     def _stems(self) -> list[str]:
@@ -41,16 +51,16 @@ class ModelFileSource(ModelSource):
 
     def declared(self, key: str) -> Parameter | None:
         if name := find_key(key, self.names):
-            return next(
-                (size for size in self.specification.sizes if size.name == name), Rate(name)
-            )
+            sizes = (size for size in self.specification.sizes if size.name == name)
+            return next(sizes, self._parameter(name, name))
         spelling = canonical(key)
         stem = spelling.rstrip("0123456789_")
-        families = [each.stem for each in self.specification.parameters if each.indices]
-        if any(is_numbered(spelling, family) for family in families):
-            return Rate(spelling)
+        listed = [*self.specification.parameters, *(c.names for c in self.specification.clocks)]
+        families = [each.stem for each in listed if each.indices]
+        if family := next((family for family in families if is_numbered(spelling, family)), None):
+            return self._parameter(spelling, family)
         if family := find_key(stem, families):
-            return Rate(family + spelling[len(stem) :].lstrip("_"))
+            return self._parameter(family + spelling[len(stem) :].lstrip("_"), family)
         return None
 
     def unknown_key(self, key: str) -> AoiError:
@@ -79,10 +89,12 @@ class ModelFileSource(ModelSource):
         for_sizes = {key: values[key] for key, each in own.items() if isinstance(each, Size)}
         chosen = self._defaults | match_keys(for_sizes, self._defaults)
         sizes = {name: value for name, value in chosen.items() if isinstance(value, int)}
-        model = build(self.specification, sizes, self.observe)
-        given = {
-            k: _at_sizes(k, as_rate(v), sizes) for k, v in values.items() if k not in for_sizes
-        }
+        for_clocks = {key: each for key, each in own.items() if isinstance(each, TimeParameter)}
+        times = self._times(for_clocks, values, sizes)
+        others = (key for key in values if key not in for_sizes and key not in for_clocks)
+        given = {key: _at_sizes(key, as_rate(values[key]), sizes) for key in others}
+        numbers = {canonical(key): rate for key, rate in given.items() if rate and rate.number}
+        model = build(self.specification, sizes, self.observe, times, numbers)
         stems = {key: each.name for key, each in own.items() if each and each.name in self._stems}
         # A stem gives way to its members, and is itself a parameter only where a weight names it.
         rates = {k: v for k, v in given.items() if k not in stems or stems[k] in model.domain.names}
@@ -91,9 +103,17 @@ class ModelFileSource(ModelSource):
             members = (name for name in model.domain.names if is_numbered(name, stem))
             rates |= {name: given[key] for name in members if name not in are_set}
         for key in rates:
-            if not (find_key(key, model.domain.names) or canonical(key) in brought_in(given)):
+            if not (find_key(key, model.domain.names) or canonical(key) in brought_in(values)):
                 raise unknown_parameter(key, [*sizes, *model.domain.names])
         return with_values(model, rates, given)
+
+    def _times(
+        self, parameters: Mapping[str, TimeParameter], values: Values, sizes: Mapping[str, int]
+    ) -> dict[str, WrittenTime]:
+        """The times that replace the defaults, by the name of a clock or of a family."""
+        members = [name for clock in self.specification.clocks for name in clock.names.at(sizes)]
+        given = match_keys({key: values[key] for key in parameters}, [*self._clocks, *members])
+        return {n: TimeParameter(n).written(time) for n, time in given.items() if time is not None}
 
     def _is_for_symbol(self, key: str, values: Values) -> bool:
         """In `lam=2*n n=3`, the key is that symbol and no spelling of the size N."""

@@ -35,8 +35,10 @@ from ..syntax.integer_expressions import (
 from ..syntax.parser import Tree
 from ..syntax.resets import Assignment, read_set
 from ..syntax.states import State, read_name, read_state
-from .names import parameter_name, plain_name, read_ages, read_names, read_title
-from .slotted_time import read_time, weight_key
+from .clocks import ClockDeclaration, read_clocks
+from .names import parameter_name, plain_name, read_ages, read_names, read_title, read_transition_name
+from .slotted_time import read_time
+from .triggers import Trigger, read_trigger
 
 _SEARCHED_UP_TO = 20
 
@@ -71,6 +73,8 @@ class TransitionRule(NamedTuple):
     ends: Sequence[StateName]
     """The rule's `from` and `to`, or neither."""
     assignments: Sequence[Assignment]
+    trigger: Trigger
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +95,7 @@ class ModelSpecification:
     """True for format 1 and for Python, where any text is a plain name and a rate may well be 0."""
     symbols: Mapping[str, sp.Symbol] = field(default_factory=dict)
     """The user's own SymPy symbols, by the names of the parameters."""
+    clocks: Sequence[ClockDeclaration] = ()
 
 
 def read_specification(
@@ -108,6 +113,10 @@ def read_specification(
         parameters = [each._replace(stem=parameter_name(each.stem)) for each in written]
         for parameter in parameters:
             taken.add_parameter(parameter)
+    with located("clocks"):
+        clocks = read_clocks(document.get("clocks", {}), in_sizes)
+        for stem in dict.fromkeys(clock.names.stem for clock in clocks):
+            taken.kinds[taken.checked("clock", stem)] = "clock"
     listed = read_ages(document["ages"])
     with located("ages"):
         ages = [read_indexed(text, in_sizes) for text in listed]
@@ -120,7 +129,7 @@ def read_specification(
     has_ends = any("from" in table or "to" in table for table in tables)
     plain_ages = {age.stem for age in ages if not age.indices}
     is_slotted = read_time(document.get("time", "continuous"))
-    reader = _RuleReader(taken, variables, plain_ages, has_ends, weight_key(is_slotted))
+    reader = _RuleReader(taken, variables, plain_ages, has_ends, is_slotted)
     rules = []
     for number, table in enumerate(tables, 1):
         with located(f"transition {number}"):
@@ -133,7 +142,17 @@ def read_specification(
         texts += [*table.get("next", {}).values(), *table.get("set", {}).items()]
     constants = frozenset(number for text in texts for number in _constants(str(text)))
     return ModelSpecification(
-        path, name, sizes, parameters, ages, variables, rules, observe, is_slotted, constants
+        path,
+        name,
+        sizes,
+        parameters,
+        ages,
+        variables,
+        rules,
+        observe,
+        is_slotted,
+        constants,
+        clocks=clocks,
     )
 
 
@@ -148,19 +167,23 @@ def read_literal_specification(
     with located("observe"):
         observe = document.get("observe")
         observe = observe if observe is None else choose("age", read_name(observe), ages)
-    known_ages, weight, rules = dict.fromkeys(ages), weight_key(is_slotted), []
+    with located("clocks"):
+        clocks = read_clocks(document.get("clocks", {}), ())
+    known_ages, rules = dict.fromkeys(ages), []
     symbols: dict[str, sp.Symbol] = {}
     for number, table in enumerate(tables, 1):
         with located(
             f"transition {number} (from {quoted(table['from'], 30)} to {quoted(table['to'], 30)})"
         ):
-            with located(weight):
-                rate = read_formula(table[weight], rounds=True)
+            trigger, name = read_trigger(table, is_slotted, ()), read_transition_name(table)
+            with located(trigger.weight):
+                rate = read_formula(table.get(trigger.weight, 1), rounds=True)
             names = [read_name(table[key]) for key in ("from", "to")]
             ends = [StateName(Indexed(name, name)) for name in names]
             resets = read_set(table.get("set", {}), known_ages)
-        rules.append(TransitionRule(number, {}, ALWAYS, PlainRate(rate), {}, ends, resets))
+        rules.append(TransitionRule(number, {}, ALWAYS, PlainRate(rate), {}, ends, resets, trigger, name))
         symbols |= {name_of(v): v for v in rate.symbols if name_of(v) not in symbols}
+    symbols |= {name_of(v): v for c in clocks for v in c.symbols if name_of(v) not in symbols}
     check_parameter_names(symbols)
     listed = document.get("parameters", [])
     names = (
@@ -179,6 +202,7 @@ def read_literal_specification(
         is_slotted,
         is_literal=True,
         symbols=symbols,
+        clocks=clocks,
     )
 
 
@@ -248,8 +272,7 @@ class _RuleReader:
     plain_ages: Collection[str]
     has_ends: bool
     """True if the file names its states, with `from` and `to`."""
-    weight: str
-    """The key "rate", or "probability"."""
+    is_slotted: bool
 
     def rule(self, number: int, table: Mapping[str, Any]) -> TransitionRule:
         names, loops = dict(self.taken.whole), {}
@@ -260,14 +283,15 @@ class _RuleReader:
                 names[index] = None
         with located("when"):
             when = read_condition(table["when"], names) if "when" in table else ALWAYS
-        with located(self.weight):
-            rate = read_indexed_rate(table[self.weight], names)
+        trigger = read_trigger(table, self.is_slotted, names)
+        with located(trigger.weight):
+            rate = read_indexed_rate(table.get(trigger.weight, 1), names)
         with located("next"):
             changes = _table(table.get("next", {}), 'next = { n = "n + 1" }')
             after = {self.variable(key): read_integer(changes[key], names) for key in changes}
         assignments = read_set(table.get("set", {}), self.plain_ages, names)
         return TransitionRule(
-            number, loops, when, rate, after, self.ends(table, loops, names), assignments
+            number, loops, when, rate, after, self.ends(table, loops, names), assignments, trigger, read_transition_name(table)
         )
 
     def variable(self, key: str) -> str:

@@ -9,7 +9,6 @@ from ... import limits
 from ...errors import AoiError, located, quoted
 from ..syntax.integer_expressions import Scope, length, value_in
 from ..syntax.states import State
-from .slotted_time import weight_key
 from .specification import ModelSpecification, TransitionRule
 
 ONLY: State = (0,)
@@ -37,6 +36,9 @@ class StateSpace:
     ) -> None:
         self.specification, self.sizes, self.parameters = specification, sizes, parameters
         self.ranges = {name: self._range(name) for name in specification.variables}
+        self._immediate_first = sorted(
+            specification.rules, key=lambda r: not r.trigger.is_immediate
+        )
         self._rates: dict[tuple[int, ...], sp.Expr] = {}
         self._tries, self._most_tries = 0, limits.limit("loops")
 
@@ -64,7 +66,7 @@ class StateSpace:
     def rate(self, rule: TransitionRule, scope: Scope) -> sp.Expr:
         key = (rule.number, *(scope[name] for name in rule.rate.names))
         if key not in self._rates:
-            with located(weight_key(self.specification.is_slotted)):
+            with located(rule.trigger.weight):
                 self._rates[key] = rule.rate.at(scope, self.parameters)
         return self._rates[key]
 
@@ -88,13 +90,16 @@ class StateSpace:
         return found
 
     def _leaving(self, state: State, here: Scope, reached: Collection[State]) -> Iterator[Firing]:
-        for rule in self.specification.rules:
+        is_vanishing = False
+        for rule in self._immediate_first:
+            is_preempted = is_vanishing and not rule.trigger.is_immediate
             for scope in self._scopes(rule, here):
                 try:
-                    firing = self._firing(rule, scope, state, reached)
+                    firing = self._firing(rule, scope, state, reached, is_preempted)
                 except AoiError as error:
                     raise self.placed(error, rule, scope) from None
                 if firing:
+                    is_vanishing |= rule.trigger.is_immediate and not rule.ends
                     yield firing
 
     def _scopes(self, rule: TransitionRule, here: Scope) -> list[Scope]:
@@ -120,13 +125,24 @@ class StateSpace:
             raise self.placed(error, rule, here)
 
     def _firing(
-        self, rule: TransitionRule, scope: Scope, state: State, reached: Collection[State]
+        self,
+        rule: TransitionRule,
+        scope: Scope,
+        state: State,
+        reached: Collection[State],
+        is_preempted: bool,
     ) -> Firing | None:
         """A rate takes long to read, so that waits wherever it cannot change what is reached."""
         if not value_in(rule.when, scope):
             return None
         if rule.ends:
             return Firing(rule, scope, *(end.at(scope) for end in rule.ends))
+        # A clock runs where its transition is enabled, even if that cannot happen there.
+        stays = Firing(rule, scope, state, state) if rule.trigger.clock else None
+        if is_preempted:
+            return stays
+        if (stays or rule.trigger.is_immediate) and self.rate(rule, scope) == 0:
+            return stays
         after = {name: scope[name] for name in self.ranges}
         try:
             for name, formula in rule.next.items():

@@ -11,9 +11,9 @@ from ...errors import AoiError, choose, located, quoted
 from ...files import read_text
 from ..sources.base import BuiltSource, ModelSource
 from .builder import build
-from .slotted_time import misplaced, read_time, weight_key
 from .source import ModelFileSource
 from .specification import read_literal_specification, read_specification
+from .triggers import TRIGGER_KEYS
 
 FORMAT = 2
 _NO_BREAK_SPACE = "\u00a0"
@@ -27,11 +27,11 @@ class _Keys(NamedTuple):
 _IN_EVERY_FILE = ("name", "parameters", "ages", "observe", "transition", "format")
 _FILE_KEYS = {
     1: _Keys(_IN_EVERY_FILE, ("ages", "transition")),
-    2: _Keys((*_IN_EVERY_FILE, "sizes", "state", "time"), ("ages", "transition")),
+    2: _Keys((*_IN_EVERY_FILE, "sizes", "state", "time", "clocks"), ("ages", "transition")),
 }
 _TRANSITION_KEYS = {
     1: _Keys(("from", "to", "rate", "set"), ("from", "to", "rate")),
-    2: _Keys(("for", "when", "rate", "probability", "next", "set", "from", "to"), ()),
+    2: _Keys(("name", "for", "when", *TRIGGER_KEYS, "next", "set", "from", "to"), ()),
 }
 
 
@@ -96,12 +96,7 @@ def _transitions(document: Mapping[str, Any], format: int) -> list[dict[str, Any
     tables = document["transition"]
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise AoiError("each transition must start with [[transition]], in double brackets.")
-    weight = weight_key(read_time(document.get("time", "continuous")))
     for number, table in enumerate(tables, 1):
         with located(f"transition {number}"):
             _check_keys(table, _TRANSITION_KEYS, format)
-            if wrong := table.keys() & {"rate", "probability"} - {weight}:
-                raise misplaced(wrong.pop())
-            if weight not in table:
-                raise AoiError(f"the key {weight!r} is missing; add it.")
     return tables

@@ -29,7 +29,8 @@ def _is_near_miss(name: str, other: str) -> bool:
 def warnings_about(written: HybridSystem, kept: HybridSystem, numbers: Iterable[int]) -> list[str]:
     """A sentence on each state that was dropped. What looks like a slip is an error.
 
-    `numbers` has that of the transition behind each row of the SHS.
+    `numbers` has that of the transition behind each row of the SHS, but for the last rows, which
+    are expiries that change nothing.
     """
     names = dict.fromkeys(map(state_name, kept.states))
     alike = {_loosely(name): name for name in names}
@@ -41,7 +42,7 @@ def warnings_about(written: HybridSystem, kept: HybridSystem, numbers: Iterable[
             if transition.target != transition.source
         },
     )
-    for number, transition in zip(numbers, written.transitions, strict=True):
+    for number, transition in zip(numbers, written.transitions, strict=False):
         if (name := state_name(written.states[transition.source])) in names or name in dropped:
             continue
         if twin := alike.get(_loosely(name)):

@@ -7,7 +7,7 @@ from ... import limits
 from ...algebra.rational_function import RationalFunction
 from ..syntax.states import State
 from .recurrence import recurrent_part
-from .system import HybridSystem, ShsTransition
+from .system import CLOCK, IMMEDIATE, RATE, HybridSystem, ShsTransition
 
 
 class Edge(NamedTuple):
@@ -17,6 +17,15 @@ class Edge(NamedTuple):
     target: State
     rate: RationalFunction
     resets: Mapping[str, Set[str]] = {}
+    clock: int | None = None
+    is_immediate: bool = False
+    restart: frozenset[int] = frozenset()
+    takes_over: Mapping[int, int] = {}
+    name: str = ""
+
+    @property
+    def trigger(self) -> str:
+        return IMMEDIATE if self.is_immediate else RATE if self.clock is None else CLOCK
 
 
 def numbered(
@@ -42,7 +51,8 @@ def numbered(
     for edge in edges:
         source, target = (states.setdefault(end, len(states)) for end in edge[:2])
         resets = {places[age]: numbers(sources) for age, sources in edge.resets.items()}
-        transitions.append(ShsTransition(source, target, edge.rate, resets))
+        timing = edge.trigger, edge.clock, edge.restart, edge.takes_over
+        transitions.append(ShsTransition(source, target, edge.rate, resets, *timing, edge.name))
         check_size(len(states), len(transitions))
     return HybridSystem(
         transitions[0].rate.ring, tuple(states), tuple(ages), places[observed], tuple(transitions)

@@ -6,6 +6,8 @@ from dataclasses import replace
 from ... import limits
 from ...algebra.graphs import closed_classes, explore
 from ...errors import AoiError, located, never_refreshed, quoted
+from ..time_distributions.base import require_times
+from .clocks import reduced
 from .recurrence import DeadEnd, recurrent_part
 from .system import Ages, HybridSystem
 
@@ -44,10 +46,11 @@ def require_refreshed(system: HybridSystem) -> None:
 
 def without_zero_rates(system: HybridSystem, place: str) -> HybridSystem:
     """What is left of an SHS after the values named in `place` have made some rates 0."""
+    require_times(system.times.values(), place)
     refusal = never_refreshed(place, "probability" if system.is_slotted else "rate")
     try:
         with located(f"at {place}"):
-            system = recurrent_part(system)
+            system = reduced(recurrent_part(system.as_written))
     except DeadEnd:
         raise refusal from None
     if system.combination:

@@ -8,19 +8,27 @@ Sources". The records here are inert: solvers, the simulator and the state diagr
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...algebra.polynomials import Ring
 from ...algebra.rational_function import RationalFunction, total
 from ..parameters.domain import Substitution
 from ..queue import Queue
 from ..syntax.states import State
+from ..time_distributions.base import TimeDistribution
 
 Ages = frozenset[int]
 """A set of ages, by their indices. As a value it stands for the smallest of them."""
 
-RATE, SLOT = "rate", "slot"
-"""The triggers of a transition: an exponential time, or the end of a time slot."""
+RATE, SLOT, CLOCK, IMMEDIATE = "rate", "slot", "clock", "immediate"
+"""The triggers of a transition: an exponential time, the end of a slot, an expiry, or nothing."""
+
+
+class Clock(NamedTuple):
+    """It runs in the states that one of its transitions leaves, and is cancelled in the others."""
+
+    name: str
+    time: TimeDistribution
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +38,21 @@ class ShsTransition:
     source: int
     target: int
     rate: RationalFunction
-    """The transition rate or, if the trigger is `SLOT`, the probability per slot."""
+    """The transition rate or, with any other trigger than `RATE`, the probability.
+
+    In each state, the probabilities of a clock add up to 1, and so do the immediate ones.
+    """
     resets: Mapping[int, Ages]
     """The reset map. Each age in it becomes the smallest of its sources, or 0 if it has none."""
     trigger: str = RATE
+    clock: int | None = None
+    """The clock whose expiry triggers it, and which then starts afresh."""
+    restart: frozenset[int] = frozenset()
+    """The other clocks that start afresh."""
+    takes_over: Mapping[int, int] = field(default_factory=dict)
+    """Clocks that go on from where another one is, as those of a window do after a delivery."""
+    name: str = ""
+    """What the user called it. Several transitions may share a name."""
 
     def sources(self, ages: Ages) -> Ages | None:
         """The ages whose minimum becomes the minimum of `ages`; None if that is reset to 0."""
@@ -68,6 +87,8 @@ class HybridSystem:
     """An SHS, with the age that is observed. States and ages are referred to by their indices.
 
     The solvers need the discrete states to form one closed class, which `recurrent_part` ensures.
+    They read the form that `reduced` gives, which has no immediate transition, and at most one
+    clock in each state.
     """
 
     ring: Ring
@@ -81,6 +102,9 @@ class HybridSystem:
     """If it is set, it is observed in the place of the age `observed`."""
     queue: Queue | None = None
     """The queue that the SHS was built from. Simulating that also checks the construction."""
+    clocks: tuple[Clock, ...] = ()
+    written: "HybridSystem | None" = None
+    """The SHS that this is the reduced form of. Simulating that also checks the reduction."""
     substituted_from: "tuple[HybridSystem, Substitution] | None" = field(default=None, init=False)
     """The SHS that differs only in its rates, so that a sweep explores the phases only once."""
     memo: dict[str, Any] = field(default_factory=dict, init=False)
@@ -98,9 +122,38 @@ class HybridSystem:
             transitions=tuple(replace(t, rate=images[t.rate]) for t in self.transitions),
             combination=combination,
             queue=self.queue and self.queue.substituted(change),
+            clocks=tuple(Clock(name, time.substituted(change)) for name, time in self.clocks),
+            written=self.written and self.written.substituted(change),
         )
         object.__setattr__(system, "substituted_from", (self, change))
         return system
+
+    @property
+    def as_written(self) -> "HybridSystem":
+        """With its immediate transitions and all its clocks, and observing the same."""
+        if self.written is None:
+            return self
+        return replace(
+            self.written, observed=self.observed, combination=self.combination, queue=self.queue
+        )
+
+    @property
+    def times(self) -> dict[str, TimeDistribution]:
+        """The time of each clock, as it was written."""
+        return dict((self.written or self).clocks)
+
+    @property
+    def is_fully_specified(self) -> bool:
+        return all(clock.time.is_fully_specified for clock in self.clocks)
+
+    def example(self) -> "HybridSystem":
+        """The same SHS with a fully specified time for each general one."""
+        return replace(
+            self,
+            clocks=tuple(Clock(name, time.example()) for name, time in self.clocks),
+            queue=self.queue and self.queue.example(),
+            written=self.written and self.written.example(),
+        )
 
     def in_slotted_time(self) -> "HybridSystem":
         """The same transitions, with their rates read as probabilities per slot."""
@@ -145,7 +198,13 @@ class HybridSystem:
     @cached_property
     def total_rates(self) -> list[RationalFunction]:
         """The total rate out of each state, including that of its self-transitions."""
-        return [total(self.ring, (each.rate for each in row)) for row in self.leaving]
+        rows = ([each for each in row if each.clock is None] for row in self.leaving)
+        return [total(self.ring, (each.rate for each in row)) for row in rows]
+
+    @cached_property
+    def running(self) -> list[frozenset[int]]:
+        """The clocks that run in each state."""
+        return [frozenset(t.clock for t in row if t.clock is not None) for row in self.leaving]
 
     @cached_property
     def live(self) -> list[Ages]:

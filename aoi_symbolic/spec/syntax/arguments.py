@@ -153,9 +153,9 @@ def _rejoined(parts: Iterable[str], separator: str) -> list[str]:
     return [separator.join(pieces) for pieces in whole]
 
 
-def split_list(text: str) -> list[str]:
-    """Split a text at its commas outside brackets."""
-    return [part.strip() for part in _rejoined(text.split(","), ",")]
+def split_list(text: str, separator: str = ",") -> list[str]:
+    """Split a text at its separators outside brackets."""
+    return [part.strip() for part in _rejoined(text.split(separator), separator)]
 
 
 def split_names(show: str | Iterable[str]) -> list[str]:

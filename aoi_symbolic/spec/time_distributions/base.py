@@ -3,8 +3,8 @@ know of it.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -15,7 +15,8 @@ from ...algebra.fields import Field
 from ...algebra.precision import Context
 from ...algebra.rational_function import RationalFunction
 from ...algebra.symbols import s
-from ..parameters.domain import Condition
+from ...errors import AoiError, NotADistribution
+from ..parameters.domain import Condition, Domain, Substitution
 from ..syntax.time_distributions import time_text
 
 
@@ -56,6 +57,14 @@ class TimeDistribution(ABC):
     def conditions(self) -> list[Condition]:
         """The conditions on the arguments. What no values can mend is refused here."""
 
+    def substituted(self, change: Substitution) -> "TimeDistribution":
+        return replace(self, arguments=tuple(map(change, self.arguments)))
+
+    @property
+    def summands(self) -> Sequence["TimeDistribution"]:
+        """The independent times whose sum it is."""
+        return [self]
+
     @abstractmethod
     def transform(self, point: sp.Expr) -> sp.Expr:
         """E[exp(-point*S)]."""
@@ -76,7 +85,19 @@ class TimeDistribution(ABC):
         return sp.Add(*terms).xreplace({own_s: s})
 
     def taylor(self, point: sp.Expr, count: int) -> list[sp.Expr]:
-        """The Taylor coefficients of a transform that is not rational."""
+        """The first Taylor coefficients of the transform at a point."""
+        u = sp.Dummy(positive=True)
+        function = self.transform(u)
+        return [function.diff(u, n).xreplace({u: point}) / sp.factorial(n) for n in range(count)]
+
+    def taylor_by_delays(
+        self, number: Callable[[sp.Expr], Any], point: Any, count: int
+    ) -> list[tuple[sp.Expr, list[Any]]]:
+        """Each t with a series c, such that `taylor` is the sum of exp(-t*point)*c.
+
+        It works in any arithmetic, into which `number` converts the arguments. The point is not 0.
+        The solver for clocks needs it of each kind of time without phases.
+        """
         raise NotImplementedError
 
     @property
@@ -97,8 +118,15 @@ class TimeDistribution(ABC):
         return self
 
     def delays(self, point: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
-        """Each t and c, if the transform at s + point is a sum of c*exp(-s*t) with rational c."""
+        """Each t and c, if the transform at s + point is a sum of c*exp(-s*t) with delays t.
+
+        Each c is rational in s, unless a gamma time without phases is among the `summands`.
+        """
         return []
+
+    def delayed_parts(self, point: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        """Its `delays`, or else the whole transform with the delay 0."""
+        return self.delays(point) or [(sp.S.Zero, self.transform(s + point))]
 
     # For numerical work, in which each argument is a number.
 
@@ -118,9 +146,22 @@ class TimeDistribution(ABC):
 
     def phase_slope(self, context: Context, left: Any) -> Any:
         """A bound on how fast the transform's phase turns with the height, from `left` on."""
-        ends = [t for t, _ in self.delays(sp.S.Zero)]
-        return value_at(context, ends[-1], {}) if ends else context.inf
+        return value_at(context, self.ends[-1], {}) if self.ends else context.inf
+
+    @property
+    def ends(self) -> list[sp.Expr]:
+        """The points at which its distribution is not smooth: d, or a and b."""
+        return [t for t, _ in self.delays(sp.S.Zero)]
 
     def positive(self, value: RationalFunction, what: str, may_be_zero: bool = False) -> Condition:
         demand = "must not be negative" if may_be_zero else "must be positive"
         return Condition(value, f"in {self.text[:120]}, {what} {demand}", may_be_zero)
+
+
+def require_times(times: Iterable[TimeDistribution], place: str) -> None:
+    """Refuse the values that `place` names, if they have made one of these no positive time."""
+    try:
+        for time in times:
+            Domain(time.arguments[0].ring).requiring(time.conditions())
+    except AoiError as error:
+        raise NotADistribution(f"at {place} there is no stationary distribution: {error}") from None

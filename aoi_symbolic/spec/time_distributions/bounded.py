@@ -1,5 +1,6 @@
 """Fixed and uniform times, whose transforms are made of delays."""
 
+from collections.abc import Callable
 from math import factorial
 from typing import Any
 
@@ -38,6 +39,12 @@ class Fixed(TimeDistribution):
     def taylor(self, point: sp.Expr, count: int) -> list[sp.Expr]:
         return [self.transform(point) * (-self.exprs[0]) ** n / factorial(n) for n in range(count)]
 
+    def taylor_by_delays(
+        self, number: Callable[[sp.Expr], Any], point: Any, count: int
+    ) -> list[tuple[sp.Expr, list[Any]]]:
+        d = self.exprs[0]
+        return [(d, [number((-d) ** n / factorial(n)) for n in range(count)])]
+
     def partial_moment(self, order: int, y: sp.Expr) -> sp.Expr:
         return _ramp(order, y - self.exprs[0])
 
@@ -74,6 +81,17 @@ class Uniform(TimeDistribution):
             top = (_delay(a, point) * (-a) ** n - _delay(b, point) * (-b) ** n) / factorial(n)
             series.append(last := (top / (b - a) - last) / point)
         return series
+
+    def taylor_by_delays(
+        self, number: Callable[[sp.Expr], Any], point: Any, count: int
+    ) -> list[tuple[sp.Expr, list[Any]]]:
+        (a, b), parts = self.exprs, []
+        for end, height in ((a, 1 / (b - a)), (b, -1 / (b - a))):
+            series = [number(height) / point]
+            for n in range(1, count):
+                series.append((number(height * (-end) ** n / factorial(n)) - series[-1]) / point)
+            parts.append((end, series))
+        return parts
 
     def partial_moment(self, order: int, y: sp.Expr) -> sp.Expr:
         a, b = self.exprs

@@ -1,5 +1,6 @@
 """Gamma times, and among them those with phases: Erlang and exponential times."""
 
+from collections.abc import Callable
 from functools import cached_property
 from math import comb, factorial, sqrt
 from typing import Any
@@ -71,6 +72,15 @@ class Gamma(TimeDistribution):
                 sp.Mul(-1, series[-1], self.shape + n - 1, 1 / (n * (point + self.decay)))
             )
         return series
+
+    def taylor_by_delays(
+        self, number: Callable[[sp.Expr], Any], point: Any, count: int
+    ) -> list[tuple[sp.Expr, list[Any]]]:
+        moved = point + number(self.decay)
+        series = [(number(self.decay) / moved) ** number(self.shape)]
+        for n in range(1, count):
+            series.append(series[-1] * number((1 - n - self.shape) / n) / moved)
+        return [(sp.S.Zero, series)]
 
     def partial_moment(self, order: int, y: sp.Expr) -> sp.Expr:
         k, rate = self.shape, self.decay

@@ -1,7 +1,8 @@
 """The `general` time distribution. Formulas hold its transform and its moments as symbols."""
 
+from dataclasses import dataclass
 from math import factorial
-from typing import ClassVar
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -13,18 +14,38 @@ from .base import TimeDistribution
 from .bounded import Uniform
 
 
-def moment_symbol(variable: str, order: int) -> sp.Symbol:
+class Letters(NamedTuple):
+    """What a general time is called: as a random variable, by its transform, and by Kendall."""
+
+    variable: str
+    function: str
+    kendall: str = "G"
+
+
+def letters_of(clock: str) -> Letters:
+    usual = {"service": Letters("S", "G"), "arrival": Letters("Y", "A", "GI")}
+    is_taken = clock in (each.variable for each in usual.values())
+    return usual.get(clock, Letters(f"T_{clock}" if is_taken else clock, f"G_{clock}"))
+
+
+def moment_symbol(clock: str, order: int) -> sp.Symbol:
     """No parameter can have such a name."""
+    variable = letters_of(clock).variable
     name = f"E[{variable}^{order}]" if order > 1 else f"E[{variable}]"
     return sp.Symbol(name, positive=True)
 
 
-class GeneralService(TimeDistribution):
+@dataclass(frozen=True, eq=False)
+class General(TimeDistribution):
     """Its one argument is its mean, so that conditions can speak of that."""
 
-    name, kendall, is_fully_specified = "general", "G", False
-    variable: ClassVar[str] = "S"
-    function: ClassVar[str] = "G"
+    clock: str
+
+    name, is_fully_specified = "general", False
+
+    @property
+    def kendall(self) -> str:
+        return letters_of(self.clock).kendall
 
     @property
     def mean(self) -> RationalFunction:
@@ -37,14 +58,14 @@ class GeneralService(TimeDistribution):
         return Uniform((self.mean / 2, self.mean * 3 / 2))
 
     def transform(self, point: sp.Expr) -> sp.Expr:
-        return sp.S.One if point == 0 else sp.Function(self.function)(point)
+        return sp.S.One if point == 0 else sp.Function(letters_of(self.clock).function)(point)
 
     def taylor(self, point: sp.Expr, count: int) -> list[sp.Expr]:
         def derivative(order: int) -> sp.Expr:
             if point != 0:
                 u = fresh("u", point)
                 return sp.Subs(sp.Derivative(self.transform(u), (u, order)), u, point)
-            moment = self.exprs[0] if order == 1 else moment_symbol(self.variable, order)
+            moment = self.exprs[0] if order == 1 else moment_symbol(self.clock, order)
             return (-1) ** order * moment
 
         return [self.transform(point), *(derivative(n) / factorial(n) for n in range(1, count))]
@@ -59,7 +80,3 @@ class GeneralService(TimeDistribution):
     def discounted_cdf(self, rate: sp.Expr, y: sp.Expr) -> sp.Expr:
         t = fresh("t", y, rate, *self.exprs, positive=True)
         return Integral(sp.exp(-rate * (y - t)) * self.partial_moment(-1, t), (t, 0, y))
-
-
-class GeneralArrival(GeneralService):
-    kendall, variable, function = "GI", "Y", "A"

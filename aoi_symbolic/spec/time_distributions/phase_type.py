@@ -4,20 +4,24 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 from math import isqrt
+from typing import Any
 
 import sympy as sp
 
+from ...algebra.evaluation import value_at
 from ...algebra.graphs import explore
 from ...algebra.inversion import inverse
 from ...algebra.linear import LinearSystem
 from ...algebra.partial_fractions import maclaurin, pole_parts
+from ...algebra.precision import Context
 from ...algebra.rational_function import RationalFunction, total
+from ...algebra.symbols import s
 from ...errors import AoiError
 from ..parameters.domain import Condition
 from .base import PhaseTypeRates, TimeDistribution
 
 
-class _InPhases(TimeDistribution):
+class InPhases(TimeDistribution):
     @abstractmethod
     def rows(self) -> list[Sequence[RationalFunction]]:
         """The start, and then the rows of the matrix."""
@@ -53,7 +57,7 @@ class _InPhases(TimeDistribution):
         diagonal = {
             phase: RationalFunction.variable(ring) - matrix[phase][phase] for phase in moves
         }
-        by_phase = LinearSystem(ring, diagonal, moves).solve(exits)
+        by_phase = LinearSystem(RationalFunction.constant(ring, 0), diagonal, moves).solve(exits)
         return (self.atom + total(ring, (p * by_phase[i] for i, p in start.items()))).reduced()
 
     @property
@@ -75,8 +79,14 @@ class _InPhases(TimeDistribution):
         """The rightmost pole of a transform is real."""
         return -max(sp.real_roots(sp.Poly(self.function.pole_product())))
 
+    def bound(self, context: Context, left: Any, height: Any) -> Any:
+        """An estimate, from the values above the line, the first pole and the imaginary axis."""
+        reals = (left, max(left, -context.convert(float(self.decay))), 0)
+        points = (context.mpc(real, height) for real in reals)
+        return max(abs(value_at(context, self.transform(s), {s: point})) for point in points)
 
-class Hyperexponential(_InPhases):
+
+class Hyperexponential(InPhases):
     name, kendall = "hyper", "H2"
 
     def rows(self) -> list[Sequence[RationalFunction]]:
@@ -90,7 +100,7 @@ class Hyperexponential(_InPhases):
         return [*shares, *(self.positive(rate, "each rate") for rate in rates)]
 
 
-class AnyPhases(_InPhases):
+class AnyPhases(InPhases):
     name, kendall = "ph", "PH"
 
     def rows(self) -> list[Sequence[RationalFunction]]:

@@ -1,20 +1,20 @@
-"""The parameters `arrival` and `service`, which take a time distribution."""
+"""The parameters that take a time distribution: `arrival`, `service`, and a model's clocks."""
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Protocol, cast, runtime_checkable
+from typing import Protocol, runtime_checkable
 
-from ...errors import AoiError, located, quoted
-from ..given import GivenDistribution
-from ..parameters.domain import Domain
-from ..parameters.kinds import Parameter
-from ..sources.base import BuiltSource, HasSource
-from ..syntax.arguments import read_rate
-from ..syntax.expressions import TypedFormula
-from ..syntax.time_distributions import WrittenTime, not_a_time, read_time
-from ..time_distributions.base import TimeDistribution
-from ..time_distributions.general import moment_symbol
-from ..time_distributions.kinds import GENERAL, Role, time_named
+from ..errors import AoiError, located, quoted
+from .given import GivenDistribution
+from .parameters.domain import Domain
+from .parameters.kinds import Parameter
+from .sources.base import BuiltSource, HasSource
+from .syntax.arguments import read_rate
+from .syntax.expressions import TypedFormula
+from .syntax.time_distributions import WrittenTime, not_a_time, read_time
+from .time_distributions.base import TimeDistribution
+from .time_distributions.general import moment_symbol
+from .time_distributions.kinds import time_named
 
 
 @runtime_checkable
@@ -27,10 +27,6 @@ class HasPhases(Protocol):
 @dataclass(frozen=True)
 class TimeParameter(Parameter):
     @property
-    def role(self) -> Role:
-        return cast(Role, self.name)
-
-    @property
     def usage(self) -> str:
         return f"[{self.name}=TIME]"
 
@@ -42,16 +38,12 @@ class TimeParameter(Parameter):
             if isinstance(given, HasSource):
                 return _time_of(given)
             try:
-                written = read_time(given)
+                return read_time(given, moment_symbol(self.name, 1))
             except AoiError:
                 with suppress(AoiError):
                     if not str(given).strip().lower().startswith("exp"):  # That is a time.
                         return read_rate(self.name, given)
                 raise
-        if written.name == "general":
-            mean = moment_symbol(GENERAL[self.role].variable, 1)
-            return WrittenTime(written.name, (TypedFormula.of_symbol(mean),))
-        return written
 
     def written(self, value: object) -> WrittenTime:
         with located(self.name):
@@ -62,7 +54,7 @@ class TimeParameter(Parameter):
 
     def time(self, written: WrittenTime, domain: Domain) -> TimeDistribution:
         arguments = [domain.ratio(argument.expr) for argument in written.arguments]
-        return time_named(written.name, arguments, self.role)
+        return time_named(written.name, arguments, self.name)
 
 
 def _time_of(given: HasSource) -> WrittenTime:
@@ -71,7 +63,7 @@ def _time_of(given: HasSource) -> WrittenTime:
     system = source.record.system if isinstance(source, BuiltSource) else None
     if not (isinstance(system, GivenDistribution) and isinstance(system.distribution, HasPhases)):
         raise AoiError(
-            f"{quoted(given)} cannot be a service or interarrival time, because it has no known "
+            f"{quoted(given)} cannot be a time distribution, because it has no known "
             "phase-type representation. Build it with Law.from_phase_type."
         )
     return system.distribution.as_time()

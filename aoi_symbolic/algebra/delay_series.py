@@ -1,0 +1,78 @@
+"""Sums of c*exp(-s*t) that are cut off past some delay t. The method of steps works in these."""
+
+import heapq
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from math import gcd, lcm
+from typing import Any
+
+
+def common_step(delays: Iterable[Fraction]) -> Fraction:
+    """The greatest step of which each delay is a multiple; 1 if there is no delay."""
+    listed = list(delays)
+    top, bottom = gcd(*(t.numerator for t in listed)), lcm(*(t.denominator for t in listed))
+    return Fraction(top or 1, bottom)
+
+
+def sums_of(delays: Iterable[Fraction], end: Fraction, most: int) -> list[Fraction]:
+    """The first sums of any number of these delays, from 0 up to `end`."""
+    steps, pending, found = {t for t in delays if t}, [Fraction()], list[Fraction]()
+    while pending and len(found) < most and (t := heapq.heappop(pending)) <= end:
+        if not found or t > found[-1]:
+            found.append(t)
+            for step in steps:
+                heapq.heappush(pending, t + step)
+    return found
+
+
+class DelaySeries:
+    """The coefficients are numbers of any one kind. Delays are integers, in units of some step."""
+
+    __slots__ = ("end", "terms")
+
+    def __init__(self, terms: Mapping[int, Any], end: int) -> None:
+        self.terms, self.end = {t: c for t, c in terms.items() if t <= end and c}, end
+
+    def mapped(self, function: Callable[[Any], Any]) -> "DelaySeries":
+        return DelaySeries({t: function(c) for t, c in self.terms.items()}, self.end)
+
+    def __neg__(self) -> "DelaySeries":
+        return self.mapped(lambda c: -c)
+
+    def __add__(self, other: "DelaySeries") -> "DelaySeries":
+        sums = {t: self.terms[t] + c if t in self.terms else c for t, c in other.terms.items()}
+        return DelaySeries(self.terms | sums, self.end)
+
+    def __sub__(self, other: "DelaySeries") -> "DelaySeries":
+        return self + -other
+
+    def __mul__(self, other: "DelaySeries") -> "DelaySeries":
+        sums: dict[int, Any] = {}
+        for t, a in self.terms.items():
+            for u, b in other.terms.items():
+                if t + u <= self.end:
+                    sums[t + u] = sums[t + u] + a * b if t + u in sums else a * b
+        return DelaySeries(sums, self.end)
+
+    def __pow__(self, exponent: int) -> "DelaySeries":
+        base = power = self if exponent > 0 else self._reciprocal()
+        for _ in range(abs(exponent) - 1):
+            power = power * base
+        return power
+
+    def _reciprocal(self) -> "DelaySeries":
+        """The geometric series, whose terms are found in the order of their delays."""
+        if 0 not in self.terms:
+            raise ZeroDivisionError
+        first = self.terms[0] ** -1
+        gains = {t: -c * first for t, c in self.terms.items() if t}
+        found, pending = {0: first}, [0]
+        while pending:
+            t = heapq.heappop(pending)
+            for u, gain in gains.items():
+                if t + u in found:
+                    found[t + u] = found[t + u] + found[t] * gain
+                elif t + u <= self.end:
+                    found[t + u] = found[t] * gain
+                    heapq.heappush(pending, t + u)
+        return DelaySeries(found, self.end)

@@ -1,0 +1,225 @@
+"""`RegenerativeDistribution`: it chooses between formulas and numbers for each request."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+import sympy as sp
+
+from ...algebra.constants import PolynomialRoot, real_valued
+from ...algebra.fields import is_rational
+from ...algebra.formulas.digits import to_digits
+from ...algebra.formulas.formula import Formula, term_count
+from ...algebra.symbols import s
+from ...spec.parameters.domain import Domain
+from ...spec.parameters.origin import Origin
+from ...spec.shs.finite_age import without_zero_rates
+from ...spec.shs.system import HybridSystem
+from ..abilities import SecondDensity
+from ..base import Distribution, NoClosedForm
+from ..curve_value import CurveValue
+from ..general.by_transform import Stepper, TransformDistribution, variables_at
+from ..general.method_of_steps import DelayedTerms, steps_of
+from ..general.step_formulas import step_formula
+from ..general.transform import OF_THE_TIME, QueueTransform
+from ..record import LawRecord
+from .equations import KernelArithmetic, Number, moments, transform
+from .exact import exactly
+from .graph import RenewalGraph
+from .marching import Marching
+from .numeric import GraphNumerics, agreed
+from .pieces import Expansion, first_pieces
+
+_FEW_PHASES = 8
+"""Up to so many tracing phases, values come from the formula for every x, if there is one."""
+_SMALL, _LARGE = 16, 48
+"""At numeric rates, a graph with more phases than the first has its digits from numbers, and one
+with more than the second has no formulas either, since they would fill pages."""
+_DELAYS_IN_A_NUMBER, _DELAYS_IN_A_FORMULA = 6, 30
+_FIRST_ATOMS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class RegenerativeDistribution(TransformDistribution[HybridSystem]):
+    graph: RenewalGraph
+
+    def at_zero_rates(self, place: str) -> Distribution:
+        return self.solve(without_zero_rates(self.system, place), self.metric)
+
+    @cached_property
+    def _decays(self) -> sp.Tuple:
+        return sp.Tuple(*{decay for group in self.graph.groups for decay in group.decays})
+
+    def _is_numeric(self, most_phases: int) -> bool:
+        """True if numbers take the place of formulas."""
+        if self.system.ring.parameters or not self.is_fully_specified:
+            return False
+        return len(self.graph.phases) > most_phases or self._decays.has(PolynomialRoot)
+
+    # Moments, the transform and atoms. Each is a piece of work that any arithmetic can do.
+
+    def _work(self, kind: str, argument: sp.Expr) -> Callable[[KernelArithmetic], Number]:
+        def variance(arithmetic: KernelArithmetic) -> Number:
+            _, first, second = moments(self.graph, arithmetic, 2)
+            return second - first * first
+
+        def atom(arithmetic: KernelArithmetic) -> Number:
+            keys = self._atom_keys(argument)
+            terms = self._lattice.series(arithmetic, max(keys)).terms
+            return sum((terms[key] for key in keys[1:]), terms[keys[0]])
+
+        return {
+            "moment": lambda arithmetic: moments(self.graph, arithmetic, int(argument))[-1],
+            "variance": variance,
+            "lst": lambda arithmetic: transform(self.graph, arithmetic, argument),
+            "atom": atom,
+        }[kind]
+
+    @cached_property
+    def _known(self) -> dict[tuple[str, sp.Expr], sp.Expr]:
+        return {("moment", sp.S.Zero): sp.S.One, ("lst", sp.S.Zero): sp.S.One}
+
+    def _exact(self, kind: str, argument: sp.Expr) -> sp.Expr:
+        if (kind, argument) in self._known:
+            return self._known[kind, argument]
+        if argument.is_Rational and self._is_numeric(_LARGE):
+            bare = LawRecord(Origin("", ()), Domain(self.system.ring), self)
+            return CurveValue(bare, kind, argument)
+        value, arithmetic = exactly(self._work(kind, argument), keeps_whole=argument == s)
+        found = self._known[kind, argument] = self.written_out(arithmetic.expr(value))
+        return found
+
+    def written_out(self, expr: sp.Expr) -> sp.Expr:
+        return real_valued(expr) if expr.is_number else expr
+
+    def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
+        point = sp.Rational(argument)
+        if kind == "std" or not self._is_numeric(_SMALL):
+            return None
+        if kind == "atom" and not self._atom_keys(point):
+            return None
+        if kind == "lst" and point < 0 and not self.decays_faster(-point):
+            return None
+        work = self._work(kind, point)
+        (value,) = agreed(
+            lambda arithmetic: [work(arithmetic.at(arithmetic.context.one))], digits + 1
+        )
+        return Decimal(value.context.nstr(value, digits + 2))
+
+    def moment(self, order: int) -> sp.Expr:
+        return self._exact("moment", sp.Integer(order))
+
+    def variance(self) -> sp.Expr:
+        return self._exact("variance", sp.S.One)
+
+    def transform(self, point: sp.Expr) -> sp.Expr:
+        if point == sp.oo:
+            return self.atom
+        is_in_the_ring = point.free_symbols <= set(self.system.ring.parameters)
+        if is_in_the_ring and point.is_real and is_rational(point):
+            return self._exact("lst", point)  # The formula in s may be 0/0 there.
+        return self._exact("lst", s).xreplace({s: point})
+
+    @cached_property
+    def _lattice(self) -> Expansion:
+        return Expansion(self.graph, self.graph.for_atoms)
+
+    @cached_property
+    def _has_atoms(self) -> bool:
+        return any(phase.over_time or phase.at_expiry for phase in self.graph.for_atoms.phases)
+
+    @property
+    def has_more_atoms(self) -> bool:
+        return self._has_atoms and not self._lattice.has_end
+
+    def _atom_keys(self, point: sp.Expr) -> list[int]:
+        return self._lattice.keys_at(point) if self._has_atoms else []
+
+    def atom_at(self, point: sp.Expr) -> sp.Expr:
+        return self._exact("atom", point) if self._atom_keys(point) else sp.S.Zero
+
+    @property
+    def atom(self) -> sp.Expr:
+        return self.atom_at(sp.S.Zero)
+
+    def atoms(self) -> dict[sp.Expr, sp.Expr]:
+        if not self._has_atoms:
+            return {}
+        keys = self._lattice.all_keys or self._lattice.first_keys(_FIRST_ATOMS)
+        return {at: self.atom_at(at) for at in map(self._lattice.delay, keys)}
+
+    # Curves.
+
+    @property
+    def has_closed_form(self) -> bool:
+        has_delays = self.is_fully_specified and all(time.ends for time in self.graph.times)
+        return has_delays and not self._decays.has(PolynomialRoot)
+
+    @cached_property
+    def steps(self) -> DelayedTerms | None:
+        """A small model with one time may have a formula for every x."""
+        graph = self.graph
+        is_simple = all(graph.phases[i].speed == 1 for i in graph.tracing) and len(graph.times) == 1
+        is_small = len(graph.tracing) <= _FEW_PHASES and len(graph.phases) <= _SMALL
+        if not (
+            is_simple and is_small and self.has_closed_form and all(map(is_rational, self._decays))
+        ):
+            return None
+        value, arithmetic = exactly(self._work("lst", s), keeps_whole=True)
+        in_s = {v: use for v, use in arithmetic.uses.items() if use.point.has(s)}
+        if any(use.order for use in in_s.values()):
+            return None
+        meanings = {v: OF_THE_TIME(use.point) for v, use in in_s.items()}
+        return steps_of(QueueTransform(arithmetic.expr(value, meanings), graph.times[0]))
+
+    @cached_property
+    def _pieces(self) -> dict[sp.Expr, DelayedTerms | None]:
+        return {}
+
+    def closed_form(self, curve: str, point: sp.Expr) -> Formula:
+        if self.steps or not self.has_closed_form:
+            return super().closed_form(curve, point)
+        is_a_number = point.is_Rational and not self.system.ring.parameters
+        if is_a_number and not self.support[0] <= point < (self.support[1] or point + 1):
+            return Formula(sp.Integer(int(self.value(curve, Fraction(point), 1))))
+        if point not in self._pieces and not (is_a_number and self._is_numeric(_SMALL)):
+            most = _DELAYS_IN_A_NUMBER if is_a_number else _DELAYS_IN_A_FORMULA
+            self._pieces[point] = first_pieces(self.graph, point, most)
+        if (pieces := self._pieces.get(point)) is None:
+            raise NoClosedForm(
+                f"the formula of the {curve} has too many terms there. Give a number for each "
+                "parameter to get its value."
+            )
+        return Formula(self.written_out(step_formula(pieces, curve, point)), variables_at(point))
+
+    def is_longer(self, kind: str, terms: int) -> bool:
+        if kind in ("pdf", "ccdf", "lst") and len(self.graph.phases) > _SMALL:
+            return True
+        return (
+            term_count(self.transform(s), terms) > terms
+            if kind == "lst"
+            else super().is_longer(kind, terms)
+        )
+
+    def second_density(self, digits: int) -> SecondDensity | None:
+        """A value from numbers alone, in the last of the first pieces."""
+        if self.steps or not self.has_closed_form or self._is_numeric(_SMALL):
+            return super().second_density(digits)
+        first = self.support[0]
+        later = [
+            t for t in self.kinks(first + 2 * max(self.numerics.delays, default=1)) if t > first
+        ]
+        point = Fraction(to_digits([first + self.scale, *later[:3]][-1] * Fraction(9, 10), 2))
+        return SecondDensity("numerical solution", point, self.value("pdf", point, digits))
+
+    @cached_property
+    def numerics(self) -> GraphNumerics:
+        return GraphNumerics(self.graph)
+
+    @cached_property
+    def stepper(self) -> Stepper | None:
+        if self.steps is None and Marching.accepts(self.numerics):
+            return Marching(self.numerics)
+        return super().stepper

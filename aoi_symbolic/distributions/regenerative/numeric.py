@@ -1,0 +1,250 @@
+"""The Markov renewal equations in multiprecision. Every parameter is a number.
+
+Partial fractions cancel, so a result counts only once two precisions agree. Each input is moved by
+a few units in its last place, or else 1 - exp(-1e-200) would be 0 at both.
+"""
+
+import random
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.closures import Function
+from ...algebra.delay_series import DelaySeries
+from ...algebra.evaluation import value_at
+from ...algebra.precision import Context, working_digits
+from ...algebra.roots import bracketed_root
+from ...algebra.symbols import s
+from ...spec.time_distributions.base import TimeDistribution
+from ..general.numeric_transform import NumericTransform, Support
+from .equations import KernelArithmetic, Layer, Number, stationary
+from .exact import ByDelays, split_pole
+from .extent import greatest_value, least_value
+from .graph import RenewalGraph
+
+_MOST_DIGITS, _SPARE_DIGITS = 10_000, 12
+_DECAY_BITS = 100
+
+
+class Multiprecision(KernelArithmetic):
+    """At the context's present precision."""
+
+    def __init__(self, context: Context) -> None:
+        self.context, self._point, self._noise = context, context.zero, random.Random(context.prec)
+        self._constant = cache(lambda expr: self._moved(value_at(context, expr, {})))
+
+    def at(self, point: Any) -> "Multiprecision":
+        """The same constants, with this value for s."""
+        other = Multiprecision.__new__(Multiprecision)
+        other.__dict__ = self.__dict__ | {"_point": point}
+        return other
+
+    def _moved(self, value: Any) -> Any:
+        return value + value * self.context.ldexp(self._noise.randint(-99, 99), -self.context.prec)
+
+    def number(self, expr: sp.Expr) -> Number:
+        constant, slope = split_pole(expr)
+        value = self._constant(constant)
+        return value + self._constant(slope) * self._point if slope else value
+
+    def taylor(self, time: TimeDistribution, point: sp.Expr, count: int) -> Sequence[Number]:
+        if point == 0:
+            return [*map(self._constant, time.taylor(point, count))]
+        at, series = self.number(point), [self.context.zero] * count
+        for end, own in time.taylor_by_delays(self.number, at, count):
+            factor = self._moved(self.context.exp(-self.number(end) * at))
+            series = [before + factor * c for before, c in zip(series, own, strict=True)]
+        return series
+
+
+def agreed(work: Callable[[Multiprecision], Sequence[Any]], digits: int) -> list[Any]:
+    """The real numbers that some work gives, each right to these digits."""
+
+    def at(places: int) -> list[Any] | None:
+        with working_digits(places) as context:
+            try:
+                return [value.real for value in work(Multiprecision(context))]
+            except ZeroDivisionError:
+                return None
+
+    places = digits + _SPARE_DIGITS
+    rough = at(places)
+    while places < _MOST_DIGITS + digits:
+        fine = at(places := places + max(_SPARE_DIGITS, places - digits))
+        pairs = zip(rough, fine, strict=True) if rough and fine else [(1, 0)]
+        if fine and all(a == b or abs(a - b) * 10**digits < abs(b) for a, b in pairs):
+            return fine
+        rough = fine
+    raise ArithmeticError("its terms cancel by more digits than the precision allows")
+
+
+class GraphNumerics(NumericTransform):
+    def __init__(self, graph: RenewalGraph) -> None:
+        self.graph = graph
+        self.cost = 5 + sum(2 + len(graph.phases[i].successors) for i in graph.tracing) * 2
+        self._horizons = cache(lambda order: greatest_value(graph, order))
+        self._functions = lru_cache(maxsize=16)(self._function)
+
+    def function(self, context: Context) -> Function:
+        return self._functions(context, context.prec)
+
+    def _function(self, context: Context, bits: int) -> Function:
+        states = stationary(self.graph, arithmetic := Multiprecision(context))
+        scale = 1 / states.at(sp.S.Zero).observed
+
+        def transform(z: Any) -> Any:
+            value = states.at(s, arithmetic.at(z)).observed * scale
+            return value if z.imag else value.real
+
+        return transform
+
+    def _by_delays(self, inner: KernelArithmetic, end: int) -> ByDelays:
+        return ByDelays(inner, {t: Fraction(t) // self.step for t in self.graph.delays}, end)
+
+    def by_delays(self, context: Context, end: int) -> Callable[[Any], DelaySeries]:
+        inner = Multiprecision(context)
+        states = stationary(self.graph, self._by_delays(inner, end))
+        scale = states.at(sp.S.Zero).observed ** -1
+        return lambda z: states.at(s, self._by_delays(inner.at(z), end)).observed * scale
+
+    @property
+    def sharpness(self) -> float:
+        return max((time.sharpness for time in self.graph.times), default=1)
+
+    @cached_property
+    def delays(self) -> Sequence[Fraction]:
+        return [*map(Fraction, self.graph.delays)]
+
+    @cached_property
+    def support(self) -> Support:
+        return least_value(self.graph), greatest_value(self.graph)
+
+    def horizon(self, order: int) -> Fraction | None:
+        return self._horizons(order)
+
+    @cached_property
+    def _poles(self) -> list[tuple[TimeDistribution | None, sp.Expr, sp.Expr]]:
+        """The time, the eigenvalue and the speed behind each pole of the partial fractions."""
+        rows = (
+            (self.graph.phases[g.phases[0]], decay) for g in self.graph.groups for decay in g.decays
+        )
+        return list(dict.fromkeys((phase.time, decay, phase.speed) for phase, decay in rows))
+
+    @cached_property
+    def growth(self) -> float:
+        """Two poles in one period coincide at some s, if their speeds differ.
+
+        A uniform time from 0 to b in a loop acts without delay too, and has a gain of up to 1/(b*s).
+        """
+        poles = [(time, complex(decay), float(speed)) for time, decay, speed in self._poles]
+        bounds = [abs(decay.imag) / speed for _, decay, speed in poles if speed]
+        for time, decay, speed in poles:
+            for other, its_decay, its_speed in poles:
+                if time is other and time and time.ends and speed < its_speed:
+                    bounds.append(((decay - its_decay) / (its_speed - speed)).real)
+        looping = [self.graph.phases[i] for block in self.graph.loops for i in block]
+        bounds += [
+            float((2 / phase.time.ends[-1] + 2 * max(each.total for each in looping)) / phase.speed)
+            for phase in looping
+            if phase.time and 0 in phase.time.ends
+        ]
+        return max(0.0, *bounds)
+
+    def _singularities(self, context: Context) -> list[Any]:
+        """The rates at which a single period makes the transform infinite."""
+        return [
+            value_at(context, (decay + (time.decay if time else 0)) / speed, {}).real
+            for time, decay, speed in self._poles
+            if speed and not (time and time.ends)
+        ]
+
+    @cached_property
+    def decay(self) -> Decimal:
+        (rate,) = agreed(lambda arithmetic: [self._first_singularity(arithmetic)], 30)
+        with working_digits(40) as context:
+            return Decimal(context.nstr(rate * (1 - context.mpf(10) ** -27), 30))
+
+    def _first_singularity(self, arithmetic: Multiprecision) -> Any:
+        """As s falls from 0, a single period diverges, or the returns in a loop reach 1."""
+        context = arithmetic.context
+        rate = min(self._singularities(context), default=context.inf)
+        for block in self.graph.loops:
+
+            def excess(logarithm: Any, block: Sequence[int] = block) -> Any:
+                layer = Layer(self.graph, arithmetic.at(-context.exp(logarithm)), s)
+                return -min(pivot.real for pivot in layer.eliminated(layer.returns(block)).pivots)
+
+            rate = _first_crossing(context, excess, rate, 1 / float(max(self.delays, default=1)))
+        return rate
+
+    def highest_pole(self, context: Context, left: Any, lowest: Any, has_delays: bool) -> Any:
+        """A pole needs a loop with the gain 1, and no gain is more than the sizes of its terms."""
+        with context.extradps(40):
+            arithmetic, nudge = Multiprecision(context), 1 + context.sqrt(2) / 1000
+            rates = [
+                value_at(context, decay / speed, {}) for _, decay, speed in self._poles if speed
+            ]
+            near = {-rate.real for rate in (*rates, *self._singularities(context))}
+            reals = [left * n / 4 for n in (4, 3, 2, 1)] + [r for r in near if left < r < 0]
+            height, found = max([lowest, *(abs(rate.imag) for rate in rates)]), context.zero
+            for block in self.graph.loops:
+                for real in reals:
+                    is_small = self._gain_test(arithmetic, block, real * nudge, has_delays)
+                    while height < 1e30 * lowest and not is_small(height):
+                        found = height = height * 1.5
+        return max(found, *(abs(rate.imag) for rate in rates))
+
+    def _gain_test(
+        self, arithmetic: Multiprecision, block: Sequence[int], real: Any, has_delays: bool
+    ) -> Callable[[Any], bool]:
+        """Whether the spectral radius of the sizes of a loop's returns is below 1, at a height."""
+        context, end = arithmetic.context, max(self.delays, default=0) // self.step
+        step, layer = context.convert(self.step), Layer(self.graph, arithmetic, s)
+
+        def returns(height: Any) -> dict[int, dict[int, list[Any]]]:
+            own = self._by_delays(
+                arithmetic.at(context.mpc(real, height)), end if has_delays else 0
+            )
+            return {
+                j: {
+                    i: [c * context.exp(-real * t * step) for t, c in w.terms.items()]
+                    for i, w in row.items()
+                }
+                for j, row in Layer(self.graph, own, s).returns(block).items()
+            }
+
+        # With a bounded time, no return is greater than on the real axis.
+        bounded = {i for i in block if (time := self.graph.phases[i].time) and time.ends}
+        on_the_axis = returns(0) if has_delays and bounded else {}
+
+        def is_small(height: Any) -> bool:
+            sizes = {
+                j: {i: sum(map(abs, w)) for i, w in row.items()}
+                for j, row in returns(height).items()
+            }
+            for j, row in on_the_axis.items():
+                sizes[j] |= {i: min(sizes[j][i], abs(sum(row[i]))) for i in row.keys() & bounded}
+            return all(pivot > 0 for pivot in layer.eliminated(sizes).pivots)
+
+        return is_small
+
+
+def _first_crossing(context: Context, excess: Callable[[Any], Any], most: Any, scale: float) -> Any:
+    """The rate below `most` from which the excess, at the rate's logarithm, is positive."""
+    width, step = context.ldexp(1, -_DECAY_BITS - 10), context.one
+    near = context.ln(most) - width if context.isfinite(most) else context.ln(scale) + context.euler
+    is_inside = excess(near) < 0
+    if is_inside and context.isfinite(most):
+        return most
+    while (excess(far := near + (step if is_inside else -step)) < 0) == is_inside:
+        near, step = far, 2 * step
+        if step > 4 * context.prec + 2000:
+            raise ZeroDivisionError
+    found = bracketed_root(context, excess, (min(near, far), max(near, far)), width)
+    if found is None:
+        raise ZeroDivisionError
+    return context.exp(found)

@@ -1,0 +1,1 @@
+"""The solver of an SHS with clocks, as a Markov regenerative process."""

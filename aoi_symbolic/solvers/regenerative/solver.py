@@ -1,0 +1,32 @@
+"""The solver of an SHS in which a clock without phases runs in some states."""
+
+from ...distributions.base import Distribution
+from ...distributions.regenerative.distribution import RegenerativeDistribution
+from ...spec.model import System
+from ...spec.shs.clocks import reduced_again
+from ...spec.shs.system import CLOCK, RATE, HybridSystem
+from ..base import Solver
+from ..shs.several_ages import SeveralAgesSolver
+from ..shs.solver import ShsSolver
+from .graphs import renewal_graph
+
+
+class RegenerativeSolver(Solver[HybridSystem]):
+    @staticmethod
+    def accepts(system: System) -> bool:
+        return isinstance(system, HybridSystem) and system.triggers - {RATE} == {CLOCK}
+
+    def distribution(self, metric: str) -> Distribution:
+        graph, _ = renewal_graph(self.system, metric)
+        return RegenerativeDistribution(self.system, metric, _solved_again, graph)
+
+    @property
+    def is_small(self) -> bool:
+        return ShsSolver(self.system).is_small
+
+
+def _solved_again(system: HybridSystem, metric: str) -> Distribution:
+    """At new values, which may have left the system with no clock."""
+    system = reduced_again(system)
+    kinds = (RegenerativeSolver, ShsSolver, SeveralAgesSolver)
+    return next(kind for kind in kinds if kind.accepts(system))(system).distribution(metric)

@@ -1,0 +1,112 @@
+"""The clocks of a user's model: their declarations, their times, and the sums of their outcomes."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...algebra.formulas.infix import as_text
+from ...algebra.rational_function import RationalFunction, summed
+from ...algebra.symbols import name_of, symbol
+from ...errors import AoiError, located, quoted
+from ..parameters.domain import Condition
+from ..shs.assembly import Edge
+from ..syntax.expressions import TypedFormula
+from ..syntax.indexed import Indexed, read_indexed
+from ..syntax.indexed_rates import require_declared
+from ..syntax.integer_expressions import Scope
+from ..syntax.states import State, state_text
+from ..syntax.time_distributions import WrittenTime
+from ..time_distributions.general import moment_symbol
+from ..time_parameter import TimeParameter
+from .names import once_each, parameter_name
+
+
+class ClockDeclaration(NamedTuple):
+    """A clock, or a family of them, with its default time."""
+
+    names: Indexed
+    time: WrittenTime
+
+    @property
+    def symbols(self) -> list[sp.Symbol]:
+        """The user's symbols in its time."""
+        return [v for v in self.time.symbols if v != moment_symbol(self.names.stem, 1)]
+
+
+def read_clocks(table: object, sizes: Collection[str]) -> list[ClockDeclaration]:
+    if not isinstance(table, Mapping):
+        example = 'clocks = { service = "general" }'
+        raise AoiError(f"{quoted(table)} is not a table; write one as in {example}.")
+    declarations = []
+    for key, text in table.items():
+        names = read_indexed(str(key), sizes)
+        parameter = TimeParameter(parameter_name(names.stem, "clock"))
+        time = parameter.written(parameter.read("" if text is None else text))
+        declarations.append(ClockDeclaration(names._replace(stem=parameter.name), time))
+    return declarations
+
+
+def clock_times(
+    declarations: Iterable[ClockDeclaration],
+    given: Mapping[str, WrittenTime],
+    sizes: Scope,
+    parameters: Collection[str],
+) -> dict[str, WrittenTime]:
+    """The time of each clock, where one that is `given` for it or its family replaces the default.
+
+    In the time of a family's member, the stem of a family of parameters stands for the parameter
+    with the same index. A general time has the symbols of the member.
+    """
+    members = [(each, name) for each in declarations for name in each.names.at(sizes, "size")]
+    once_each("clocks", (name for _, name in members))
+    times = {}
+    for declaration, name in members:
+        stem = declaration.names.stem
+        time = given.get(name) or given.get(stem) or declaration.time
+        index, mean = name.removeprefix(stem), moment_symbol(name, 1)
+        own = {n: symbol(n + index) for n in map(name_of, time.symbols) if n + index in parameters}
+        own = {n: v for n, v in own.items() if n not in parameters}
+        own[name_of(moment_symbol(stem, 1))] = mean
+        values = {n: TypedFormula.of_symbol(v) for n, v in own.items() if n != name_of(v)}
+        times[name] = time.at(values | {n: TypedFormula.of_number(v) for n, v in sizes.items()})
+        with located(f"clocks: {name}"):
+            for v in times[name].symbols if time is declaration.time else ():
+                if v != mean:
+                    require_declared(name_of(v), parameters, sizes)
+    return times
+
+
+def completed_outcomes(
+    edges: Sequence[Edge],
+    running: Iterable[tuple[State, int]],
+    clocks: Sequence[str],
+    variables: Sequence[str],
+    one: RationalFunction,
+) -> tuple[list[Edge], list[Condition]]:
+    """The expiries that change nothing, which make the probabilities of each clock add up to 1.
+
+    `running` has each state with each clock that runs in it. The conditions keep each sum at most 1.
+    """
+
+    def place(state: State) -> str:
+        return f"in the state {quoted(state_text(state, variables))}"
+
+    for state, whole in summed((e.rate, e.source) for e in edges if e.is_immediate).items():
+        if not whole.equals(1):
+            raise AoiError(
+                f"{place(state)}, the probabilities of the immediate transitions add up to "
+                f"{as_text(whole.expr())[:80]}, which must be 1. Give them probabilities such as p "
+                "and 1 - p, or conditions under which only one is enabled."
+            )
+    sums = summed((edge.rate, (edge.source, edge.clock)) for edge in edges)
+    added, conditions = [], []
+    for state, clock in dict.fromkeys(running):
+        if rest := (one - sums.get((state, clock), 0)).reduced():
+            added.append(Edge(state, state, rest, clock=clock))
+            demand = (
+                f"{place(state)}, the probabilities of the clock {quoted(clocks[clock])} add up to "
+                f"{as_text((1 - rest).expr())[:80]}, which must be at most 1"
+            )
+            conditions.append(Condition(rest, demand, may_be_zero=True))
+    return added, conditions
