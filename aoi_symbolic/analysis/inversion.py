@@ -13,7 +13,7 @@ from ..distributions.record import LawRecord
 from ..errors import warn_of
 from ..spec.syntax.quantities import Quantity, read_quantity
 from .formulas.precision import checked_formula, exact_number
-from .quantities import atoms_of, is_number, value_of
+from .quantities import MORE_ATOMS, atoms_of, is_number, value_of
 
 _DIGITS = 16
 
@@ -76,6 +76,7 @@ def invert(
     has_density = any(each.is_function and each.kind == "pdf" for each in quantities)
     if is_for_people and (has_density or read_quantity("atom") in quantities):
         quantities = [*quantities, *(each for each in atoms_of(law) if each not in quantities)]
+        warn_of([MORE_ATOMS] if law.distribution.has_more_atoms else [])
     if has_rounded_input and law.is_fully_specified and all(q.kind != "expect" for q in quantities):
         digits = digits or _DIGITS
     results = [_result(quantity, law, digits, form, is_for_people) for quantity in quantities]

@@ -3,12 +3,12 @@
 Each follows from the distribution of a weighted sum: Cov(a, b) = (Var(a + b) - Var a - Var b)/2.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import sympy as sp
 
 from ..algebra.evaluation import converged_value
-from ..algebra.fields import StandIns
+from ..algebra.fields import Field, StandIns
 from ..algebra.polynomials import constant_value
 from ..algebra.rational_function import RationalFunction
 from ..algebra.signs import can_vanish
@@ -30,38 +30,45 @@ def _one_term(model: ModelRecord, text: object) -> Least:
 
 def _second_moments(
     model: ModelRecord, first: object, second: object
-) -> tuple[RationalFunction, RationalFunction]:
-    """The covariance, and the product of the variances."""
+) -> tuple[RationalFunction, RationalFunction, Callable[[RationalFunction], sp.Expr]]:
+    """The covariance, the product of the variances, and how to write them as expressions."""
 
-    def variance(*terms: Least) -> RationalFunction:
+    def variance(*terms: Least) -> sp.Expr:
         law = construct(
             with_observed(model, WrittenQuantity(dict.fromkeys(terms, UNIT_WEIGHT))), "age"
         )
-        return model.domain.ratio(law.distribution.variance())
+        return law.distribution.variance()
 
     a, b = _one_term(model, first), _one_term(model, second)
-    of_a = variance(a)
+    exprs = [variance(a)] if a == b else [variance(a), variance(b), variance(a, b)]
+    ratio: Callable[[sp.Expr], RationalFunction] = model.domain.ratio
+    written: Callable[[RationalFunction], sp.Expr] = RationalFunction.expr
+    if model.as_shs().clocks:
+        field = Field(exprs)
+        ratio, written = field.ratio, field.expr
     if a == b:
-        return of_a, of_a * of_a
-    of_b = variance(b)
-    return ((variance(a, b) - of_a - of_b) / 2).reduced(), of_a.factored() * of_b.factored()
+        return ratio(exprs[0]), ratio(exprs[0]) ** 2, written
+    of_a, of_b, of_both = map(ratio, exprs)
+    return ((of_both - of_a - of_b) / 2).reduced(), of_a.factored() * of_b.factored(), written
 
 
 def covariance(model: ModelRecord, first: object, second: object) -> sp.Expr:
-    return _second_moments(model, first, second)[0].expr()
+    value, _, written = _second_moments(model, first, second)
+    return written(value)
 
 
 def correlation(model: ModelRecord, first: object, second: object) -> sp.Expr:
     """A fraction over one square root, from which each square of a positive factor is taken out."""
-    above, square = _second_moments(model, first, second)
+    above, square, written = _second_moments(model, first, second)
     if not square:
         raise AoiError("an age that is always 0 has no correlation; give finite rates.")
     square, ring = square.factored(), square.ring
-    halves = {f: power // 2 for f, power in square.powers.items() if not can_vanish(f.poly)}
+    is_plain = ring is model.domain.ring  # A value of a clock's transform may be negative.
+    halves = {f: n // 2 for f, n in square.powers.items() if is_plain and not can_vanish(f.poly)}
     number = constant_value(square.poly)
     root = RationalFunction(ring, ring.one, {f: half for f, half in halves.items() if half})
-    rest = (square / root**2 / abs(number)).expr()
-    return (above / root).expr() / sp.sqrt(sp.Rational(abs(number))) / _square_root(rest)
+    rest = written(square / root**2 / abs(number))
+    return written(above / root) / sp.sqrt(sp.Rational(abs(number))) / _square_root(rest)
 
 
 def _square_root(expr: sp.Expr) -> sp.Expr:
@@ -87,6 +94,11 @@ def joint_transform(model: ModelRecord, points: Mapping[str, sp.Expr]) -> sp.Exp
         return sp.S.One
     law = construct(with_observed(model, WrittenQuantity(weights)), "age")
     transform = law.distribution.transform(sp.S.One)
+    if model.as_shs().clocks and any(sp.re(point).is_negative for point in meanings.values()):
+        raise AoiError(
+            "with a clock that is not phase-type, the joint transform is not available at a "
+            "negative point. Give points from 0 up."
+        )
     _require_convergence(transform, meanings)
     value = transform.xreplace(meanings)
     if value.has(sp.zoo, sp.nan):

@@ -24,6 +24,11 @@ from .joint_moments import correlation, covariance
 
 _SPARE_DIGITS = 4
 
+MORE_ATOMS = (
+    "this distribution has infinitely many atoms, and only the first are listed. Ask for atom:X to "
+    "get the one at X."
+)
+
 
 class Underflow(AoiError):
     """A positive value that is too small to be printed."""

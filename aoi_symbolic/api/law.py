@@ -12,6 +12,7 @@ import sympy as sp
 from ..algebra import symbols as variables
 from ..algebra.evaluation import evaluable
 from ..algebra.precision import SYMPY_NUMERICS
+from ..analysis.quantities import MORE_ATOMS
 from ..analysis.short_forms.conditions import unless_finite
 from ..distributions.curve_value import curve_expression
 from ..distributions.discrete.user_function import read_generating_function
@@ -483,6 +484,8 @@ class Law(Storable):
     def atoms(self) -> dict[sp.Expr, sp.Expr]:
         """The probability P(X = t) of each atom t of a continuous distribution.
 
+        If there are infinitely many, it has the first few and warns.
+
         Examples
         --------
         >>> aoi.load("M/D/1", lam="1/2", mu=1).delivery_age.atoms
@@ -492,6 +495,8 @@ class Law(Storable):
             raise AoiError(
                 "this distribution is discrete, so all its mass is in atoms. Ask for its pmf."
             )
+        if self._core.distribution.has_more_atoms:
+            warn_of([MORE_ATOMS])
         return {at: evaluable(mass) for at, mass in self._core.distribution.atoms().items()}
 
     @property

@@ -61,6 +61,16 @@ def _merging(law: LawRecord) -> list[str]:
     return [f"{as_text(c.lhs)} = {as_text(c.rhs)}" for c in law.collisions]
 
 
+def _on_later_pieces(results: list[Result]) -> list[str]:
+    """A note, if a formula has only its first pieces."""
+    last = ((result.quantity.kind, result.best.pieces()[-1:]) for result in results)
+    kinds = [kind for kind, pieces in last if pieces and pieces[0].high is not None]
+    return [
+        f"These are the first pieces. For a later x, ask for a value, such as {kind}:10."
+        for kind in kinds[:1]
+    ]
+
+
 def _text(results: list[Result], law: LawRecord) -> str:
     """Collisions get a note of their own, with the remedy."""
     taken = [*law.domain.names, *(name for result in results for name in result.quantity.names)]
@@ -81,7 +91,7 @@ def _text(results: list[Result], law: LawRecord) -> str:
         what = "values" if law.distribution.is_discrete else "rates"
         note = f"Poles merge at {merging}. For the formula there, give those {what}."
         lines += ["", textwrap.fill(note, 100, break_long_words=False)]
-    for note in law.distribution.notes:
+    for note in [*_on_later_pieces(results), *law.distribution.notes]:
         lines += ["", textwrap.fill(note, 100)]
     return "\n".join(lines) + "\n"
 
@@ -90,7 +100,7 @@ def _latex(
     results: list[Result], law: LawRecord, width: float, notation: Notation, labels: list[str]
 ) -> str:
     writer = LatexWriter(notation)
-    text = "".join(f"% {note}\n" for note in law.distribution.notes)
+    text = "".join(f"% {note}\n" for note in [*_on_later_pieces(results), *law.distribution.notes])
     for result, label in zip(results, labels, strict=True):
         first, *others = result.for_people()
         left = quantity_label(result.quantity, law.name, notation)
@@ -143,4 +153,6 @@ def _json(results: list[Result], law: LawRecord, digits: int, notes: list[str]) 
         document["atoms"] = {
             as_text(at): export(Formula(mass), "sympy") for at, mass in atoms.items()
         }
+    if law.distribution.has_more_atoms:
+        document["more_atoms"] = True
     return as_json(document)

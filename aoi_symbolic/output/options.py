@@ -12,6 +12,9 @@ from ..errors import AoiError, choose
 from ..spec.sources.base import ModelSource
 from ..spec.syntax.arguments import names_in
 from ..spec.syntax.quantities import METRICS, VERSION_AGE, Quantity
+from ..spec.time_distributions.general import letters_of
+from ..spec.time_parameter import TimeParameter
+from .latex.boxes import OWN
 from .latex.notation import Notation, notation_pairs, read_notation
 
 _FOR_PEOPLE = ("text", "latex", "markdown")
@@ -51,7 +54,15 @@ def notation_for(
         known += names_in(each.values.values())
     known += [name for quantity in quantities for name in quantity.names]
     titles = [each.name for each in compared_models] if len(compared_models) > 1 else []
-    notation = read_notation(given, [*known, "x", "s", "z", *METRICS, VERSION_AGE], titles)
+    sources = (each.source for each in compared_models)
+    letters = _letters_of_clocks(sources, keys, known)
+    notation = read_notation(
+        given, [*known, "x", "s", "z", *METRICS, VERSION_AGE, *letters], titles
+    )
+    boxes = {
+        name: box for name, box in notation.boxes.items() if name in known or name not in letters
+    }
+    boxes |= {OWN + letters[name]: box for name, box in notation.boxes.items() if name in letters}
     numbers = {
         canonical(key)
         for each in compared_models
@@ -62,9 +73,27 @@ def notation_for(
     stems = (key for key in notation.boxes if any(_is_stem(key, c.source) for c in compared_models))
     return replace(
         notation,
+        boxes=boxes,
         stems=frozenset(stems),
         names=frozenset([*known, *observed]) - numbers - {"x", "s"},
     )
+
+
+def _letters_of_clocks(
+    sources: Iterable[ModelSource], keys: Sequence[str], taken: Sequence[str]
+) -> dict[str, str]:
+    """The keys that set the symbols of a general time, each with the symbol that it sets.
+
+    The name of a clock stands for its variable, as S does for "service".
+    """
+    found = {}
+    for source in sources:
+        for name in (*source.names, *(key.removeprefix("G_") for key in keys)):
+            if isinstance(clock := source.declared(name), TimeParameter):
+                variable, function, _ = letters_of(clock.name)
+                found |= {own: own for own in (variable, function) if own not in taken}
+                found[clock.name] = variable
+    return found
 
 
 def _is_a_number(value: object) -> bool:

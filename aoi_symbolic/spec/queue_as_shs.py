@@ -90,14 +90,10 @@ class _Construction:
                 yield edge, after
 
 
-def _stage_count(time: TimeDistribution | None) -> int:
-    return sum(len(t.phases.moves) if t.phases else 1 for t in time.summands) if time else 1
-
-
 def queue_as_shs(queue: Queue) -> HybridSystem:
     """In the form that the solvers read, with the phases of its times in the state."""
     capacity = queue.capacity or 1
-    arrival, service = _stage_count(queue.arrival), _stage_count(queue.service)
+    arrival, service = queue.arrival.stage_count if queue.arrival else 1, queue.service.stage_count
     if queue.rule == "window":
         busy = sum(service**n for n in range(1, capacity + 1))
     else:

@@ -14,6 +14,7 @@ from ...algebra.evaluation import value_at
 from ...algebra.fields import StandIns
 from ...algebra.formulas.formula import Formula, Printable, as_layout, term_count
 from ...algebra.formulas.infix import glyphs
+from ...algebra.formulas.repeats import printed_glyphs
 from ...algebra.formulas.term_order import Summand, Variables
 from ...algebra.precision import working_digits
 from ...algebra.symbols import rank, s
@@ -94,6 +95,8 @@ def _over_constants(
         short = min(rival, short, key=glyphs)
     if layout.expr.has(s) and layout.expr.has(AppliedUndef):  # It came as a theorem states it.
         return min(plain, short, key=glyphs)
+    if layout.expr.has(s) and printed_glyphs(short) > 1.1 * printed_glyphs(plain):
+        return plain
     # It leaves the constants as they came, which is worth a few glyphs.
     return short if glyphs(short) <= min(glyphs(layout), glyphs(plain) + 4) else plain
 

@@ -3,56 +3,10 @@
 import math
 import random
 from bisect import insort
-from collections.abc import Callable, Sequence
-from functools import partial
 
 from ...spec.queue import Queue
-from ...spec.time_distributions.base import TimeDistribution
-from .log import DeliveryLog, counting, duration, simulated_rate, ticks, wait
-
-
-def _through_phases(rng: random.Random, *numbers: float) -> float:
-    size = math.isqrt(len(numbers))
-    (phase,), time = rng.choices(range(size), numbers[:size]), 0.0
-    while True:
-        row = list(numbers[size * (phase + 1) : size * (phase + 2)])
-        time += rng.expovariate(-row[phase])
-        row[phase] = max(-math.fsum(row), 0)  # Its own place now stands for the end.
-        (following,) = rng.choices(range(size), row)
-        if following == phase:
-            return time
-        phase = following
-
-
-def _gamma(rng: random.Random, shape: float, rate: float) -> float:
-    return rng.gammavariate(shape, 1 / rate)
-
-
-_DRAWS: dict[str, Callable[..., float]] = {
-    "exp": random.Random.expovariate,
-    "erlang": _gamma,
-    "gamma": _gamma,
-    "hyper": lambda rng, p, first, second: rng.expovariate(first if rng.random() < p else second),
-    "ph": _through_phases,
-    "det": lambda rng, d: d,
-    "uniform": lambda rng, a, b: rng.uniform(a, b),
-}
-
-
-class Drawing:
-    """The time that users write as name(arguments). It is never 0, which would tie two events."""
-
-    def __init__(
-        self, name: str, arguments: Sequence[float], scale: float, rng: random.Random
-    ) -> None:
-        """Its tail falls as exp(-t/scale). It counts the draws that reach that scale."""
-        self._draw, self.scale, self.long_draws = partial(_DRAWS[name], rng, *arguments), scale, 0
-
-    def draw(self) -> int:
-        time = self._draw()
-        if time >= self.scale:
-            self.long_draws += 1
-        return ticks(time) or 1
+from .drawing import Drawing
+from .log import DeliveryLog, counting, duration, simulated_rate, wait
 
 
 def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
@@ -60,7 +14,7 @@ def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
 
     The updates of other sources count as messages too.
     """
-    draws = {role: _drawing(time, rng) for role, time in queue.times.items()}
+    draws = {role: Drawing(time, rng) for role, time in queue.times.items()}
     arrival, service = draws["arrival"].draw if queue.arrival else None, draws["service"].draw
     other = simulated_rate(queue.other) if queue.other else 0
     log = DeliveryLog(
@@ -101,8 +55,3 @@ def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
     for each in draws.values():
         log.count(each.long_draws, each.scale)
     return log
-
-
-def _drawing(time: TimeDistribution, rng: random.Random) -> Drawing:
-    simulated_rate(time.mean)
-    return Drawing(time.name, [*map(float, time.exprs)], float(1 / time.decay), rng)

@@ -8,7 +8,7 @@ from ...spec.gossip import GossipNetwork
 from ...spec.model import ModelRecord
 from ...spec.parameters.examples import require_numbers
 from ...spec.queue import Queue
-from ...spec.shs.system import RATE, SLOT, HybridSystem
+from ...spec.shs.system import CLOCK, RATE, SLOT, HybridSystem
 from .log import DeliveryLog, simulated_rate
 from .queues import run_queue
 from .shs import run_shs
@@ -38,16 +38,17 @@ def simulated_log(model: ModelRecord, messages: int, rng: random.Random) -> Deli
     require_numbers(model.domain, "a simulation")
     if isinstance(system, GossipNetwork):
         system = system.by_node
+    if not system.is_fully_specified:
+        raise AoiError(
+            "a general distribution cannot be simulated; give a specific one, such as det(1)."
+        )
     if isinstance(system, HybridSystem) and system.queue is None:
-        if others := system.triggers - {RATE, SLOT}:
+        if others := system.triggers - {RATE, SLOT, CLOCK}:
             raise NoSimulator(f"the trigger {min(others)} has no simulator; leave that out.")
-        log = run_shs(system, messages, rng)
+        log = run_shs(system.as_written, messages, rng)
     else:
         queue = system if isinstance(system, Queue) else system.queue
-        if queue is None or not queue.is_fully_specified:
-            raise AoiError(
-                "a general distribution cannot be simulated; give a specific one, such as det(1)."
-            )
+        assert queue is not None
         log = run_queue(queue, messages, rng)
     if (rate := model.version_rate) is not None:
         log.versions = versions_behind(log, simulated_rate(rate) if rate else 0, rng)

@@ -8,6 +8,9 @@ import numpy as np
 from ...distributions.numerics.arrays import Floats
 from ...spec.syntax.quantities import Quantity
 
+_ROUND_OFF = 1e-14
+"""A sum of fixed times, such as 0.1 + 0.2, may lie above its atom by this share."""
+
 
 class Sample(NamedTuple):
     """Values; or, with `lengths`, the starts of intervals along which the age grows."""
@@ -30,7 +33,7 @@ class Sample(NamedTuple):
         return self.average(lambda a: a**n, lambda a: a ** (n + 1) / (n + 1))
 
     def ccdf(self, x: float) -> float:
-        return self.average(lambda a: a > x, lambda a: np.maximum(a - x, 0))
+        return self.average(lambda a: a > x * (1 + _ROUND_OFF), lambda a: np.maximum(a - x, 0))
 
     def smooth_mass(self, low: float, high: float) -> float:
         """Between the two, without atoms. No other value comes up three times in a run."""

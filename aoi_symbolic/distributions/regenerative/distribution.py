@@ -12,6 +12,7 @@ from ...algebra.constants import PolynomialRoot, real_valued
 from ...algebra.fields import is_rational
 from ...algebra.formulas.digits import to_digits
 from ...algebra.formulas.formula import Formula, term_count
+from ...algebra.rational_function import RationalFunction
 from ...algebra.symbols import s
 from ...spec.parameters.domain import Domain
 from ...spec.parameters.origin import Origin
@@ -26,8 +27,9 @@ from ..general.step_formulas import step_formula
 from ..general.transform import OF_THE_TIME, QueueTransform
 from ..record import LawRecord
 from .equations import KernelArithmetic, Number, moments, transform
-from .exact import exactly
+from .exact import Exact, exactly
 from .graph import RenewalGraph
+from .layout import theorem_form
 from .marching import Marching
 from .numeric import GraphNumerics, agreed
 from .pieces import Expansion, first_pieces
@@ -87,9 +89,27 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         if argument.is_Rational and self._is_numeric(_LARGE):
             bare = LawRecord(Origin("", ()), Domain(self.system.ring), self)
             return CurveValue(bare, kind, argument)
-        value, arithmetic = exactly(self._work(kind, argument), keeps_whole=argument == s)
-        found = self._known[kind, argument] = self.written_out(arithmetic.expr(value))
-        return found
+        if argument == s:
+            found = theorem_form(*self._transform)
+        else:
+            value, arithmetic = exactly(self._work(kind, argument))
+            found = self.written_out(arithmetic.expr(value))
+        return self._known.setdefault((kind, argument), found)
+
+    @cached_property
+    def _transform(self) -> tuple[RationalFunction, Exact]:
+        return exactly(self._work("lst", s), keeps_whole=True)
+
+    def as_rational(self) -> RationalFunction | None:
+        """The transform, if the clocks only run beside the traced age and leave no trace in it."""
+        phases = {i: self.graph.phases[i] for i in self.graph.tracing}
+        if any(p.time and (p.at_expiry or p.expiry != {i: 1}) for i, p in phases.items()):
+            return None
+        if phases and (len(self.graph.phases) > _LARGE or not all(map(is_rational, self._decays))):
+            return None
+        expr = self._transform[1].expr(self._transform[0]) if phases else sp.S.One
+        is_in_the_ring = is_rational(expr) and expr.free_symbols <= set(self.system.ring.symbols)
+        return RationalFunction.from_expr(self.system.ring, expr) if is_in_the_ring else None
 
     def written_out(self, expr: sp.Expr) -> sp.Expr:
         return real_valued(expr) if expr.is_number else expr
@@ -167,7 +187,7 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
             is_simple and is_small and self.has_closed_form and all(map(is_rational, self._decays))
         ):
             return None
-        value, arithmetic = exactly(self._work("lst", s), keeps_whole=True)
+        value, arithmetic = self._transform
         in_s = {v: use for v, use in arithmetic.uses.items() if use.point.has(s)}
         if any(use.order for use in in_s.values()):
             return None

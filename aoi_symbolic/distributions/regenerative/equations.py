@@ -182,6 +182,14 @@ class Layer:
                         _add(flows, j, value * self.number(arrows[j]))
         return flows
 
+    def kernels(self, entry: int) -> dict[int, tuple[Number, Number]]:
+        """The y and the k of each phase, in one period that starts in this one."""
+        resolvent = self._spread(range(len(self.graph.phases)), {entry: self.number(sp.S.One)}, {})
+        return {
+            j: (self._value(j, own, False), self._value(j, own, True))
+            for j, own in resolvent.items()
+        }
+
     # The blocks.
 
     def returns(self, block: Collection[int]) -> dict[int, Flows]:

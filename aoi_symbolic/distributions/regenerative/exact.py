@@ -6,6 +6,7 @@ which all numbers are alike, finds out which values are needed.
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
+from math import factorial
 from typing import NamedTuple, TypeVar
 
 import sympy as sp
@@ -52,6 +53,14 @@ class Use(NamedTuple):
     point: sp.Expr
     order: int
     value: sp.Expr
+    """For a general time it is the derivative itself, without the factorial."""
+
+    @property
+    def sample(self) -> sp.Expr:
+        """The value, for an example of the time if that is general."""
+        if self.time.is_fully_specified:
+            return self.value
+        return self.time.example().taylor(self.point, self.order + 1)[-1] * factorial(self.order)
 
 
 class Exact(KernelArithmetic):
@@ -90,9 +99,12 @@ class Exact(KernelArithmetic):
         return value.reduced()
 
     def expr(self, value: RationalFunction, meanings: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr:
+        return self.restored(self.field.expr(value), meanings)
+
+    def restored(self, expr: sp.Expr, meanings: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr:
         """The symbols of `uses` become their values, unless they have other `meanings`."""
         values = {v: meanings.get(v, use.value) for v, use in self.uses.items()}
-        return self.field.expr(value).xreplace(values)
+        return self.field.restored(expr).xreplace(values)
 
 
 def exactly(work: Callable[[KernelArithmetic], T], keeps_whole: bool = False) -> tuple[T, Exact]:

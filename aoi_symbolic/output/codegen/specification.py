@@ -175,6 +175,7 @@ def _by_tables(spec: EvaluatorSpec, law: LawRecord, needs: Needs) -> EvaluatorSp
     about = "The values come from Chebyshev series, which are fitted between the kinks of the CDF."
     notes = textwrap.wrap(" ".join(law.distribution.notes), 92)
     atoms = [f"It has an atom at {as_text(at)}." for at in law.distribution.atoms()]
+    atoms += ["It has infinitely many more atoms."] if law.distribution.has_more_atoms else []
     return replace(spec, formula=[about, *atoms, *notes], log_odds=tables)
 
 

@@ -23,6 +23,7 @@ from ...algebra.formulas.term_order import (
 )
 from ...algebra.symbols import name_of
 from ...spec.syntax.arguments import VERSION_RATE
+from ...spec.time_distributions.general import MOMENT
 from .escaping import escape, greek
 from .special_functions import Pattern, call_pattern, operator_of
 
@@ -134,15 +135,19 @@ def _word(name: str, as_words: Callable[[str], Box]) -> Box:
     return Box(rf"\mathit{{{name}}}", plain(name).width + 1)
 
 
+def moment_box(variable: Box, order: str | None) -> Box:
+    inside = script(variable, "^", plain(order)) if order else variable
+    return Box(rf"\mathrm{{E}}[{inside.tex}]", inside.width + 12.5)
+
+
 def name_box(name: str, as_words: Callable[[str], Box] = _as_words) -> Box:
     """`mu1` and `mu_1` are μ with a subscript; a longer name is one italic word.
 
     `as_words` sets what math has no letters for.
     """
     name = name.removeprefix(OWN)
-    if moment := re.fullmatch(r"E\[([SY])(?:\^([0-9]+))?\]", name):
-        inside = script(plain(moment[1]), "^", plain(moment[2])) if moment[2] else plain(moment[1])
-        return Box(rf"\mathrm{{E}}[{inside.tex}]", inside.width + 12.5)
+    if moment := MOMENT.fullmatch(name):
+        return moment_box(name_box(moment[1], as_words), moment[2])
     if name == VERSION_RATE:
         return script(plain("r"), "_", measured(r"\mathrm{v}"))
     match = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|([0-9]+))", name)

@@ -9,6 +9,7 @@ from ...algebra.constants import NamedRoot
 from ...algebra.formulas.digits import float_text
 from ...algebra.formulas.formula import Formula, as_written, is_plain_compound
 from ...algebra.formulas.integers import integer_text
+from ...algebra.formulas.repeats import repeated_parts
 from ...algebra.formulas.term_order import (
     Variables,
     is_negative,
@@ -16,7 +17,6 @@ from ...algebra.formulas.term_order import (
     split_fraction,
     stays_a_fraction,
 )
-from ..repeats import repeated_parts
 from .boxes import (
     SIGN_WIDTH,
     Box,

@@ -9,7 +9,19 @@ from itertools import count
 from ...algebra.symbols import canonical
 from ...errors import AoiError, quoted, unknown
 from ...spec.syntax.arguments import find_key
-from .boxes import OPERATORS, OWN, RELATIONS, STYLES, Box, bracketed, measured, name_box, script
+from ...spec.time_distributions.general import MOMENT
+from .boxes import (
+    OPERATORS,
+    OWN,
+    RELATIONS,
+    STYLES,
+    Box,
+    bracketed,
+    measured,
+    moment_box,
+    name_box,
+    script,
+)
 from .escaping import GREEK, escape, greek
 
 _SIGNS = """
@@ -136,6 +148,8 @@ class Notation:
 
     def letter(self, tex: str, has_subscript: bool = False) -> str:
         """A letter that a derivation defines, with an accent if it could pass for the user's."""
+        if box := self.boxes.get(OWN + tex):
+            return box.tex
         if tex in ("f", "F") and (tex,) in self._users_looks:  # The results have these two as well.
             return f"{{{self.tex(OWN + tex)}}}"
         looks = self._users_looks | {_look(name_box(name).tex) for name in self.mentioned}
@@ -145,8 +159,12 @@ class Notation:
     def box(self, name: str, default: str = "") -> Box:
         """`default` is the LaTeX that we would choose, if that is not its name."""
         usual = measured(default) if default else name_box(name)
-        if name.startswith("E[") and (time := self.letter(name[2])) != name[2]:
-            usual = Box(usual.tex.replace(name[2], time), usual.width)
+        if moment := MOMENT.fullmatch(name):
+            variable = self.boxes.get(OWN + moment[1]) or name_box(moment[1])
+            tex = self.letter(moment[1]) if moment[1] in ("S", "Y") else variable.tex
+            usual = moment_box(Box(tex, variable.width), moment[2])
+        elif name.startswith(f"{OWN}G_") and (clock := self._given(name.partition("_")[2])):
+            usual = script(name_box("G"), "_", clock)
         if not (self.names or self.boxes):
             return usual
         is_named = not default and bool({name, name.rstrip("0123456789_")} & self.names)

@@ -35,6 +35,7 @@ _CALLS = {
     "ceiling": (r"\lceil {} \rceil", 9, 1),
     "acos": (r"\arccos({})", 37, 1),
     "Max": (r"\max({1}, {0})", 32, 2),
+    "Min": (r"\min({0}, {1})", 30, 2),
     "re": (r"\mathrm{{Re}}({})", 20, 1),
 }
 """For each function: its pattern, the width of that, and the number of its arguments."""
@@ -47,7 +48,10 @@ def call_pattern(expr: sp.Expr) -> Pattern | None:
         mark = "'" * order if order < 4 else f"^{{{{({order})}}}}"
         return Pattern(f"{mark}({{}})", 8 + 3 * min(order, 4), [point], function=function)
     if isinstance(expr, AppliedUndef):
-        is_ours = name.removesuffix(RENAMED) in ("G", "A", "F_S", "f_S") and len(parts) == 1
+        is_a_transform = name.startswith("G_") or name.removesuffix(RENAMED) in ("G", "A")
+        is_ours = (is_a_transform or name.removesuffix(RENAMED) in ("F_S", "f_S")) and len(
+            parts
+        ) == 1
         return Pattern("({})", 8, parts, function=name) if is_ours else None
     if name == "lowergamma":
         return Pattern("({}, {})", 12.3, parts, function="gamma")

@@ -69,7 +69,7 @@ def queue_section(queue: Queue, page: PageLayout) -> QueueSection:
         transforms = page.place_some(
             "any-time", statements, len(METRICS), as_written=True, most=400
         )
-    has_delays = any(time.delays(s) for time in queue.times.values())
+    has_delays = any(time.ends for time in queue.times.values())
     is_rational = queue.is_phase_type and method != "shared"
     general = (time.example() for time in queue.times.values() if not time.is_fully_specified)
     return QueueSection(

@@ -41,6 +41,7 @@ class MetricResults(NamedTuple):
     later_atoms: PlacedFormulas | None
     """The atoms at points above 0."""
     has_closed_form: bool
+    has_more_atoms: bool
 
 
 class SpecialCase(NamedTuple):
@@ -107,6 +108,7 @@ def metric_results(
             is_derived=law is not None,
             later_atoms=_later_atoms(name, law, page) if law else None,
             has_closed_form=law is None or law.has_closed_form,
+            has_more_atoms=law is not None and law.distribution.has_more_atoms,
         )
         for name, law in laws.items()
     ]

@@ -5,11 +5,13 @@ from ...solvers.given import GivenSolver
 from ...solvers.gossip import GossipSolver
 from ...solvers.palm.solver import PalmSolver
 from ...solvers.queues.solver import QueueSolver
+from ...solvers.regenerative.solver import RegenerativeSolver
 from ...solvers.selection import select_solver
 from ...solvers.shs.several_ages import SeveralAgesSolver
 from ...solvers.shs.slotted import SlottedSolver
 from ...solvers.shs.solver import ShsSolver
 from ...spec.model import ModelRecord
+from .clock_section import clock_section
 from .page_layout import PageLayout
 from .palm_section import palm_section
 from .queue_section import queue_section
@@ -24,6 +26,8 @@ def model_section(model: ModelRecord, page: PageLayout) -> ModelSection:
         case ShsSolver() | SlottedSolver() | SeveralAgesSolver() | GossipSolver():
             system = model.as_shs()
             return (several_ages_section if system.combination else shs_section)(system, page)
+        case RegenerativeSolver():
+            return clock_section(solver.system, page)
         case QueueSolver():
             return queue_section(solver.system, page)
         case GivenSolver():

@@ -24,7 +24,7 @@ from ..latex.escaping import escape
 from .own_letters import own_math
 from .page_layout import PageLayout, PlacedFormulas, Statement
 
-_LONGEST_LEGEND = 900
+LONGEST_LEGEND = 900
 """The greatest length of a legend, in characters."""
 
 
@@ -180,7 +180,7 @@ class ShsEquations:
         equations = self.page.place_some(title, statements(), len(rows), as_written=True)
         meanings = [self._meaning(position) for position, _ in rows]
         legend = [escape(meaning) for meaning in meanings[: len(rows) - equations.left_out]]
-        if sum(map(len, meanings[: len(legend)])) > _LONGEST_LEGEND:
+        if sum(map(len, meanings[: len(legend)])) > LONGEST_LEGEND:
             legend = []
         if equations.entry or (equations.tex and not legend):
             lines = (f"# {number}: {printable(text)}" for number, text in enumerate(meanings, 1))

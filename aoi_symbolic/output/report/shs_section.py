@@ -1,5 +1,6 @@
 """What a report says of an SHS: its state diagram, its transition table and its equations."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -11,11 +12,13 @@ from ...errors import LimitError, printable
 from ...solvers.shs.several_ages import SeveralAgesSolver
 from ...solvers.shs.stationary import stationary_of
 from ...solvers.shs.time_reversal import ReversedChain
-from ...spec.shs.system import HybridSystem, ShsTransition
+from ...spec.shs.immediate import vanishing_order
+from ...spec.shs.system import IMMEDIATE, HybridSystem, ShsTransition
 from ...spec.syntax.states import state_name
 from ..latex.boxes import name_box
 from ..latex.environments import inline
 from ..latex.escaping import escape
+from ..latex.time_distributions import time_latex
 from .page_layout import PageLayout, PlacedFormulas
 from .section import ModelSection
 from .shs_equations import EquationBlock, ShsEquations
@@ -23,7 +26,7 @@ from .state_diagram import Diagram, diagram, short_names
 
 _MOST_LINES = 44
 """The greatest number of lines in the transition table."""
-_RATE_WIDTH, _LABEL_WIDTH = 130, 45
+_RATE_WIDTH, _LABEL_WIDTH, _LABEL_LETTERS = 130, 45, 12
 
 
 class TransitionRow(NamedTuple):
@@ -35,6 +38,15 @@ class TransitionRow(NamedTuple):
     assignments: list[tuple[str, list[str]]]
 
 
+class Reduction(NamedTuple):
+    """The SHS that the solvers read, where that differs from the one that was written."""
+
+    states: int
+    staged: list[str]
+    """The clocks whose stages it has in its states."""
+    symbols: list[tuple[str, str]]
+
+
 @dataclass(frozen=True)
 class ShsDescription(ModelSection):
     states: int
@@ -43,24 +55,30 @@ class ShsDescription(ModelSection):
     symbols: list[tuple[str, str]]
     """Where the diagram has symbols for the states: each with its name."""
     ages: list[str]
+    observed: str
+    terms: list[tuple[str, list[str]]]
+    """Of a combination of ages: each as its weight in LaTeX math, and the ages whose least it is."""
+    term_count: int
+    is_greatest: bool
     transitions: list[TransitionRow]
     transition_count: int
+    names: list[tuple[str, list[int]]]
+    """Each name of a transition, with its rows in the table."""
+    clocks: list[tuple[str, str]]
+    """Each clock, with its time in LaTeX math."""
+    has_immediate: bool
+    reduction: Reduction | None
     diagram: Diagram | None
     is_slotted: bool
 
 
 @dataclass(frozen=True)
 class SeveralAgesSection(ShsDescription):
-    terms: list[tuple[str, list[str]]]
-    """Each as its weight in LaTeX math, and the ages whose least it is."""
-    term_count: int
-    is_greatest: bool
     phases: int
 
 
 @dataclass(frozen=True)
 class ShsSection(ShsDescription):
-    observed: str
     never_jumps_up: bool
     phases: int
     stationary: PlacedFormulas
@@ -72,77 +90,107 @@ class ShsSection(ShsDescription):
 
 
 def _assignments(system: HybridSystem, transition: ShsTransition) -> list[tuple[str, list[str]]]:
-    return [
-        (escape(system.ages[age]), [escape(system.ages[source]) for source in sorted(sources)])
-        for age, sources in transition.resets.items()
-    ]
+    """A clock that restarts is reset to 0, as an age is."""
+    ages, clocks = system.ages, [clock.name for clock in system.clocks]
+    rows = [(ages[age], [ages[i] for i in sorted(of)]) for age, of in transition.resets.items()]
+    rows += [(clocks[clock], []) for clock in sorted(transition.restart)]
+    rows += [(clocks[clock], [clocks[other]]) for clock, other in transition.takes_over.items()]
+    return [(escape(name), [*map(escape, sources)]) for name, sources in rows]
+
+
+def _trigger(system: HybridSystem, transition: ShsTransition) -> str:
+    """The name of its clock, or "immediate"; empty if it has a rate or happens in a slot."""
+    if transition.clock is None:
+        return IMMEDIATE if transition.trigger == IMMEDIATE else ""
+    return system.clocks[transition.clock].name
 
 
 def _transitions(
-    system: HybridSystem, page: PageLayout
+    system: HybridSystem, transitions: Sequence[ShsTransition], page: PageLayout
 ) -> tuple[list[TransitionRow], list[tuple[int, int, str]]]:
     """The rows of the table, as many as fit a page, and the arrows of the diagram."""
     names, rows, arrows, lines = [escape(state_name(q)) for q in system.states], [], [], 0
-    for number, transition in enumerate(system.transitions, 1):
+    for number, transition in enumerate(transitions, 1):
         rate, assignments = transition.rate.expr(), _assignments(system, transition)
-        rate = as_probabilities(rate) if system.is_slotted else rate
+        trigger = _trigger(system, transition)
+        rate = as_probabilities(rate) if system.is_slotted or trigger else rate
         box = inline(rate, flat=True, notation=page.notation)
-        label = f"${box.tex}$" if box.width < _LABEL_WIDTH else f"no.~{number}"
-        arrows.append((transition.source, transition.target, label))
+        cell = (
+            f"${box.tex}$" if box.width < _RATE_WIDTH else page.writer.cell(rate, _RATE_WIDTH).tex
+        )
+        if trigger:
+            cell = rf"\emph{{{escape(trigger)}}}" + ("" if rate == 1 else f" ({cell})")
+        is_short = box.width < _LABEL_WIDTH and len(trigger) <= _LABEL_LETTERS
+        arrows.append((transition.source, transition.target, cell if is_short else f"no.~{number}"))
         lengths = [len(names[transition.source]), len(names[transition.target]), box.width / 12]
         lengths.append(sum(len(age) + 4 + len(", ".join(of)) for age, of in assignments) / 3)
         lines += 1 + int(max(lengths) / 12)
         if lines <= _MOST_LINES:
-            is_short = box.width < _RATE_WIDTH
-            cell = f"${box.tex}$" if is_short else page.writer.cell(rate, _RATE_WIDTH).tex
             rows.append(
                 TransitionRow(names[transition.source], names[transition.target], cell, assignments)
             )
     return rows, arrows
 
 
-def _description(system: HybridSystem, page: PageLayout) -> dict[str, Any]:
-    """The fields of a `ShsDescription`, without its kind."""
-    short = short_names(system.states, page.notation)
+def _short_names(system: HybridSystem, page: PageLayout) -> tuple[list[str], list[tuple[str, str]]]:
+    """For each state, and the legend if they are symbols. Those of a reduced SHS have a prime."""
+    is_reduced = system.written is not None and system.written.states != system.states
+    short = short_names(system.states, page.notation, "'" if is_reduced else "")
     names = [escape(state_name(q)) for q in system.states]
-    rows, arrows = _transitions(system, page)
+    return short, list(zip(short, names, strict=True))[:_MOST_LINES] if short != names else []
+
+
+def _terms(system: HybridSystem, page: PageLayout) -> list[tuple[str, list[str]]]:
+    terms, weights = [], system.combination.weights if system.combination else {}
+    for ages, weight in list(weights.items())[:_MOST_LINES]:
+        factor = inline(weight.expr(), flat=True, notation=page.notation)
+        tex = factor.tex if factor.width < _RATE_WIDTH else r"\dots"
+        terms.append((tex, [escape(system.ages[age]) for age in sorted(ages)]))
+    return terms
+
+
+def description(reduced: HybridSystem, page: PageLayout) -> dict[str, Any]:
+    """The fields of a `ShsDescription`, without its kind. It describes the SHS as it was written."""
+    system, notation = reduced.as_written, page.notation
+    vanishing = set(vanishing_order(system))
+    possible = [t for t in system.transitions if t.source not in vanishing or t.clock is None]
+    rows, arrows = _transitions(system, possible, page)
+    names: dict[str, list[int]] = {}
+    for number, transition in enumerate(possible[: len(rows)], 1):
+        names.setdefault(escape(transition.name), []).append(number)
+    staged = [escape(name) for name, time in system.clocks if time.stage_count > 1]
+    reduction = Reduction(len(reduced.states), staged, _short_names(reduced, page)[1])
     return {
-        "states": len(names),
+        "states": len(system.states),
         "variables": [name_box(name).tex for name in system.variables],
-        "symbols": list(zip(short, names, strict=True))[:_MOST_LINES] if short != names else [],
+        "symbols": _short_names(system, page)[1],
         "ages": [escape(age) for age in system.ages],
+        "observed": escape(system.ages[system.observed]),
+        "terms": _terms(system, page),
+        "term_count": len(system.observed_terms),
+        "is_greatest": bool(system.combination and system.combination.is_maximum),
         "is_slotted": system.is_slotted,
         "transitions": rows,
-        "transition_count": len(system.transitions),
-        "diagram": diagram(
-            system.states, arrows, page.notation, has_variables=bool(system.variables)
-        ),
+        "transition_count": len(possible),
+        "names": [(name, numbers) for name, numbers in names.items() if name],
+        "clocks": [
+            (escape(name), time_latex(t.name, t.exprs, notation)) for name, t in system.clocks
+        ],
+        "has_immediate": bool(vanishing),
+        "reduction": reduction if reduced.written else None,
+        "diagram": diagram(system.states, arrows, notation, has_variables=bool(system.variables)),
     }
 
 
 def several_ages_section(system: HybridSystem, page: PageLayout) -> SeveralAgesSection:
-    combination, terms = system.combination, []
-    assert combination is not None
-    for ages, weight in list(combination.weights.items())[:_MOST_LINES]:
-        factor = inline(weight.expr(), flat=True, notation=page.notation)
-        tex = factor.tex if factor.width < _RATE_WIDTH else r"\dots"
-        terms.append((tex, [escape(system.ages[age]) for age in sorted(ages)]))
-    return SeveralAgesSection(
-        kind="joint",
-        **_description(system, page),
-        terms=terms,
-        term_count=len(combination.weights),
-        is_greatest=combination.is_maximum,
-        phases=len(SeveralAgesSolver(system).explore("age").graph.phases),
-    )
+    phases = len(SeveralAgesSolver(system).explore("age").graph.phases)
+    return SeveralAgesSection(kind="joint", **description(system, page), phases=phases)
 
 
 def shs_section(system: HybridSystem, page: PageLayout) -> ShsSection:
-    reversal = ReversedChain(system)
-    short = short_names(system.states, page.notation)
-    names = [escape(state_name(q)) for q in system.states]
-    description, has_symbols = _description(system, page), short != names
-    subscripts = [name.strip("$") if has_symbols else rf"\text{{{name}}}" for name in short]
+    reversal, described = ReversedChain(system), description(system, page)
+    names, has_symbols = _short_names(system, page)
+    subscripts = [name.strip("$") if has_symbols else rf"\text{{{name}}}" for name in names]
     equations = ShsEquations(reversal, page, subscripts)
     balance = stationary = PlacedFormulas("stationary", left_out=1)
     if len(names) > 1:
@@ -162,8 +210,7 @@ def shs_section(system: HybridSystem, page: PageLayout) -> ShsSection:
         page.note("the states", lines)
     return ShsSection(
         kind="slotted" if system.is_slotted else "chain",
-        **description,
-        observed=escape(system.ages[system.observed]),
+        **described,
         never_jumps_up=reversal.never_jumps_up,
         phases=age.size,
         stationary=stationary,

@@ -38,13 +38,13 @@ class Diagram(NamedTuple):
     arrows: list[Arrow]
 
 
-def short_names(states: Sequence[State], notation: Notation) -> list[str]:
+def short_names(states: Sequence[State], notation: Notation, mark: str = "") -> list[str]:
     """The names in LaTeX, or symbols for all of them if one would not fit a node."""
     names = [state_name(state) for state in states]
     if all(len(name) <= _LONGEST_NAME and "U+" not in escape(name) for name in names):
         return [escape(name) for name in names]
     q = notation.letter("q", has_subscript=True)
-    return [f"${q}_{{{place + 1}}}$" for place in range(len(states))]
+    return [f"${q}{mark}_{{{place + 1}}}$" for place in range(len(states))]
 
 
 def _grid(states: Sequence[State]) -> list[tuple[int, int]] | None:

@@ -92,10 +92,15 @@ class _Mathematica(_SymPy):
             return self.call("uppergamma", arguments[0], sp.S.Zero, arguments[1])
         if function == "Heaviside" and arguments[1] == 1:
             return f"UnitStep[{self.sum(arguments[0])}]"
-        function = function.removesuffix(RENAMED)  # No symbol here has a plain capital name.
-        if function not in _IN_MATHEMATICA:
-            raise _lacking(function, "mathematica")
-        return f"{_IN_MATHEMATICA[function]}[{', '.join(map(self.sum, arguments))}]"
+        return f"{self._function(function)}[{', '.join(map(self.sum, arguments))}]"
+
+    def _function(self, name: str) -> str:
+        """No symbol here has a capital name that ends without $, so ours need not give way."""
+        if name.removesuffix(RENAMED) in _IN_MATHEMATICA:
+            return _IN_MATHEMATICA[name.removesuffix(RENAMED)]
+        if not name.startswith("G_"):
+            raise _lacking(name, "mathematica")
+        return mathematica_name(name).removesuffix("$")
 
     def other(self, expr: sp.Expr) -> str:
         if str(expr) not in _IN_MATHEMATICA:
@@ -103,7 +108,7 @@ class _Mathematica(_SymPy):
         return _IN_MATHEMATICA[str(expr)]
 
     def derivative(self, function: str, order: int, point: sp.Expr) -> str:
-        return f"Derivative[{order}][{function.removesuffix(RENAMED)}][{self.sum(point)}]"
+        return f"Derivative[{order}][{self._function(function)}][{self.sum(point)}]"
 
     def over_a_range(self, expr: sp.Expr) -> str:
         limits = (f"{{{', '.join(map(self.sum, each))}}}" for each in expr.limits[::-1])

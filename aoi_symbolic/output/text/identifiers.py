@@ -5,6 +5,8 @@ import keyword
 import re
 from collections.abc import Callable, Iterable
 
+from ...spec.time_distributions.general import MOMENT
+
 _C_WORDS = frozenset(
     """alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t
     char32_t class co_await co_return co_yield compl complex concept const const_cast consteval
@@ -24,8 +26,10 @@ _MATLAB_WORDS = frozenset(
 
 
 def _ascii(name: str) -> str:
-    """The moment E[S^2] of a general time is ES2."""
-    name = re.sub(r"^E\[([SY])\^?([0-9]*)\]$", r"E\1\2", name)
+    """The moments E[S^2] and E[sleep^2] of general times are ES2 and E2_sleep."""
+    if moment := MOMENT.fullmatch(name):
+        variable, order = moment[1], moment[2] or ""
+        name = f"E{variable}{order}" if variable in ("S", "Y") else f"E{order}_{variable}"
     return re.sub(r"[^A-Za-z0-9_]", lambda letter: f"u{ord(letter[0]):04x}", name)
 
 

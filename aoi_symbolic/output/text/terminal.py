@@ -8,8 +8,8 @@ import sympy as sp
 
 from ...algebra.formulas.formula import Formula, Piece, Printable, as_layout
 from ...algebra.formulas.infix import Writer, as_text, conditions_text
+from ...algebra.formulas.repeats import repeated_parts
 from ...algebra.formulas.term_order import is_negative
-from ..repeats import repeated_parts
 
 
 class TerminalWriter:
@@ -87,12 +87,15 @@ def _block(layout: Formula, indent: int, width: int) -> list[str]:
 
 def _breaks(text: str) -> list[tuple[int, int]]:
     """Where a line may start, each with its cost: deep brackets are the last to be split."""
-    breaks, depth = [], 0
-    for match in re.finditer(r"[()]|(?<= )[-+](?= )|/|(?<=\))\*(?=\()", text):
-        if match[0] in "()":
-            depth += 1 if match[0] == "(" else -1
+    breaks, depths = [], [0]
+    call = r"\b[GA](?:_\w+)?'*\("  # The transform of a general time is split last of all.
+    for match in re.finditer(rf"{call}|[()]|(?<= )[-+](?= )|/|(?<=\))\*(?=\(|{call})", text):
+        if match[0] == ")":
+            depths = depths[:-1] or [0]
+        elif match[0].endswith("("):
+            depths.append(depths[-1] + (1 if match[0] == "(" else 3))
         else:
-            breaks.append((match.start(), 2 * depth + (1 if match[0] == "*" else 0)))
+            breaks.append((match.start(), 2 * depths[-1] + (1 if match[0] == "*" else 0)))
     is_sum = any(cost == 0 and text[start] in "+-" for start, cost in breaks)
     return [(at, cost + 1 if is_sum and text[at] == "/" else cost) for at, cost in breaks]
 

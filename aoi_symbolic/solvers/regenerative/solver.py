@@ -1,6 +1,7 @@
 """The solver of an SHS in which a clock without phases runs in some states."""
 
 from ...distributions.base import Distribution
+from ...distributions.rational.distribution import RationalDistribution
 from ...distributions.regenerative.distribution import RegenerativeDistribution
 from ...spec.model import System
 from ...spec.shs.clocks import reduced_again
@@ -18,7 +19,9 @@ class RegenerativeSolver(Solver[HybridSystem]):
 
     def distribution(self, metric: str) -> Distribution:
         graph, _ = renewal_graph(self.system, metric)
-        return RegenerativeDistribution(self.system, metric, _solved_again, graph)
+        distribution = RegenerativeDistribution(self.system, metric, _solved_again, graph)
+        function = distribution.as_rational()
+        return distribution if function is None else RationalDistribution(function.reduced())
 
     @property
     def is_small(self) -> bool:

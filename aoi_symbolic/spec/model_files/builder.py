@@ -133,7 +133,9 @@ def _steps(
             resets, again = assigned(rule.assignments, scope, ages), named(restart, scope)
         except AoiError as error:
             raise state_space.placed(error, rule, scope) from None
-        edge = Edge(source, target, rate, resets, own, is_immediate, frozenset(again), name=rule.name)
+        edge = Edge(
+            source, target, rate, resets, own, is_immediate, frozenset(again), name=rule.name
+        )
         steps.append(_Step(firing, edge))
     edges, one = [step.edge for step in steps], book.ratio(sp.S.One, "probability")
     added, conditions = completed_outcomes(edges, running, clocks, [*state_space.ranges], one)

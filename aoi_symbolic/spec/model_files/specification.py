@@ -36,7 +36,14 @@ from ..syntax.parser import Tree
 from ..syntax.resets import Assignment, read_set
 from ..syntax.states import State, read_name, read_state
 from .clocks import ClockDeclaration, read_clocks
-from .names import parameter_name, plain_name, read_ages, read_names, read_title, read_transition_name
+from .names import (
+    parameter_name,
+    plain_name,
+    read_ages,
+    read_names,
+    read_title,
+    read_transition_name,
+)
 from .slotted_time import read_time
 from .triggers import Trigger, read_trigger
 
@@ -181,7 +188,9 @@ def read_literal_specification(
             names = [read_name(table[key]) for key in ("from", "to")]
             ends = [StateName(Indexed(name, name)) for name in names]
             resets = read_set(table.get("set", {}), known_ages)
-        rules.append(TransitionRule(number, {}, ALWAYS, PlainRate(rate), {}, ends, resets, trigger, name))
+        rules.append(
+            TransitionRule(number, {}, ALWAYS, PlainRate(rate), {}, ends, resets, trigger, name)
+        )
         symbols |= {name_of(v): v for v in rate.symbols if name_of(v) not in symbols}
     symbols |= {name_of(v): v for c in clocks for v in c.symbols if name_of(v) not in symbols}
     check_parameter_names(symbols)
@@ -291,7 +300,15 @@ class _RuleReader:
             after = {self.variable(key): read_integer(changes[key], names) for key in changes}
         assignments = read_set(table.get("set", {}), self.plain_ages, names)
         return TransitionRule(
-            number, loops, when, rate, after, self.ends(table, loops, names), assignments, trigger, read_transition_name(table)
+            number,
+            loops,
+            when,
+            rate,
+            after,
+            self.ends(table, loops, names),
+            assignments,
+            trigger,
+            read_transition_name(table),
         )
 
     def variable(self, key: str) -> str:

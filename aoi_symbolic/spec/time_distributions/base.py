@@ -65,6 +65,11 @@ class TimeDistribution(ABC):
         """The independent times whose sum it is."""
         return [self]
 
+    @property
+    def stage_count(self) -> int:
+        """Its phases, where a term without phases counts as one."""
+        return sum(len(term.phases.moves) if term.phases else 1 for term in self.summands)
+
     @abstractmethod
     def transform(self, point: sp.Expr) -> sp.Expr:
         """E[exp(-point*S)]."""

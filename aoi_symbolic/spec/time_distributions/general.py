@@ -1,5 +1,6 @@
 """The `general` time distribution. Formulas hold its transform and its moments as symbols."""
 
+import re
 from dataclasses import dataclass
 from math import factorial
 from typing import NamedTuple
@@ -12,6 +13,9 @@ from ...algebra.symbols import fresh
 from ..parameters.domain import Condition
 from .base import TimeDistribution
 from .bounded import Uniform
+
+MOMENT = re.compile(r"E\[(\w+)(?:\^([0-9]+))?\]")
+"""The name of a moment's symbol, with its variable and any order above 1."""
 
 
 class Letters(NamedTuple):

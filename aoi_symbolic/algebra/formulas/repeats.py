@@ -4,8 +4,8 @@ from collections import Counter
 
 import sympy as sp
 
-from ..algebra.formulas.formula import Formula, is_plain_compound
-from ..algebra.formulas.infix import glyphs
+from .formula import Formula, is_plain_compound
+from .infix import glyphs
 
 _SHORTEST, _LEAST_SAVING = 8, 12
 """The length in glyphs below which a repeated part gets no name."""
@@ -39,3 +39,9 @@ def repeated_parts(layout: Formula) -> list[sp.Expr]:
         for part, size in sizes.items()
         if size >= _SHORTEST and (counts[part] - 1) * size >= _LEAST_SAVING and part.free_symbols
     ]
+
+
+def printed_glyphs(layout: Formula) -> int:
+    """The length of a short form once its repeated parts have names."""
+    names = {part: sp.Symbol(f"P{n}") for n, part in enumerate(repeated_parts(layout))}
+    return glyphs(layout.replaced(names)) + sum(glyphs(part) + 2 for part in names)

@@ -1,0 +1,110 @@
+"""A transform in the shape in which a theorem would state it.
+
+Each factor is made positive for small s, and is grouped by the values of the clocks' transforms.
+Where that is shorter, it is written in 1 - G, and divided by factors of the denominator, as in
+(1 - G(s))/s + G(s + lam)/(s + lam).
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.evaluation import value_at
+from ...algebra.formulas.infix import glyphs
+from ...algebra.polynomials import Factor, engine
+from ...algebra.precision import Context, working_digits
+from ...algebra.rational_function import RationalFunction
+from ...algebra.symbols import rank, s
+from .exact import Exact
+
+_MOST_TERMS, _MOST_COMPLEMENTS = 120, 3
+
+Groups = Mapping[sp.Expr, RationalFunction]
+"""A polynomial, as the coefficient of each of some expressions in the transforms."""
+
+
+def theorem_form(value: RationalFunction, arithmetic: Exact) -> sp.Expr:
+    whole, ring = arithmetic.field.simplified(value).factored(), value.ring
+    if sum(len(factor.poly) for factor in whole.powers) > _MOST_TERMS:
+        return arithmetic.expr(value)
+    places = [ring.symbols.index(symbol) for symbol in arithmetic.uses]
+    signs = _signs(whole, arithmetic)
+    plain = {
+        f: e for f, e in whole.powers.items() if not any(engine.degrees(f.poly)[i] for i in places)
+    }
+    factors = []
+
+    def written(groups: Groups) -> sp.Expr:
+        return sp.Add(*(c.expr() * term for term, c in groups.items()))
+
+    for factor, power in whole.powers.items():
+        if factor not in plain:
+            polynomial = RationalFunction(ring, factor.poly * signs[factor])
+            groups = min(_groupings(polynomial, places), key=lambda each: glyphs(written(each)))
+            for below in (f for f, e in list(plain.items()) if e < 0 and f.degree and power == 1):
+                divisor = RationalFunction(ring, below.poly * signs[below])
+                divided = {term: c / divisor for term, c in groups.items()}
+                saved = glyphs(divisor.expr()) + 2 if plain[below] == -1 else 1
+                if glyphs(written(divided)) < glyphs(written(groups)) + saved:
+                    groups, plain[below] = divided, plain[below] + 1
+            factors.append(written(groups) ** power)
+    factors += [ring.expr(f.poly * signs[f]) ** power for f, power in plain.items()]
+    sign = sp.Mul(*(sp.Integer(signs[f]) ** power for f, power in whole.powers.items()))
+    return arithmetic.restored(sp.Mul(sign * ring.expr(whole.poly), *factors))
+
+
+def _groupings(polynomial: RationalFunction, places: Sequence[int]) -> Iterator[Groups]:
+    """By the powers of the variables in these places, a few of which become 1 minus themselves."""
+    ring = polynomial.ring
+    own = [i for i in places if engine.degrees(polynomial.poly)[i]]
+    for count in range(
+        min(len(own), _MOST_COMPLEMENTS) + 1 if len(own) <= 2 * _MOST_COMPLEMENTS else 1
+    ):
+        for chosen in combinations(own, count):
+            images = [ring.one - g if i in chosen else g for i, g in enumerate(ring.generators)]
+            rows = {sp.S.One: engine.compose(polynomial.poly, images)}
+            for i in own:
+                base = 1 - ring.symbols[i] if i in chosen else ring.symbols[i]
+                rows = {
+                    term * base**n: c
+                    for term, poly in rows.items()
+                    for n, c in enumerate(engine.coefficients(poly, i))
+                    if c
+                }
+            groups = {term: RationalFunction(ring, poly).factored() for term, poly in rows.items()}
+            yield groups
+            yield _gathered(groups)
+
+
+def _gathered(groups: Groups) -> Groups:
+    """Terms whose coefficients are equal but for their signs share one bracket."""
+    brackets: list[tuple[RationalFunction, list[sp.Expr]]] = []
+    for term, c in groups.items():
+        for first, terms in brackets:
+            if (ratio := (c / first).number()) in (1, -1):
+                terms.append(int(ratio or 0) * term)
+                break
+        else:
+            brackets.append((c, [term]))
+    return {sp.Add(*terms): c for c, terms in brackets}
+
+
+def _signs(whole: RationalFunction, arithmetic: Exact) -> dict[Factor, int]:
+    """The sign of each factor for a small s, at a light load, and with an example of each time."""
+    samples = {v: use.sample for v, use in arithmetic.uses.items()}
+    exprs = {f: arithmetic.restored(whole.ring.expr(f.poly), samples) for f in whole.powers}
+    symbols = sorted(sp.Tuple(*exprs.values()).free_symbols - {s}, key=rank)
+    with working_digits(60) as context:
+        values = {v: context.mpf(7 * n + 3) / (7 * len(symbols) + 4) for n, v in enumerate(symbols)}
+        return {
+            f: _sign(context, expr, {**values, s: context.pi / 1000}) for f, expr in exprs.items()
+        }
+
+
+def _sign(context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> int:
+    with suppress(ZeroDivisionError):
+        return -1 if value_at(context, expr, values).real < 0 else 1
+    return 1

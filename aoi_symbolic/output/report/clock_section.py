@@ -1,0 +1,176 @@
+"""What a report says of an SHS with a clock without phases: its Markov renewal equations."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...algebra.formulas.formula import Formula
+from ...algebra.formulas.term_order import Variables
+from ...algebra.polynomials import Ring
+from ...algebra.rational_function import RationalFunction
+from ...algebra.symbols import name_of, s
+from ...analysis.formulas.renaming import RENAMED, giving_way
+from ...distributions.regenerative.equations import Layer
+from ...distributions.regenerative.exact import exactly
+from ...distributions.regenerative.graph import RenewalGraph
+from ...distributions.regenerative.layout import theorem_form
+from ...errors import printable
+from ...solvers.regenerative.graphs import renewal_graph
+from ...solvers.shs.phase_graphs import Earlier
+from ...spec.shs.system import Clock, HybridSystem
+from ...spec.syntax.states import state_name
+from ...spec.time_distributions.general import General, letters_of, moment_symbol
+from ..latex.boxes import OWN, measured
+from ..latex.escaping import escape
+from ..latex.time_distributions import time_latex
+from .own_letters import own_math
+from .page_layout import PageLayout, PlacedFormulas, Statement
+from .shs_equations import LONGEST_LEGEND, EquationBlock
+from .shs_section import ShsDescription, description
+
+_MOST_PHASES = 60
+"""The equations of more phases are not formed."""
+
+
+class ClockTransform(NamedTuple):
+    """In LaTeX: the name of a transform in the equations, its clock, and its time."""
+
+    function: str
+    mean: str
+    clock: str
+    time: str
+
+
+@dataclass(frozen=True)
+class ClockSection(ShsDescription):
+    transforms: list[ClockTransform]
+    examples: list[str]
+    """What stands for each general time where numbers are needed."""
+    tracing: int
+    """The number of phases that trace an age."""
+    equations: EquationBlock
+    has_delays: bool
+    has_only_delays: bool
+
+
+def _generic_clocks(system: HybridSystem) -> list[Clock]:
+    """Each clock with a general time. The terms of a sum get numbers after their clock's name."""
+    counts, seen, found = Counter(clock.name for clock in system.clocks), Counter[str](), []
+    for name, time in system.clocks:
+        seen[name] += 1
+        own = f"{name}_{seen[name] + 1}" if counts[name] > 1 and time.is_fully_specified else name
+        ring = Ring([moment_symbol(own, 1)])
+        found.append(Clock(name, General((RationalFunction(ring, ring.generators[1]),), own)))
+    return found
+
+
+class _Equations:
+    def __init__(self, graph: RenewalGraph, page: PageLayout, names: Sequence[str]) -> None:
+        self._graph, self._page, self._names = graph, page, names
+
+    def _unknown(self, letter: str, phase: int) -> sp.Expr:
+        """As a function, it stands after its coefficient and differs from every parameter."""
+        name, tex = (
+            f"{letter}{phase + 1}",
+            own_math(self._page.notation, f"{letter}_{{{phase + 1}}}"),
+        )
+        while name in self._names:
+            name += "_"
+        unknown = sp.Function(name)(s)
+        self._page.unknowns[unknown] = measured(tex)
+        return unknown
+
+    def _statement(self, left: sp.Expr, terms: Sequence[tuple[sp.Expr, sp.Expr]]) -> Statement:
+        right = sp.Add(*(weight * unknown for weight, unknown in terms))
+        layout = Formula(right, Variables(frequencies=frozenset([s]), is_short=True))
+        return Statement(str(left), self._page.unknowns[left].tex, giving_way(layout, self._names))
+
+    def statements(self) -> list[Statement]:
+        """For each phase: its e if a period can start in it, and its y and k if they are used."""
+        graph, found = self._graph, []
+        phases = list(enumerate(graph.phases))
+        entries = graph.entries(range(len(phases)))
+        kernels, arithmetic = exactly(
+            lambda own: [Layer(graph, own, s).kernels(i) for i in entries], keeps_whole=True
+        )
+        for j, phase in phases:
+            if j in entries:
+                inflow = [(p.fresh[j], self._unknown("y", i)) for i, p in phases if j in p.fresh]
+                inflow += [(p.expiry[j], self._unknown("k", i)) for i, p in phases if j in p.expiry]
+                found.append(self._statement(self._unknown("e", j), inflow))
+            uses = (
+                phase.fresh or phase.over_time or j < graph.states,
+                phase.expiry or phase.at_expiry,
+            )
+            for which, letter in enumerate("yk"):
+                rows = (
+                    (i, row[j][which]) for i, row in zip(entries, kernels, strict=True) if j in row
+                )
+                if uses[which]:
+                    terms = [(theorem_form(v, arithmetic), self._unknown("e", i)) for i, v in rows]
+                    found.append(self._statement(self._unknown(letter, j), terms))
+        return found
+
+    def total(self) -> Statement:
+        notation, left = self._page.notation, sp.Function("lst")(s)
+        self._page.unknowns[left] = measured(rf"\tilde {notation.letter('f')}({notation.tex('s')})")
+        phases = enumerate(self._graph.phases)
+        return self._statement(left, [(p.over_time, self._unknown("y", i)) for i, p in phases])
+
+
+def _meanings(system: HybridSystem, positions: Sequence[Earlier]) -> Iterator[str]:
+    def state(number: int) -> list[str]:
+        return [state_name(system.states[number])] if len(system.states) > 1 else []
+
+    for number in range(len(system.states)):
+        yield f"({', '.join([*state(number), '{}'])})"
+    for position in positions:
+        sets = position.sets if system.combination else [position.ages]
+        listed = ("{" + ", ".join(system.ages[age] for age in sorted(ages)) + "}" for ages in sets)
+        yield f"({', '.join([*state(position.state), *listed])})"
+
+
+def _block(
+    system: HybridSystem, graph: RenewalGraph, positions: Sequence[Earlier], page: PageLayout
+) -> EquationBlock:
+    size = len(graph.phases)
+    if size > _MOST_PHASES:
+        return EquationBlock(0, [], PlacedFormulas("renewal"), PlacedFormulas("renewal-sum"))
+    equations = _Equations(graph, page, [*map(name_of, system.ring.parameters)])
+    statements = equations.statements()
+    placed = page.place_some("renewal", statements, len(statements), as_written=True, most=560)
+    meanings = list(_meanings(system, positions))
+    legend = [*map(escape, meanings)] if sum(map(len, meanings)) <= LONGEST_LEGEND else []
+    if placed.entry or not legend:
+        lines = (f"# {number}: {printable(text)}" for number, text in enumerate(meanings, 1))
+        page.note("renewal: what its phases stand for", lines)
+    total = page.place_some("renewal-sum", [equations.total()], 1, as_written=True)
+    return EquationBlock(size, legend, placed, total)
+
+
+def clock_section(system: HybridSystem, page: PageLayout) -> ClockSection:
+    notation, names = page.notation, [*map(name_of, system.ring.parameters)]
+    generic, transforms = _generic_clocks(system), []
+    for (name, time), (_, general) in zip(system.clocks, generic, strict=True):
+        assert isinstance(general, General)
+        function = letters_of(general.clock).function
+        function = notation.tex(OWN + function + (RENAMED if function in names else ""))
+        mean = notation.tex(moment_symbol(general.clock, 1).name)
+        tex = time_latex(time.name, time.exprs, notation)
+        transforms.append(ClockTransform(function, mean, escape(name), tex))
+    graph, positions = renewal_graph(replace(system, clocks=tuple(generic)), "age")
+    examples = (time.example() for _, time in system.clocks if not time.is_fully_specified)
+    bounded = [bool(time.ends) for _, time in system.example().clocks]
+    return ClockSection(
+        kind="clocks",
+        **description(system, page),
+        transforms=transforms,
+        examples=[time_latex(time.name, time.exprs, notation) for time in examples],
+        tracing=len(graph.tracing),
+        equations=_block(system, graph, positions, page),
+        has_delays=any(bounded) and system.is_fully_specified,
+        has_only_delays=all(bounded) and system.is_fully_specified,
+    )
