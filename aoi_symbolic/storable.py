@@ -20,9 +20,15 @@ def store_by(reduction: Callable[[Storable], tuple[Any, ...]]) -> None:
     Storable._reduction = reduction
 
 
+class _Comparable(pickle.Pickler):
+    def persistent_id(self, obj: object) -> object:
+        """Equal sets get one order. Python's pickler also fails on many sets when it is `fast`."""
+        return sorted(obj) if isinstance(obj, frozenset) else None
+
+
 def fingerprint(record: Storable) -> bytes:
     """All of a record's stored data, as bytes by which to compare it."""
-    pickler = pickle.Pickler(data := io.BytesIO())
+    pickler = _Comparable(data := io.BytesIO())
     pickler.fast = True  # The memo would tell equal data apart by which objects they share.
     pickler.dump(record)
     return data.getvalue()

@@ -57,7 +57,7 @@ class CurveValue(OwnNumber, sp.AtomicExpr):  # type: ignore[misc]
             value = work(self.curve, Fraction(self.point.p, self.point.q), digits)
         except ArithmeticError as error:
             raise AoiError(f"{self} cannot be computed: {error}.") from None
-        assert value is not None
+        assert isinstance(value, Decimal)
         return value
 
     def _sympystr(self, printer: Any) -> str:

@@ -86,7 +86,7 @@ def _letters_of_clocks(
 
     The name of a clock stands for its variable, as S does for "service".
     """
-    found = {}
+    found: dict[str, str] = {}
     for source in sources:
         for name in (*source.names, *(key.removeprefix("G_") for key in keys)):
             if isinstance(clock := source.declared(name), TimeParameter):

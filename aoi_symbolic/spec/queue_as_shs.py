@@ -100,7 +100,8 @@ def queue_as_shs(queue: Queue) -> HybridSystem:
         busy = service * (2 ** (capacity + 1) - 2 if queue.other else capacity)
     check_size((busy + 1) * arrival, busy * arrival)
     built = _Construction(queue)
-    graph = explore([() if queue.arrival else (True,)], built.moves)
+    start: Updates = () if queue.arrival else (True,)
+    graph = explore([start], built.moves)
     order = sorted(graph, key=lambda updates: (len(updates), updates))
     edges = [edge for updates in order for edge, _ in graph[updates]]
     written = replace(numbered(ages_of(queue), edges, "monitor"), clocks=tuple(built.clocks))

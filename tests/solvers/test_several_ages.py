@@ -149,9 +149,7 @@ def test_refusals(cli, words, message):
     assert (status, out) == (2, "") and message in err
 
 
-@pytest.mark.parametrize(
-    "subject", [["fcfs", "capacity=inf"], ["--lst", "1/(1 + s)"], ["zero_wait", "service=det(1)"]]
-)
+@pytest.mark.parametrize("subject", [["fcfs", "capacity=inf"], ["--lst", "1/(1 + s)"], ["M/D/1"]])
 def test_a_model_without_a_chain_refuses_by_name(cli, subject):
     status, _, err = cli("derive", *subject, "--observe", "2*monitor")
     assert status == 2 and "only the age at the monitor" in err
@@ -187,7 +185,7 @@ def test_verify(quantity):
 
 def test_verify_sees_a_wrong_covariance(monkeypatch):
     right = joint._second_moments
-    monkeypatch.setattr(joint, "_second_moments", lambda *a: (-right(*a)[0], right(*a)[1]))
+    monkeypatch.setattr(joint, "_second_moments", lambda *a: (-right(*a)[0], *right(*a)[1:]))
     assert not aoi.verify(SOURCES, RATES, observe="m1 + m2", messages=20_000).passed
 
 

@@ -76,12 +76,12 @@ def test_a_law_of_phases_keeps_its_symbols_and_its_atom():
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("fcfs capacity=3 service=det(1)", "capacity=1; capacity=2; capacity=inf"),
-        ("replace arrival=det(1)", "Poisson arrivals; phase-type times"),
+        ("replace arrival=det(1) service=uniform(0,1)", "service times; phase-type times"),
+        ("window imax=inf service=det(1)+exp(2)", "phase-type times, such as erlang(3, 3); imax=1"),
         ("preemptive arrival=det(1) service=det(1)", "Poisson arrivals; exponential service"),
-        ("window imax=2 service=uniform(0,1)", "imax=inf"),
+        ("window imax=2 service=uniform(0,1)", "imax=1; imax=inf"),
         ("window imax=inf arrival=erlang(2,1)", "Poisson arrivals"),
-        ("fcfs capacity=inf other=1/2 service=det(1)", "no other sources; capacity=1"),
+        ("fcfs capacity=inf other=1/2 service=det(1)", "no other sources; a finite capacity"),
         ("fcfs capacity=inf service=det(1) lam=1", "finite capacity"),
         ("fcfs capacity=inf arrival=det(d) mu=1 d=1/2", "unstable"),
         ("fcfs capacity=inf lam=1/2 other=1/2 mu=1", "unstable"),

@@ -72,7 +72,7 @@ class Check(NamedTuple):
     --------
     >>> found = aoi.verify("zero_wait", law="age", messages=10_000)
     >>> found.checks[0].method, found.checks[0].verdict
-    ('Taylor series', 'ok')
+    ('forward chain', 'ok')
     """
 
     law: str

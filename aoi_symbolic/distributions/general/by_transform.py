@@ -80,10 +80,10 @@ class TransformDistribution(GeneralDistribution[SystemT]):
         if self.steps is None:
             raise self.no_closed_form(curve)
         if point.is_Rational and not self.system.ring.parameters:
-            at = Fraction(point.p, point.q)
-            if self._step_values.cost(at, 30, in_a_formula=True) > _STEPS_IN_A_FORMULA:
+            place = Fraction(point.p, point.q)
+            if self._step_values.cost(place, 30, in_a_formula=True) > _STEPS_IN_A_FORMULA:
                 raise NoClosedForm(f"the formula of the {curve} has too many terms there.")
-            if at in (0, *self.kinks(at)) and not self.value(curve, at, 5):
+            if place in (0, *self.kinks(place)) and not self.value(curve, place, 5):
                 return Formula(sp.S.Zero)  # Its terms may cancel in a way that SymPy cannot see.
         return Formula(
             self.written_out(step_formula(self.steps, curve, point)), variables_at(point)

@@ -230,7 +230,7 @@ class FourierByDelays(FourierSeries):
         return own + 2 * self._transform.growth
 
     def cost(self, point: Fraction, digits: int) -> int:
-        aim = digits + self._transform.growth * float(min(point, 10**100))
+        aim = digits + self._transform.growth * float(min(point, Fraction(10**100)))
         count = len(sums_of(self._transform.delays, point, _MOST_DELAYS))
         return int(aim * count * (self._transform.cost + count / 10))
 

@@ -54,6 +54,14 @@ class Complex:
     def __rtruediv__(self, other: Number) -> "Complex":
         return Complex(other, Decimal(0)) / self
 
+    def __neg__(self) -> "Complex":
+        return Complex(-self.real, -self.imag)
+
+    def __pow__(self, exponent: int) -> "Complex":
+        """Only the reciprocal is needed."""
+        assert exponent == -1
+        return Decimal(1) / self
+
     def __abs__(self) -> Decimal:
         return abs(self.real) + abs(self.imag)
 

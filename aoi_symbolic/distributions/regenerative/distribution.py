@@ -27,12 +27,12 @@ from ..general.step_formulas import step_formula
 from ..general.transform import OF_THE_TIME, QueueTransform
 from ..record import LawRecord
 from .equations import KernelArithmetic, Number, moments, transform
-from .exact import Exact, exactly
+from .exact import ExactKernels, exactly
 from .graph import RenewalGraph
 from .layout import theorem_form
 from .marching import Marching
 from .numeric import GraphNumerics, agreed
-from .pieces import Expansion, first_pieces
+from .pieces import DelayExpansion, first_pieces
 
 _FEW_PHASES = 8
 """Up to so many tracing phases, values come from the formula for every x, if there is one."""
@@ -97,7 +97,7 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         return self._known.setdefault((kind, argument), found)
 
     @cached_property
-    def _transform(self) -> tuple[RationalFunction, Exact]:
+    def _transform(self) -> tuple[RationalFunction, ExactKernels]:
         return exactly(self._work("lst", s), keeps_whole=True)
 
     def as_rational(self) -> RationalFunction | None:
@@ -143,8 +143,8 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         return self._exact("lst", s).xreplace({s: point})
 
     @cached_property
-    def _lattice(self) -> Expansion:
-        return Expansion(self.graph, self.graph.for_atoms)
+    def _lattice(self) -> DelayExpansion:
+        return DelayExpansion(self.graph, self.graph.for_atoms)
 
     @cached_property
     def _has_atoms(self) -> bool:

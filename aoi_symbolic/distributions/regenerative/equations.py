@@ -18,7 +18,7 @@ import sympy as sp
 from ...algebra.linear import LinearSystem
 from ...algebra.symbols import s
 from ...spec.time_distributions.base import TimeDistribution
-from .graph import Group, RenewalGraph
+from .graph import PhaseGroup, RenewalGraph
 
 Number: TypeAlias = Any
 """What an arithmetic works in. It has the operators + - * / and **."""
@@ -96,7 +96,7 @@ class Layer:
         return {**found, pole: [tidy(first), *fractions.get(pole, ())]}
 
     def _through(
-        self, group: Group, entering: Flows, passing: Mapping[int, Fractions]
+        self, group: PhaseGroup, entering: Flows, passing: Mapping[int, Fractions]
     ) -> dict[int, Fractions]:
         """The resolvent in one group, from what enters it and what passes into it."""
         phases, found = self.graph.phases, {i: Fractions() for i in group.phases}

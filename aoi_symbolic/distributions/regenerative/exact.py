@@ -1,6 +1,6 @@
 """The Markov renewal equations in exact arithmetic.
 
-Each value of a clock's transform is one more variable of the rational functions. A trial run, in
+Each value of a clock's transform is one more variable of the rational functions. A dry run, in
 which all numbers are alike, finds out which values are needed.
 """
 
@@ -30,7 +30,7 @@ class _Anything:
     __sub__ = __mul__ = __truediv__ = __pow__ = __neg__ = __add__
 
 
-class Trial(KernelArithmetic):
+class DryRun(KernelArithmetic):
     """It only notes what it is asked for."""
 
     def __init__(self) -> None:
@@ -63,15 +63,15 @@ class Use(NamedTuple):
         return self.time.example().taylor(self.point, self.order + 1)[-1] * factorial(self.order)
 
 
-class Exact(KernelArithmetic):
-    def __init__(self, trial: Trial, keeps_whole: bool) -> None:
+class ExactKernels(KernelArithmetic):
+    def __init__(self, dry_run: DryRun, keeps_whole: bool) -> None:
         """If it `keeps_whole` each value of a transform, factors are found as for a general time."""
         self.uses: dict[sp.Symbol, Use] = {}
         self._series = {
             (time, point): self._taylor(time, point, count, keeps_whole and point != 0)
-            for (time, point), count in trial.counts.items()
+            for (time, point), count in dry_run.counts.items()
         }
-        self.field = Field([*trial.exprs, *(c for row in self._series.values() for c in row)])
+        self.field = Field([*dry_run.exprs, *(c for row in self._series.values() for c in row)])
         self._ratio = cache(self.field.ratio)
 
     def _taylor(
@@ -107,14 +107,16 @@ class Exact(KernelArithmetic):
         return self.field.restored(expr).xreplace(values)
 
 
-def exactly(work: Callable[[KernelArithmetic], T], keeps_whole: bool = False) -> tuple[T, Exact]:
+def exactly(
+    work: Callable[[KernelArithmetic], T], keeps_whole: bool = False
+) -> tuple[T, ExactKernels]:
     """The result of some work in exact arithmetic, and that arithmetic."""
-    work(trial := Trial())
-    arithmetic = Exact(trial, keeps_whole)
+    work(dry_run := DryRun())
+    arithmetic = ExactKernels(dry_run, keeps_whole)
     return work(arithmetic), arithmetic
 
 
-class ByDelays(KernelArithmetic):
+class DelayedKernels(KernelArithmetic):
     """Series in the delays of the fixed and uniform times, with coefficients in another arithmetic."""
 
     def __init__(self, inner: KernelArithmetic, steps: Mapping[sp.Expr, int], end: int) -> None:

@@ -74,8 +74,8 @@ def greatest_value(graph: RenewalGraph, order: int | None = None) -> Fraction | 
         if walk.phase is None:
             return
         phase = graph.phases[walk.phase]
-        for j in phase.within:
-            yield Fraction(), _Walk(j, max(walk.speed, speeds[j]), walk.smoothed)
+        for i in phase.within:
+            yield Fraction(), _Walk(i, max(walk.speed, speeds[i]), walk.smoothed)
         for is_expiry, j, speed in _period_ends(graph, walk.phase, speeds):
             is_sharp = (
                 order is None or not walk.speed or (is_expiry and isinstance(phase.time, Fixed))

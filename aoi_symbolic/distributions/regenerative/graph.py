@@ -53,7 +53,7 @@ class RenewalPhase(NamedTuple):
         return [*self.within, *self.fresh, *self.expiry]
 
 
-class Group(NamedTuple):
+class PhaseGroup(NamedTuple):
     """Phases that can follow each other in a cycle within one period. Most are a single phase."""
 
     phases: Sequence[int]
@@ -89,13 +89,13 @@ class RenewalGraph:
         return sorted({j for row in rows.values() for j in (*row.fresh, *row.expiry) if j in rows})
 
     @cached_property
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[PhaseGroup]:
         """Each comes after those that lead to it within a period."""
 
-        def group(members: list[int]) -> Group:
+        def group(members: list[int]) -> PhaseGroup:
             rows = {i: {**self.phases[i].within, i: -self.phases[i].total} for i in members}
             matrix = tuple(tuple(-rows[i].get(j, sp.S.Zero) for j in members) for i in members)
-            return Group(members, decay_rates(matrix))
+            return PhaseGroup(members, decay_rates(matrix))
 
         found = components({i: phase.within for i, phase in enumerate(self.phases)})
         return [group(sorted(members)) for members in reversed(found)]

@@ -18,7 +18,7 @@ from ...algebra.polynomials import Factor, engine
 from ...algebra.precision import Context, working_digits
 from ...algebra.rational_function import RationalFunction
 from ...algebra.symbols import rank, s
-from .exact import Exact
+from .exact import ExactKernels
 
 _MOST_TERMS, _MOST_COMPLEMENTS = 120, 3
 
@@ -26,7 +26,7 @@ Groups = Mapping[sp.Expr, RationalFunction]
 """A polynomial, as the coefficient of each of some expressions in the transforms."""
 
 
-def theorem_form(value: RationalFunction, arithmetic: Exact) -> sp.Expr:
+def theorem_form(value: RationalFunction, arithmetic: ExactKernels) -> sp.Expr:
     whole, ring = arithmetic.field.simplified(value).factored(), value.ring
     if sum(len(factor.poly) for factor in whole.powers) > _MOST_TERMS:
         return arithmetic.expr(value)
@@ -92,7 +92,7 @@ def _gathered(groups: Groups) -> Groups:
     return {sp.Add(*terms): c for c, terms in brackets}
 
 
-def _signs(whole: RationalFunction, arithmetic: Exact) -> dict[Factor, int]:
+def _signs(whole: RationalFunction, arithmetic: ExactKernels) -> dict[Factor, int]:
     """The sign of each factor for a small s, at a light load, and with an example of each time."""
     samples = {v: use.sample for v, use in arithmetic.uses.items()}
     exprs = {f: arithmetic.restored(whole.ring.expr(f.poly), samples) for f in whole.powers}

@@ -1,12 +1,4 @@
-"""The Markov renewal equations in the time domain, for fixed and uniform times and one speed.
-
-As functions of the age x, the vectors of `graph.py` satisfy delay differential equations:
-
-    y' = y M + e - k,        e = y fresh + k expiry.
-
-Let D_t(x) = e(x - t) exp(M t) be the flow whose clock reaches t. A fixed time d has k = D_d, and a
-uniform time has k' = k M + (D_a - D_b)/(b - a). An update that is generated in the middle of a
-period adds a known source to D_t, for x < t.
+"""The values of a distribution, by marching through its `DelayEquations` from x = 0 on.
 
 All delays are multiples of one step, and within a step each function is a Taylor series. So kinks
 and atoms need no care. The equations hold for the densities, and from other initial values for the
@@ -15,162 +7,24 @@ tails. No value is then a small difference of two large ones, and a far tail nee
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from ...algebra.precision import Context
 from ...progress import track
 from ..numerics.decimals import rounded, working
-from .equations import stationary
-from .graph import Arrows, RenewalGraph, RenewalPhase
-from .numeric import GraphNumerics, Multiprecision, agreed
-from .sparse import Array, Rows, SparseMatrix, exponential, power, product, round_off, zeros
+from .delay_equations import DelayEquations, trimmed
+from .numeric import GraphNumerics
+from .sparse import Array, round_off, zeros
 
-_EVENTS_IN_A_STEP, _MOST_STEPS_IN_A_DELAY = 3, 200
+_EVENTS_IN_A_STEP, _MOST_STEPS_IN_A_DELAY = 3, 2000
 _MOST_DIGITS, _MORE_DIGITS = 1500, 8
-
-
-class _Lattice(NamedTuple):
-    graph: RenewalGraph
-    step: Fraction
-    """In units of time. The age grows by the step times the speed."""
-
-    def ends(self, phase: RenewalPhase) -> list[int]:
-        """The ends of the time of a phase's clock, in steps, if the age is traced under it."""
-        time = phase.time if phase.time in self.graph.times else None
-        return [Fraction(end) // self.step for end in time.ends] if time else []
-
-    def shares(self, phase: RenewalPhase) -> dict[int, Decimal]:
-        """The factor of each D_t in k, or in k' times the step."""
-        ends = self.ends(phase)
-        if len(ends) < 2:
-            return dict.fromkeys(ends, Decimal(1))
-        return {ends[0]: 1 / Decimal(ends[1] - ends[0]), ends[1]: 1 / Decimal(ends[0] - ends[1])}
-
-
-class _Equations:
-    """The matrices, at the working precision. A step is the unit of time and of age.
-
-    Tracing phases are counted from 0, and one more column of `fresh` and `expiry` is the output.
-    """
-
-    def __init__(self, lattice: _Lattice, digits: int) -> None:
-        graph = lattice.graph
-        self.lattice, self.size, self._step = lattice, len(graph.tracing), rounded(lattice.step)
-        self.states, self.phases = graph.phases[: graph.states], graph.phases[graph.states :]
-        self.ends = [lattice.ends(phase) for phase in self.phases]
-        self.longest = max(end for ends in self.ends for end in ends)
-        self.has_clock = np.array([bool(ends) for ends in self.ends])
-        self.is_uniform = np.array([len(ends) == 2 for ends in self.ends])
-        self.drift = SparseMatrix(self.generator(self.phases, graph.states), self.size)
-        self.fresh, self.expiry = self.renewals(self.phases)
-        self.over_a_step = SparseMatrix(exponential(self.drift.rows), self.size)
-        shares = [lattice.shares(phase) for phase in self.phases]
-        self.at_once = np.array([own.get(0, Decimal()) for own in shares], dtype=object)
-        self.delayed = {
-            t: self._delayed(t, shares)
-            for own in dict.fromkeys(map(tuple, shares))
-            for t in own
-            if t
-        }
-        self.flows, self.occupancies, self.expiries = _at_zero(graph, digits)
-        self.flows, self.expiries = self.flows * self._step, self.expiries * self._step
-
-    def _row(self, arrows: Arrows, first: int, last: int, factor: Decimal) -> dict[int, Decimal]:
-        return {
-            j - first: rounded(Fraction(r)) * factor for j, r in arrows.items() if first <= j < last
-        }
-
-    def _into_tracing(self, arrows: Arrows, factor: Decimal) -> dict[int, Decimal]:
-        return self._row(arrows, len(self.states), len(self.states) + self.size + 1, factor)
-
-    def generator(self, phases: Sequence[RenewalPhase], first: int) -> Rows:
-        """The matrix M among these phases."""
-        rows = ({**phase.within, first + i: -phase.total} for i, phase in enumerate(phases))
-        return {
-            i: self._row(row, first, first + len(phases), self._step) for i, row in enumerate(rows)
-        }
-
-    def renewals(self, phases: Sequence[RenewalPhase]) -> tuple[SparseMatrix, SparseMatrix]:
-        output = len(self.states) + self.size
-        fresh = (self._into_tracing({**p.fresh, output: p.over_time}, self._step) for p in phases)
-        expiry = (self._into_tracing({**p.expiry, output: p.at_expiry}, Decimal(1)) for p in phases)
-        return SparseMatrix(dict(enumerate(fresh)), self.size + 1), SparseMatrix(
-            dict(enumerate(expiry)), self.size + 1
-        )
-
-    def _delayed(self, steps: int, shares: Sequence[Mapping[int, Decimal]]) -> SparseMatrix:
-        own = {i: row for i, row in self.over_a_step.rows.items() if steps in shares[i]}
-        rows = power(own, steps).items()
-        return SparseMatrix(
-            {i: {j: v * shares[i][steps] for j, v in row.items()} for i, row in rows}, self.size
-        )
-
-    @cached_property
-    def births(self) -> SparseMatrix:
-        """From the states to the tracing phases, within a period."""
-        rows = (self._into_tracing(state.within, self._step) for state in self.states)
-        return SparseMatrix(dict(enumerate(rows)), self.size)
-
-    @cached_property
-    def sources(self) -> list[Array]:
-        """For each step, the Taylor series of e exp(M (t - x)) births exp(M x), over the ends t."""
-        if not len(self.births.sources):
-            return []
-        states = len(self.states)
-        drift = SparseMatrix(self.generator(self.states, 0), states)
-        over_a_step = SparseMatrix(exponential(drift.rows), states)
-        shares, earlier = [self.lattice.shares(state) for state in self.states], [zeros(states)]
-        for end in range(self.longest, 0, -1):
-            weights = np.array([own.get(end, Decimal()) for own in shares], dtype=object)
-            earlier.append(over_a_step.after(earlier[-1] + self.flows[:states] * weights))
-        births, found = self.births, []
-        for vector in earlier[:0:-1]:
-            backward = np.array(list(_series(vector, lambda v: -drift.after(v))))
-            forward = list(_series(births.after(backward), self.drift.after))
-            found.append(series := zeros(len(backward) + len(forward), self.size))
-            for order, terms in enumerate(forward):
-                series[order : order + len(backward)] += terms
-            births = SparseMatrix(product(births.rows, self.over_a_step.rows), self.size)
-        return [*map(_trimmed, found)]
-
-
-def _at_zero(graph: RenewalGraph, digits: int) -> Array:
-    """The vectors e, y and k at s = 0, scaled so that the transform is 1."""
-
-    def work(arithmetic: Multiprecision) -> list[Any]:
-        layer = stationary(graph, arithmetic).at(sp.S.Zero)
-        phases, scale = range(len(graph.phases)), 1 / layer.observed
-        values = [layer.entering.get(i, layer.zero) for i in phases]
-        values += map(layer.occupancy, phases)
-        values += (layer.expiries(i) if graph.phases[i].time else layer.zero for i in phases)
-        return [value * scale for value in values]
-
-    values = (Decimal(value.context.nstr(value, digits)) for value in agreed(work, digits))
-    return np.array(list(values), dtype=object).reshape(3, -1)
-
-
-def _series(start: Array, derivative: Callable[[Array], Array]) -> Iterator[Array]:
-    """The Taylor coefficients of the solution of a linear equation, until all are negligible."""
-    term, size, least = start, abs(start), round_off()
-    for order in count(1):
-        yield term
-        term = derivative(term) / order
-        if (abs(term) <= (size := size + abs(term)) * least).all():
-            return
-
-
-def _trimmed(series: Array) -> Array:
-    sizes = abs(series)
-    kept = np.flatnonzero((sizes > sizes.sum(axis=0) * round_off()).any(axis=1))
-    return series[: kept[-1] + 1 if len(kept) else 1]
 
 
 class _March:
@@ -181,7 +35,7 @@ class _March:
     epoch is as long as the longest delay, and the older row is dropped at its end.
     """
 
-    def __init__(self, equations: _Equations, is_tail: bool) -> None:
+    def __init__(self, equations: DelayEquations, is_tail: bool) -> None:
         self.equations, states, size = equations, len(equations.states), equations.size
         self.outputs: list[tuple[Decimal, Array]] = []
         """For each step, the atom at its start and the Taylor series after that."""
@@ -207,7 +61,7 @@ class _March:
             fresh, expiry = equations.renewals(equations.states)
             self._y[0], self._k[0] = (equations.births.after(v[:states]) for v in (y, k))
             self._first = fresh.after(y[:states]) + expiry.after(k[:states])
-        self._k = _split(self._k, equations.is_uniform)[0]
+        self._y, self._k = self._y * equations.speeds, _split(self._k, equations.is_uniform)[0]
 
     def _drive(self, now: int) -> Array:
         """The sum of the delayed terms: their atom, and then their Taylor series."""
@@ -247,7 +101,7 @@ class _March:
         self._note_fed(entering != 0, now)
         self._fed[now] = self._last_fed.copy()
         self._empty_what_has_expired(now)
-        series = _trimmed(np.array(list(self._over_the_step(drive[1:]))))
+        series = trimmed(np.array(list(self._over_the_step(drive[1:]))))
         self._history[now] = np.vstack([entering, series])[:, :-1]
         self._note_fed((series != 0).any(axis=0), now + 1)
         self.outputs.append((entering[-1], series[:, -1]))
@@ -283,12 +137,13 @@ class _March:
 
 def _split(vectors: Array, is_chosen: Array) -> tuple[Array, Array]:
     """The chosen entries, and the others, each with zeros in the remaining places."""
-    return np.where(is_chosen, vectors, Decimal()), np.where(is_chosen, Decimal(), vectors)
+    nothing = zeros(1)
+    return np.where(is_chosen, vectors, nothing), np.where(is_chosen, nothing, vectors)
 
 
 def _integral(series: Array) -> Array:
     """The coefficients of u, u**2, ... in the integral from 0 to u."""
-    return (series.T / np.arange(1, len(series) + 1).astype(object)).T
+    return np.array([term / order for order, term in enumerate(series, 1)])
 
 
 def _tails(pieces: Sequence[Array]) -> list[Array]:
@@ -307,12 +162,11 @@ class Marching:
         graph = self._graph = transform.graph
         self.support, self.kinks = transform.support, transform.kinks
         self.smooth_interval = transform.smooth_interval
-        speed = Fraction(graph.phases[-1].speed)
-        fastest = max(Fraction(phase.total) for phase in graph.phases) * transform.step / speed
-        self._step = transform.step / max(math.ceil(fastest / _EVENTS_IN_A_STEP), 1)
-        lattice = self._lattice = _Lattice(graph, self._step / speed)
+        slowest = min(Fraction(graph.phases[i].speed) for i in graph.tracing)
+        events = max(Fraction(phase.total) for phase in graph.phases) * transform.step / slowest
+        self._step = transform.step / max(math.ceil(events / _EVENTS_IN_A_STEP), 1)
         self._longest = max(transform.delays) // self._step
-        equations = lru_cache(maxsize=8)(lambda digits: _Equations(lattice, digits))
+        equations = lru_cache(maxsize=8)(lambda digits: DelayEquations(graph, self._step, digits))
         self._march = lru_cache(maxsize=16)(
             lambda digits, is_tail: _March(equations(digits), is_tail)
         )
@@ -320,9 +174,10 @@ class Marching:
 
     @staticmethod
     def accepts(transform: GraphNumerics) -> bool:
-        """Delays with a tiny common step, such as 1 and 1.2345, would need too many steps."""
+        """Delays with a tiny common step, such as 1 and 1.23456, would need too many steps."""
         graph, delays = transform.graph, transform.delays
-        if len({graph.phases[i].speed for i in graph.tracing}) > 1 or not delays:
+        phases = [graph.phases[i] for i in graph.tracing]
+        if not delays or any(graph.phases[j].speed != p.speed for p in phases for j in p.within):
             return False
         return (
             all(time.ends for time in graph.times)
@@ -354,11 +209,11 @@ class Marching:
             for _ in track(range(len(march.outputs), now + 1), "stepping"):
                 march.advance()
             self._steps_taken = max(self._steps_taken, now, self._longest)
-            (atom, series), step = march.outputs[now], rounded(self._lattice.step)
+            (atom, series), step = march.outputs[now], rounded(self._step)
             if curve == "cdf":
                 series = np.array([march.masses[now] + atom, *_integral(series)])
             u, value, size = rounded(rest / self._step), Decimal(), Decimal()
             for c in series[::-1]:
                 value, size = value * u + c, size * u + abs(c)
-            scale = step * rounded(self._step) if curve == "pdf" else step
+            scale = step * step if curve == "pdf" else step
             return value / scale, size / scale

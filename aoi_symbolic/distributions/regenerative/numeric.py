@@ -5,8 +5,9 @@ a few units in its last place, or else 1 - exp(-1e-200) would be 0 at both.
 """
 
 import random
-from collections.abc import Callable, Sequence
-from decimal import Decimal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal, DecimalException
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import Any
@@ -21,25 +22,27 @@ from ...algebra.roots import bracketed_root
 from ...algebra.symbols import s
 from ...spec.time_distributions.base import TimeDistribution
 from ..general.numeric_transform import NumericTransform, Support
+from ..numerics.decimals import working
 from .equations import KernelArithmetic, Layer, Number, stationary
-from .exact import ByDelays, split_pole
+from .exact import DelayedKernels, split_pole
 from .extent import greatest_value, least_value
 from .graph import RenewalGraph
+from .quick_complex import QuickKernels, to_mpmath
 
 _MOST_DIGITS, _SPARE_DIGITS = 10_000, 12
 _DECAY_BITS = 100
 
 
-class Multiprecision(KernelArithmetic):
+class NumericKernels(KernelArithmetic):
     """At the context's present precision."""
 
     def __init__(self, context: Context) -> None:
         self.context, self._point, self._noise = context, context.zero, random.Random(context.prec)
         self._constant = cache(lambda expr: self._moved(value_at(context, expr, {})))
 
-    def at(self, point: Any) -> "Multiprecision":
+    def at(self, point: Any) -> "NumericKernels":
         """The same constants, with this value for s."""
-        other = Multiprecision.__new__(Multiprecision)
+        other = NumericKernels.__new__(NumericKernels)
         other.__dict__ = self.__dict__ | {"_point": point}
         return other
 
@@ -61,13 +64,13 @@ class Multiprecision(KernelArithmetic):
         return series
 
 
-def agreed(work: Callable[[Multiprecision], Sequence[Any]], digits: int) -> list[Any]:
+def agreed(work: Callable[[NumericKernels], Sequence[Any]], digits: int) -> list[Any]:
     """The real numbers that some work gives, each right to these digits."""
 
     def at(places: int) -> list[Any] | None:
         with working_digits(places) as context:
             try:
-                return [value.real for value in work(Multiprecision(context))]
+                return [value.real for value in work(NumericKernels(context))]
             except ZeroDivisionError:
                 return None
 
@@ -85,7 +88,7 @@ def agreed(work: Callable[[Multiprecision], Sequence[Any]], digits: int) -> list
 class GraphNumerics(NumericTransform):
     def __init__(self, graph: RenewalGraph) -> None:
         self.graph = graph
-        self.cost = 5 + sum(2 + len(graph.phases[i].successors) for i in graph.tracing) * 2
+        self.cost = 5 + sum(len(graph.phases[i].successors) for i in graph.tracing) // 2
         self._horizons = cache(lambda order: greatest_value(graph, order))
         self._functions = lru_cache(maxsize=16)(self._function)
 
@@ -93,23 +96,44 @@ class GraphNumerics(NumericTransform):
         return self._functions(context, context.prec)
 
     def _function(self, context: Context, bits: int) -> Function:
-        states = stationary(self.graph, arithmetic := Multiprecision(context))
-        scale = 1 / states.at(sp.S.Zero).observed
+        observed = self._observed(context, lambda arithmetic: arithmetic)
 
         def transform(z: Any) -> Any:
-            value = states.at(s, arithmetic.at(z)).observed * scale
+            value = to_mpmath(context, observed(z))
             return value if z.imag else value.real
 
         return transform
 
-    def _by_delays(self, inner: KernelArithmetic, end: int) -> ByDelays:
-        return ByDelays(inner, {t: Fraction(t) // self.step for t in self.graph.delays}, end)
+    def _observed(
+        self, context: Context, within: Callable[[KernelArithmetic], KernelArithmetic]
+    ) -> Callable[[Any], Number]:
+        """The transform, in an arithmetic that is built on complex numbers."""
+        inner, digits = NumericKernels(context), context.dps + 2
+
+        @contextmanager
+        def precision() -> Iterator[None]:
+            try:
+                with working(digits):
+                    yield
+            except DecimalException:
+                raise ZeroDivisionError from None
+
+        with precision():
+            states = stationary(self.graph, within(QuickKernels(inner)))
+            scale = states.at(sp.S.Zero).observed ** -1
+
+        def transform(z: Any) -> Number:
+            with precision():
+                return states.at(s, within(QuickKernels(inner.at(z)))).observed * scale
+
+        return transform
+
+    def _by_delays(self, inner: KernelArithmetic, end: int) -> DelayedKernels:
+        return DelayedKernels(inner, {t: Fraction(t) // self.step for t in self.graph.delays}, end)
 
     def by_delays(self, context: Context, end: int) -> Callable[[Any], DelaySeries]:
-        inner = Multiprecision(context)
-        states = stationary(self.graph, self._by_delays(inner, end))
-        scale = states.at(sp.S.Zero).observed ** -1
-        return lambda z: states.at(s, self._by_delays(inner.at(z), end)).observed * scale
+        observed = self._observed(context, lambda arithmetic: self._by_delays(arithmetic, end))
+        return lambda z: observed(z).mapped(lambda c: to_mpmath(context, c))
 
     @property
     def sharpness(self) -> float:
@@ -168,7 +192,7 @@ class GraphNumerics(NumericTransform):
         with working_digits(40) as context:
             return Decimal(context.nstr(rate * (1 - context.mpf(10) ** -27), 30))
 
-    def _first_singularity(self, arithmetic: Multiprecision) -> Any:
+    def _first_singularity(self, arithmetic: NumericKernels) -> Any:
         """As s falls from 0, a single period diverges, or the returns in a loop reach 1."""
         context = arithmetic.context
         rate = min(self._singularities(context), default=context.inf)
@@ -184,7 +208,7 @@ class GraphNumerics(NumericTransform):
     def highest_pole(self, context: Context, left: Any, lowest: Any, has_delays: bool) -> Any:
         """A pole needs a loop with the gain 1, and no gain is more than the sizes of its terms."""
         with context.extradps(40):
-            arithmetic, nudge = Multiprecision(context), 1 + context.sqrt(2) / 1000
+            arithmetic, nudge = NumericKernels(context), 1 + context.sqrt(2) / 1000
             rates = [
                 value_at(context, decay / speed, {}) for _, decay, speed in self._poles if speed
             ]
@@ -199,7 +223,7 @@ class GraphNumerics(NumericTransform):
         return max(found, *(abs(rate.imag) for rate in rates))
 
     def _gain_test(
-        self, arithmetic: Multiprecision, block: Sequence[int], real: Any, has_delays: bool
+        self, arithmetic: NumericKernels, block: Sequence[int], real: Any, has_delays: bool
     ) -> Callable[[Any], bool]:
         """Whether the spectral radius of the sizes of a loop's returns is below 1, at a height."""
         context, end = arithmetic.context, max(self.delays, default=0) // self.step

@@ -9,13 +9,14 @@ from functools import cached_property
 import sympy as sp
 
 from ...algebra.delay_series import DelaySeries, common_step, sums_of
+from ...algebra.exponential_sum import Mode
 from ...algebra.partial_fractions import at_infinity
 from ...algebra.rational_function import RationalFunction
 from ...algebra.symbols import s
 from ...errors import AoiError
 from ..general.method_of_steps import DelayedTerms, StepCurve
 from .equations import KernelArithmetic, transform
-from .exact import ByDelays, Trial, exactly
+from .exact import DelayedKernels, DryRun, exactly
 from .graph import RenewalGraph
 
 _FIRST_PIECES, _ALL_PIECES, _MOST_ATOMS = 4, 8, 1000
@@ -24,7 +25,7 @@ _MOST_IN_A_SUM = 3
 _BASE = 1 << 20
 
 
-class Expansion:
+class DelayExpansion:
     """A series has integers for its delays. If their order is open, those list them as digits."""
 
     def __init__(self, graph: RenewalGraph, part: RenewalGraph) -> None:
@@ -48,13 +49,14 @@ class Expansion:
         return sp.expand(sp.Add(*(key // _BASE**n % _BASE * t for n, t in enumerate(self._delays))))
 
     def series(self, arithmetic: KernelArithmetic, end: int) -> DelaySeries:
-        found: DelaySeries
-        found = transform(self._graph, ByDelays(arithmetic, self._steps, end), s, self._part)
+        found: DelaySeries = transform(
+            self._graph, DelayedKernels(arithmetic, self._steps, end), s, self._part
+        )
         return found
 
     def keys(self, end: int) -> list[int]:
         """The delays that may occur up to the end."""
-        return sorted(self.series(Trial(), end).terms)
+        return sorted(self.series(DryRun(), end).terms)
 
     @cached_property
     def has_end(self) -> bool:
@@ -101,7 +103,7 @@ def first_pieces(graph: RenewalGraph, point: sp.Expr, most_delays: int) -> Delay
 
     For any other point, all the pieces if they are few, and else the first.
     """
-    expansion = Expansion(graph, graph)
+    expansion = DelayExpansion(graph, graph)
     steps = None if expansion.unit is None else sp.cancel(point / expansion.unit)
     if steps is not None and steps.is_Rational:
         if (keys := expansion.first_keys(most_delays + 1))[most_delays:] and keys[-1] <= steps:
@@ -120,7 +122,7 @@ def first_pieces(graph: RenewalGraph, point: sp.Expr, most_delays: int) -> Delay
         least = {next(t for t in time.ends if t != 0) * speed for time, speed in pairs if time}
         end = (_MOST_IN_A_SUM + 1) * sp.Min(*least)
     series, arithmetic = exactly(lambda inner: expansion.series(inner, last))
-    field, pdf, ccdf = arithmetic.field, {}, {}
+    field, pdf, ccdf = arithmetic.field, dict[sp.Expr, list[Mode]](), dict[sp.Expr, list[Mode]]()
     variable = RationalFunction.variable(field.ring)
     for key, function in sorted({0: variable * 0, **series.terms}.items()):
         delay = expansion.delay(key)

@@ -89,7 +89,7 @@ class _Equations:
         return Statement(str(left), self._page.unknowns[left].tex, giving_way(layout, self._names))
 
     def statements(self) -> list[Statement]:
-        """For each phase: its e if a period can start in it, and its y and k if they are used."""
+        """For each phase: its inflow w if a period can start in it, and its y and k if they are used."""
         graph, found = self._graph, []
         phases = list(enumerate(graph.phases))
         entries = graph.entries(range(len(phases)))
@@ -100,7 +100,7 @@ class _Equations:
             if j in entries:
                 inflow = [(p.fresh[j], self._unknown("y", i)) for i, p in phases if j in p.fresh]
                 inflow += [(p.expiry[j], self._unknown("k", i)) for i, p in phases if j in p.expiry]
-                found.append(self._statement(self._unknown("e", j), inflow))
+                found.append(self._statement(self._unknown("w", j), inflow))
             uses = (
                 phase.fresh or phase.over_time or j < graph.states,
                 phase.expiry or phase.at_expiry,
@@ -110,7 +110,7 @@ class _Equations:
                     (i, row[j][which]) for i, row in zip(entries, kernels, strict=True) if j in row
                 )
                 if uses[which]:
-                    terms = [(theorem_form(v, arithmetic), self._unknown("e", i)) for i, v in rows]
+                    terms = [(theorem_form(v, arithmetic), self._unknown("w", i)) for i, v in rows]
                     found.append(self._statement(self._unknown(letter, j), terms))
         return found
 

@@ -71,7 +71,10 @@ def as_graph(
     expr, phases = cache(RationalFunction.expr), []
     for own, draft in enumerate(map(drafts.__getitem__, firsts)):
         sums = summed((w, (kind, j if j is None else classes[j])) for kind, j, w in draft.arrows)
-        total, arrows = draft.total, {kind: {} for kind in ("within", "fresh", "expiry")}
+        total, arrows = (
+            draft.total,
+            {k: dict[int, sp.Expr]() for k in ("within", "fresh", "expiry")},
+        )
         weights = dict.fromkeys(("over_time", "at_expiry"), sp.S.Zero)
         for (kind, target), weight in sums.items():
             if target is None:

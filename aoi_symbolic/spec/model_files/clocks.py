@@ -1,6 +1,7 @@
 """The clocks of a user's model: their declarations, their times, and the sums of their outcomes."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
@@ -9,10 +10,11 @@ from ...algebra.formulas.infix import as_text
 from ...algebra.rational_function import RationalFunction, summed
 from ...algebra.symbols import name_of, symbol
 from ...errors import AoiError, located, quoted
+from ..model import ModelRecord
 from ..parameters.domain import Condition
 from ..shs.assembly import Edge
 from ..syntax.expressions import TypedFormula
-from ..syntax.indexed import Indexed, read_indexed
+from ..syntax.indexed import Indexed, is_numbered, read_indexed
 from ..syntax.indexed_rates import require_declared
 from ..syntax.integer_expressions import Scope
 from ..syntax.states import State, state_text
@@ -110,3 +112,20 @@ def completed_outcomes(
             )
             conditions.append(Condition(rest, demand, may_be_zero=True))
     return added, conditions
+
+
+def without_unused(model: ModelRecord, stems: Collection[str]) -> ModelRecord:
+    """Drop those of these parameters, or of their families, that only a replaced time has used."""
+    system = model.as_shs().as_written
+    values = [*system.rates, *(each for _, time in system.clocks for each in time.arguments)]
+    values += system.combination.weights.values() if system.combination else ()
+    used = {name_of(v) for value in set(values) for v in value.expr().free_symbols}
+    unused = [
+        name
+        for name in model.domain.names
+        if name not in used and any(name == stem or is_numbered(name, stem) for stem in stems)
+    ]
+    if not unused:
+        return model
+    change = model.domain.substitution(dict.fromkeys(unused, TypedFormula.of_number(1)))
+    return model.changed(replace(change, settings=()))

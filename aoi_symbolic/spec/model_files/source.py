@@ -17,6 +17,7 @@ from ..syntax.time_distributions import WrittenTime
 from ..time_parameter import TimeParameter
 from ..values import with_values
 from .builder import build
+from .clocks import without_unused
 from .specification import ModelSpecification
 
 
@@ -105,7 +106,9 @@ class ModelFileSource(ModelSource):
         for key in rates:
             if not (find_key(key, model.domain.names) or canonical(key) in brought_in(values)):
                 raise unknown_parameter(key, [*sizes, *model.domain.names])
-        return with_values(model, rates, given)
+        defaults = (v for clock in self.specification.clocks for v in clock.symbols)
+        unset = {name_of(v) for v in defaults if not any(find_key(k, [name_of(v)]) for k in values)}
+        return with_values(without_unused(model, unset) if times else model, rates, given)
 
     def _times(
         self, parameters: Mapping[str, TimeParameter], values: Values, sizes: Mapping[str, int]

@@ -80,7 +80,7 @@ def _parse(text: str) -> dict[str, Any]:
 def _check_keys(table: Mapping[str, Any], keys: Mapping[int, _Keys], format: int) -> None:
     known, needed = keys[format]
     for key in table:
-        if key in _FILE_KEYS[FORMAT].known and key not in keys[FORMAT].known:
+        if keys is _TRANSITION_KEYS and key in _FILE_KEYS[FORMAT].known and key not in known:
             raise AoiError(
                 f"the key {key!r} belongs above the first [[transition]]; move it there."
             )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ... import limits
 from ...algebra.graphs import closed_classes, explore
-from ...errors import AoiError, located, never_refreshed, quoted
+from ...errors import AoiError, NotADistribution, located, never_refreshed, quoted
 from ..time_distributions.base import require_times
 from .clocks import reduced
 from .recurrence import DeadEnd, recurrent_part
@@ -46,7 +46,11 @@ def require_refreshed(system: HybridSystem) -> None:
 
 def without_zero_rates(system: HybridSystem, place: str) -> HybridSystem:
     """What is left of an SHS after the values named in `place` have made some rates 0."""
-    require_times(system.times.values(), place)
+    require_times((clock.time for clock in system.clocks), place)
+    try:
+        require_times(system.times.values(), place)
+    except NotADistribution:  # A phase-type clock with a rate of 0 stays in that phase.
+        system = replace(system, written=None)
     refusal = never_refreshed(place, "probability" if system.is_slotted else "rate")
     try:
         with located(f"at {place}"):
