@@ -103,14 +103,14 @@ class Field:
         return rational.xreplace(self._stand_ins.meanings)
 
     def expr(self, value: RationalFunction) -> sp.Expr:
-        return self.restored(self.simplified(value).expr())
+        return self.restored(self._linear_in_roots(value).expr())
 
     def modes(self, function: RationalFunction) -> list[Mode]:
         """The inverse transform, with the constants back in place."""
         modes = inverse(self.ring, pole_parts(function)).modes
         return [mode.rewritten(self.restored) for mode in modes]
 
-    def simplified(self, value: RationalFunction) -> RationalFunction:
+    def _linear_in_roots(self, value: RationalFunction) -> RationalFunction:
         """The value written as a + b*sqrt(c), for each such root that it holds."""
         for symbol, meaning in self._stand_ins.meanings.items():
             if meaning.is_Pow and meaning.exp == sp.S.Half and is_rational(meaning.base):

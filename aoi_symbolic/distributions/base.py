@@ -16,7 +16,7 @@ from ..algebra.fields import is_zero
 from ..algebra.formulas.formula import Formula
 from ..algebra.symbols import symbol
 from ..errors import AoiError
-from ..spec.parameters.domain import Substitution
+from ..spec.parameters.domain import Domain, Substitution
 
 _FLOAT_DIGITS = 17
 
@@ -100,6 +100,10 @@ class Distribution(ABC):
             f"{curve}:1."
         )
 
+    def equal_rates(self, domain: Domain) -> tuple[sp.Eq, ...]:
+        """Equations of the rates under which a formula that is not rational may be 0/0."""
+        return ()
+
     def is_longer(self, kind: str, terms: int) -> bool:
         """True if the "pdf", "ccdf", "lst", "mean", "variance" or "atom" has more terms."""
         return False
@@ -150,6 +154,11 @@ class Distribution(ABC):
     def time_scales(self) -> list[Fraction]:
         """The rough times over which the density changes, in rising order."""
         return [Fraction(str(self.moment(1).evalf(3))) or Fraction(1)]
+
+    @property
+    def has_only_numbers(self) -> bool:
+        """True if its moments are numbers without a formula, as its transform would be too long."""
+        return False
 
     def uses_phases(self, task: Task) -> bool:
         """True if the task is done on a phase-type representation, and not on the transform."""

@@ -12,6 +12,7 @@ from ..analysis.formulas.precision import cancels_in_doubles
 from ..analysis.formulas.renaming import giving_way
 from ..analysis.inversion import Result
 from ..analysis.short_forms.conditions import of_collisions, of_domain, relations_of
+from ..distributions.curve_value import CurveValue
 from ..distributions.record import LawRecord
 from ..errors import printable, warn_of
 from ..progress import stage
@@ -121,12 +122,15 @@ def _json(results: list[Result], law: LawRecord, digits: int, notes: list[str]) 
         own = [c for c in result.best.conditions if c not in everywhere]
         return found | ({"conditions": [*map(condition_text, own)]} if own else {})
 
+    def mass(atom: sp.Expr) -> str:
+        return export(Formula(atom.evalf(16) if atom.has(CurveValue) else atom), "sympy")
+
     everywhere = of_domain(law.domain)
 
     is_numbers_only = digits and law.has_values and law.distribution.uses_phases("transform")
     transform = (
         None
-        if is_numbers_only
+        if is_numbers_only or law.distribution.has_only_numbers
         else with_its_roots(giving_way(law.own_transform(), law.domain.names), "  # ")
     )
     document: dict[str, object] = {
@@ -135,7 +139,7 @@ def _json(results: list[Result], law: LawRecord, digits: int, notes: list[str]) 
         "values": {name: as_text(value) for name, value in law.origin.settings},
         "parameters": list(law.domain.names),
         **{"lst": None, law.own_word("lst"): transform},
-        "atom": export(Formula(law.distribution.atom), "sympy"),
+        "atom": mass(law.distribution.atom),
         "collisions": _merging(law),
         "results": {result.quantity.name: entry(result) for result in results},
     }
@@ -150,9 +154,7 @@ def _json(results: list[Result], law: LawRecord, digits: int, notes: list[str]) 
     if law.origin.observed:
         document["observe"] = law.origin.observed
     if atoms := {at: mass for at, mass in law.distribution.atoms().items() if at != 0}:
-        document["atoms"] = {
-            as_text(at): export(Formula(mass), "sympy") for at, mass in atoms.items()
-        }
+        document["atoms"] = {as_text(at): mass(own) for at, own in atoms.items()}
     if law.distribution.has_more_atoms:
         document["more_atoms"] = True
     return as_json(document)

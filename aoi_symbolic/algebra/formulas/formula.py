@@ -188,6 +188,8 @@ def as_written(expr: sp.Expr, parts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
         return parts.get(expr, expr)
     if isinstance(expr, sp.RootSum):
         return root_sum(expr.expr, sp.Lambda(expr.fun.variables, as_written(expr.fun.expr, parts)))
+    if isinstance(expr, sp.Subs):
+        return sp.Subs(expr.expr, expr.variables, [as_written(at, parts) for at in expr.point])
     if pieces := Formula(expr).pieces():
         written = [Formula(as_written(piece.formula.expr, parts)) for piece in pieces]
         return Formula(expr).with_pieces(written).expr

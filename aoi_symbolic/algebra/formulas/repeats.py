@@ -24,6 +24,8 @@ def repeated_parts(layout: Formula) -> list[sp.Expr]:
         if isinstance(expr, sp.RootSum):
             bound.update(expr.fun.variables)
             visit(expr.fun.expr)
+        elif isinstance(expr, sp.Subs):
+            visit(expr.point[0])
         elif is_plain_compound(expr) and counts.get(expr, 1) == 1:
             for argument in expr.args:
                 if argument.args:

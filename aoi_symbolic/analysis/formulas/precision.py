@@ -88,6 +88,8 @@ def _collisions(quantity: Quantity, law: LawRecord, formula: Formula) -> list[As
     collisions = law.collisions if is_from_poles else ()
     if quantity.kind == "expect":
         collisions = tuple(each for each in collisions if _fails_at(each, formula.expr, law))
+    equal_rates = law.distribution.equal_rates(law.domain)
+    collisions += tuple(each for each in equal_rates if _fails_at(each, formula.expr, law))
     return conditions.of_collisions(collisions)
 
 

@@ -232,7 +232,7 @@ class FourierByDelays(FourierSeries):
     def cost(self, point: Fraction, digits: int) -> int:
         aim = digits + self._transform.growth * float(min(point, Fraction(10**100)))
         count = len(sums_of(self._transform.delays, point, _MOST_DELAYS))
-        return int(aim * count * (self._transform.cost + count / 10))
+        return int(aim * count * self._transform.cost * (2 + count / 10))
 
     def at(self, context: Context, curve: str, point: Fraction, digits: int) -> Any:
         step, own = self._transform.step, "pdf" if curve == "pdf" else "cdf"

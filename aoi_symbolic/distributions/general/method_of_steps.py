@@ -110,9 +110,11 @@ class DelayedTerms:
 @lru_cache(maxsize=512)
 def _coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
     """The coefficients from the constant term on, each in lowest terms."""
-    found = []
+    # With numbers in their place, SymPy's `diff` would evaluate the constants to see if they are 0.
+    constants = {sp.Dummy(): part for part in polynomial.atoms(sp.exp)}
+    found, polynomial = [], polynomial.xreplace({part: v for v, part in constants.items()})
     while polynomial != 0:
-        value = polynomial.xreplace({_SINCE: sp.S.Zero})
+        value = polynomial.xreplace({_SINCE: sp.S.Zero, **constants})
         found.append(sp.S.Zero if is_zero(value) else in_lowest_terms(value))
         polynomial = polynomial.diff(_SINCE) / len(found)
     return found

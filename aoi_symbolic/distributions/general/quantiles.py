@@ -1,5 +1,6 @@
 """Quantiles of a distribution that may have atoms and flat intervals, from its values."""
 
+import math
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -83,9 +84,16 @@ def _bracket(
 ) -> tuple[Fraction, Fraction]:
     start, end = support
     near, factor = max(scale, start) if end is None else end, Fraction(2)
+    before = near
     for turn in range(60):
         far = near * factor if excess(near) < 0 else max(near / factor, start)
+        if turn < 6 and -math.inf < excess(before) < excess(near) < 0:
+            # A farther value costs more, so it goes only a little past where the secant leads.
+            share = excess(near) / (excess(before) - excess(near))
+            secant = near + (near - before) * Fraction(float(min(share, 1000)))
+            far = min(far, Fraction(to_digits(secant * Fraction(11, 10), 3)))
         if (excess(far) < 0) != (excess(near) < 0):
             return min(near, far), max(near, far)
-        near, factor = far, min(factor**2, Fraction(2**400)) if turn > 5 else factor
+        before, near = near, far
+        factor = min(factor**2, Fraction(2**400)) if turn > 5 else factor
     raise ArithmeticError("it is beyond the range of floats")

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 
 import sympy as sp
 
+from ...algebra.collisions import with_zeros
 from ...algebra.constants import PolynomialRoot, real_valued
 from ...algebra.fields import is_rational
 from ...algebra.formulas.digits import to_digits
 from ...algebra.formulas.formula import Formula, term_count
 from ...algebra.rational_function import RationalFunction
+from ...algebra.signs import sides
 from ...algebra.symbols import s
 from ...spec.parameters.domain import Domain
 from ...spec.parameters.origin import Origin
@@ -60,6 +63,18 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
             return False
         return len(self.graph.phases) > most_phases or self._decays.has(PolynomialRoot)
 
+    @property
+    def has_only_numbers(self) -> bool:
+        return self._is_numeric(_LARGE)
+
+    def equal_rates(self, domain: Domain) -> tuple[sp.Eq, ...]:
+        """Partial fractions divide by the differences of the eigenvalues."""
+        rates = [domain.ratio(decay) for decay in self._decays if is_rational(decay)]
+        gaps = ((a - b).factored() for a, b in combinations(rates, 2))
+        factors = sorted({f for gap in gaps for f, power in gap.powers.items() if power > 0})
+        found = with_zeros(domain.ring, factors, [each.value for each in domain.conditions], ())
+        return tuple(sp.Eq(*sides(domain.ring, f.poly), evaluate=False) for f in found)
+
     # Moments, the transform and atoms. Each is a piece of work that any arithmetic can do.
 
     def _work(self, kind: str, argument: sp.Expr) -> Callable[[KernelArithmetic], Number]:
@@ -86,14 +101,21 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
     def _exact(self, kind: str, argument: sp.Expr) -> sp.Expr:
         if (kind, argument) in self._known:
             return self._known[kind, argument]
-        if argument.is_Rational and self._is_numeric(_LARGE):
+        if argument.is_Rational and self.has_only_numbers:
             bare = LawRecord(Origin("", ()), Domain(self.system.ring), self)
             return CurveValue(bare, kind, argument)
+        if self._decays.has(PolynomialRoot):
+            raise NoClosedForm(
+                "while a clock runs, the other transitions of this model form a cycle whose "
+                "eigenvalues are no radicals, so it has numbers and no formulas. Give each clock a "
+                "specific time, and ask for a moment or for a value such as lst:1."
+            )
         if argument == s:
             found = theorem_form(*self._transform)
         else:
             value, arithmetic = exactly(self._work(kind, argument))
-            found = self.written_out(arithmetic.expr(value))
+            written = theorem_form(value, arithmetic) if arithmetic.uses else arithmetic.expr(value)
+            found = self.written_out(written)
         return self._known.setdefault((kind, argument), found)
 
     @cached_property
@@ -188,8 +210,8 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         ):
             return None
         value, arithmetic = self._transform
-        in_s = {v: use for v, use in arithmetic.uses.items() if use.point.has(s)}
-        if any(use.order for use in in_s.values()):
+        in_s = {v: use for v, use in arithmetic.uses.items() if use.value.has(s)}
+        if any(use.point is None for use in in_s.values()):
             return None
         meanings = {v: OF_THE_TIME(use.point) for v, use in in_s.items()}
         return steps_of(QueueTransform(arithmetic.expr(value, meanings), graph.times[0]))

@@ -20,14 +20,14 @@ from ...algebra.rational_function import RationalFunction
 from ...algebra.symbols import rank, s
 from .exact import ExactKernels
 
-_MOST_TERMS, _MOST_COMPLEMENTS = 120, 3
+_MOST_TERMS, _MOST_COMPLEMENTS, _TERMS_FOR_COMPLEMENTS = 1500, 3, 120
 
 Groups = Mapping[sp.Expr, RationalFunction]
 """A polynomial, as the coefficient of each of some expressions in the transforms."""
 
 
 def theorem_form(value: RationalFunction, arithmetic: ExactKernels) -> sp.Expr:
-    whole, ring = arithmetic.field.simplified(value).factored(), value.ring
+    whole, ring = arithmetic.tidy(value).factored(), value.ring
     if sum(len(factor.poly) for factor in whole.powers) > _MOST_TERMS:
         return arithmetic.expr(value)
     places = [ring.symbols.index(symbol) for symbol in arithmetic.uses]
@@ -60,9 +60,8 @@ def _groupings(polynomial: RationalFunction, places: Sequence[int]) -> Iterator[
     """By the powers of the variables in these places, a few of which become 1 minus themselves."""
     ring = polynomial.ring
     own = [i for i in places if engine.degrees(polynomial.poly)[i]]
-    for count in range(
-        min(len(own), _MOST_COMPLEMENTS) + 1 if len(own) <= 2 * _MOST_COMPLEMENTS else 1
-    ):
+    is_short = len(own) <= 2 * _MOST_COMPLEMENTS and len(polynomial.poly) <= _TERMS_FOR_COMPLEMENTS
+    for count in range(_MOST_COMPLEMENTS + 1 if is_short else 1):
         for chosen in combinations(own, count):
             images = [ring.one - g if i in chosen else g for i, g in enumerate(ring.generators)]
             rows = {sp.S.One: engine.compose(polynomial.poly, images)}
@@ -76,7 +75,8 @@ def _groupings(polynomial: RationalFunction, places: Sequence[int]) -> Iterator[
                 }
             groups = {term: RationalFunction(ring, poly).factored() for term, poly in rows.items()}
             yield groups
-            yield _gathered(groups)
+            if is_short:
+                yield _gathered(groups)
 
 
 def _gathered(groups: Groups) -> Groups:

@@ -165,7 +165,9 @@ class Marching:
         slowest = min(Fraction(graph.phases[i].speed) for i in graph.tracing)
         events = max(Fraction(phase.total) for phase in graph.phases) * transform.step / slowest
         self._step = transform.step / max(math.ceil(events / _EVENTS_IN_A_STEP), 1)
-        self._longest = max(transform.delays) // self._step
+        states = graph.phases[: graph.states]
+        has_sources = any(j >= graph.states for state in states for j in state.within)
+        self._fewest_steps = max(transform.delays) // self._step if has_sources else 0
         equations = lru_cache(maxsize=8)(lambda digits: DelayEquations(graph, self._step, digits))
         self._march = lru_cache(maxsize=16)(
             lambda digits, is_tail: _March(equations(digits), is_tail)
@@ -185,12 +187,12 @@ class Marching:
         )
 
     def cost(self, point: Fraction, digits: int) -> int:
-        steps = max(point // self._step, self._longest) - self._steps_taken
+        steps = max(point // self._step, self._fewest_steps) - self._steps_taken
         return max(steps, 0) * (4 + len(self._graph.tracing) // 2)
 
     def at(self, context: Context, curve: str, point: Fraction, digits: int) -> Any:
         """The precision rises until it outlasts the cancellation, and two marches agree."""
-        places = max(32, _MORE_DIGITS * math.ceil(digits / _MORE_DIGITS + 1))
+        places = max(32, _MORE_DIGITS * math.ceil((digits + 5) / _MORE_DIGITS))
         while places < _MOST_DIGITS + digits:
             (rough, _), (fine, size) = (
                 self._sum(curve, point, p) for p in (places, places + _MORE_DIGITS)
@@ -208,7 +210,7 @@ class Marching:
             march = self._march(places, curve == "ccdf")
             for _ in track(range(len(march.outputs), now + 1), "stepping"):
                 march.advance()
-            self._steps_taken = max(self._steps_taken, now, self._longest)
+            self._steps_taken = max(self._steps_taken, now, self._fewest_steps)
             (atom, series), step = march.outputs[now], rounded(self._step)
             if curve == "cdf":
                 series = np.array([march.masses[now] + atom, *_integral(series)])

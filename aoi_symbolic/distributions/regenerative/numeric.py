@@ -23,8 +23,8 @@ from ...algebra.symbols import s
 from ...spec.time_distributions.base import TimeDistribution
 from ..general.numeric_transform import NumericTransform, Support
 from ..numerics.decimals import working
+from .delayed import DelayedKernels, split_pole
 from .equations import KernelArithmetic, Layer, Number, stationary
-from .exact import DelayedKernels, split_pole
 from .extent import greatest_value, least_value
 from .graph import RenewalGraph
 from .quick_complex import QuickKernels, to_mpmath
@@ -214,13 +214,24 @@ class GraphNumerics(NumericTransform):
             ]
             near = {-rate.real for rate in (*rates, *self._singularities(context))}
             reals = [left * n / 4 for n in (4, 3, 2, 1)] + [r for r in near if left < r < 0]
-            height, found = max([lowest, *(abs(rate.imag) for rate in rates)]), context.zero
+            found = max(abs(rate.imag) for rate in rates)
             for block in self.graph.loops:
+                height = start = max(lowest, found)
                 for real in reals:
                     is_small = self._gain_test(arithmetic, block, real * nudge, has_delays)
                     while height < 1e30 * lowest and not is_small(height):
-                        found = height = height * 1.5
-        return max(found, *(abs(rate.imag) for rate in rates))
+                        height *= 1.5
+                # Where no clock can turn the phase, the loop acts as a Markov chain, whose poles
+                # lie in a sector by the theorem of Dmitriev and Dynkin.
+                if height * self._longest_turn(block) < context.pi:
+                    height = min(height, -left * len(block))
+                found = max(found, height) if height > start else found
+        return found
+
+    def _longest_turn(self, block: Sequence[int]) -> float:
+        """The most that the clocks add to the age, on a cycle that passes each phase once."""
+        clocked = [(p.time, p.speed) for p in map(self.graph.phases.__getitem__, block) if p.time]
+        return sum(float((t.ends[-1] if t.ends else t.mean.expr()) * speed) for t, speed in clocked)
 
     def _gain_test(
         self, arithmetic: NumericKernels, block: Sequence[int], real: Any, has_delays: bool

@@ -15,8 +15,9 @@ from ...algebra.rational_function import RationalFunction
 from ...algebra.symbols import s
 from ...errors import AoiError
 from ..general.method_of_steps import DelayedTerms, StepCurve
+from .delayed import DelayedKernels
 from .equations import KernelArithmetic, transform
-from .exact import DelayedKernels, DryRun, exactly
+from .exact import DryRun, exactly
 from .graph import RenewalGraph
 
 _FIRST_PIECES, _ALL_PIECES, _MOST_ATOMS = 4, 8, 1000
@@ -124,11 +125,15 @@ def first_pieces(graph: RenewalGraph, point: sp.Expr, most_delays: int) -> Delay
     series, arithmetic = exactly(lambda inner: expansion.series(inner, last))
     field, pdf, ccdf = arithmetic.field, dict[sp.Expr, list[Mode]](), dict[sp.Expr, list[Mode]]()
     variable = RationalFunction.variable(field.ring)
+
+    def modes(function: RationalFunction) -> list[Mode]:
+        return [mode.rewritten(arithmetic.restored) for mode in field.modes(function)]
+
     for key, function in sorted({0: variable * 0, **series.terms}.items()):
         delay = expansion.delay(key)
         density = (function - (at_infinity(function) or 0) if function else function).reduced()
         tail = (((0 if key else 1) - function) / variable).reduced()
-        pdf[delay] = [*pdf.get(delay, ()), *field.modes(density)]
-        ccdf[delay] = [*ccdf.get(delay, ()), *field.modes(tail)]
+        pdf[delay] = [*pdf.get(delay, ()), *modes(density)]
+        ccdf[delay] = [*ccdf.get(delay, ()), *modes(tail)]
     curves, is_in_order = (StepCurve(pdf, []), StepCurve(ccdf, [])), expansion.unit is not None
     return DelayedTerms(*curves, {}, list(pdf), is_in_order, end=end)

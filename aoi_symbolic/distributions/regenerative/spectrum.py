@@ -1,13 +1,24 @@
 """The eigenvalues of the transitions within a period, at which a clock's transform is taken."""
 
+from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from ...algebra.constants import PolynomialRoot
+from ...algebra.evaluation import OwnNumber, value_at
+from ...algebra.precision import Context
 from ...algebra.symbols import fresh, name_of
 from ...errors import NotADistribution
+
+
+class Radical(OwnNumber, sp.Function):  # type: ignore[misc]
+    """The square root of a polynomial, which SymPy must not take apart."""
+
+    def in_mpmath(self, context: Context, values: Mapping[sp.Symbol, Any]) -> Any:
+        return context.sqrt(value_at(context, self.args[0], values))
 
 
 @lru_cache(maxsize=256)
@@ -32,7 +43,7 @@ def _roots(monic: list[sp.Expr], variable: sp.Symbol) -> list[sp.Expr]:
         return [sp.expand(-monic[0])]
     if len(monic) == 2:
         top, bottom = sp.cancel(monic[0] ** 2 - 4 * monic[1]).as_numer_denom()
-        root = sp.sqrt(sp.expand(top * bottom)) / bottom
+        root = Radical(sp.expand(top * bottom)) / bottom
         return [sp.expand(-monic[0] / 2) + sign * root / 2 for sign in (-1, 1)]
     polynomial = sp.Poly([1, *monic], variable).as_expr()
     if names := ", ".join(sorted(map(name_of, polynomial.free_symbols - {variable}))):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...analysis.quantities import atoms_of, formula_of
+from ...distributions.curve_value import CurveValue
 from ...distributions.record import LawRecord
 from ...errors import AoiError
 from ...progress import track
@@ -81,7 +82,9 @@ def _later_atoms(name: str, law: LawRecord, page: PageLayout) -> PlacedFormulas 
     statements = [
         Statement(f"{name}_atom{place}", quantity_label(atom, name, page.notation), formula)
         for place, atom in enumerate(atoms_of(law), 1)
-        if atom.name != "atom" and (formula := formula_of(atom, law))
+        if atom.name != "atom"
+        and (formula := formula_of(atom, law))
+        and not formula.expr.has(CurveValue)
     ]
     title = f"{name.replace('_', '-')}-atoms"
     return page.place_some(title, statements, len(statements)) if statements else None

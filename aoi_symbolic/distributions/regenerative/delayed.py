@@ -1,0 +1,49 @@
+"""The arithmetic of the method of steps: series in the delays of the fixed and uniform times."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import sympy as sp
+
+from ...algebra.delay_series import DelaySeries
+from ...algebra.symbols import s
+from ...spec.time_distributions.base import TimeDistribution
+from .equations import KernelArithmetic, Number
+
+
+class DelayedKernels(KernelArithmetic):
+    """The coefficients of its series are numbers of an `inner` arithmetic."""
+
+    def __init__(self, inner: KernelArithmetic, steps: Mapping[sp.Expr, int], end: int) -> None:
+        """`steps` has the length of each delay, in the unit of `end`."""
+        self._inner, self._steps, self._end = inner, {sp.S.Zero: 0, **steps}, end
+
+    def number(self, expr: sp.Expr) -> DelaySeries:
+        return DelaySeries({0: self._inner.number(expr)} if expr != 0 else {}, self._end)
+
+    def taylor(self, time: TimeDistribution, point: sp.Expr, count: int) -> Sequence[Number]:
+        inner, (decay, speed) = self._inner, split_pole(point)
+        if speed == 0 or not time.ends:
+            return [DelaySeries({0: c}, self._end) for c in inner.taylor(time, point, count)]
+        parts = [
+            (self._steps[end * speed], inner.number(_discount(end, decay)), series)
+            for end, series in time.taylor_by_delays(inner.number, inner.number(point), count)
+        ]
+        return [
+            DelaySeries({t: factor * series[n] for t, factor, series in parts}, self._end)
+            for n in range(count)
+        ]
+
+    def tidy(self, value: Number) -> Number:
+        return value.mapped(self._inner.tidy)
+
+
+@lru_cache(maxsize=4096)
+def split_pole(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The a and the b of a + b*s."""
+    return expr.xreplace({s: sp.S.Zero}), expr.diff(s)
+
+
+@lru_cache(maxsize=4096)
+def _discount(time: sp.Expr, rate: sp.Expr) -> sp.Expr:
+    return sp.exp(sp.Mul(-1, time, rate))
