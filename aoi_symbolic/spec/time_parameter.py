@@ -9,7 +9,7 @@ from .given import GivenDistribution
 from .parameters.domain import Domain
 from .parameters.kinds import Parameter
 from .sources.base import BuiltSource, HasSource
-from .syntax.arguments import read_rate
+from .syntax.arguments import read_rate, split_list
 from .syntax.expressions import TypedFormula
 from .syntax.time_distributions import WrittenTime, not_a_time, read_time
 from .time_distributions.base import TimeDistribution
@@ -41,7 +41,8 @@ class TimeParameter(Parameter):
                 return read_time(given, moment_symbol(self.name, 1))
             except AoiError:
                 with suppress(AoiError):
-                    if not str(given).strip().lower().startswith("exp"):  # That is a time.
+                    terms = split_list(str(given).lower(), "+")
+                    if not any(term.startswith("exp") for term in terms):  # That is a time.
                         return read_rate(self.name, given)
                 raise
 

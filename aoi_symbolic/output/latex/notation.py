@@ -156,13 +156,17 @@ class Notation:
         is_taken = ((tex, "_") if has_subscript else (tex,)) in {look[:2] for look in looks}
         return rf"{{\check{{{tex}}}}}" if is_taken else tex
 
+    def _variable(self, name: str) -> Box:
+        """That of a general time: S, Y, or the name of its clock."""
+        if name in ("S", "Y"):
+            return measured(self.letter(name))
+        return self.boxes.get(OWN + name) or self._given(name) or name_box(name)
+
     def box(self, name: str, default: str = "") -> Box:
         """`default` is the LaTeX that we would choose, if that is not its name."""
         usual = measured(default) if default else name_box(name)
         if moment := MOMENT.fullmatch(name):
-            variable = self.boxes.get(OWN + moment[1]) or name_box(moment[1])
-            tex = self.letter(moment[1]) if moment[1] in ("S", "Y") else variable.tex
-            usual = moment_box(Box(tex, variable.width), moment[2])
+            usual = moment_box(self._variable(moment[1]), moment[2])
         elif name.startswith(f"{OWN}G_") and (clock := self._given(name.partition("_")[2])):
             usual = script(name_box("G"), "_", clock)
         if not (self.names or self.boxes):

@@ -138,6 +138,9 @@ def _steps(
         )
         steps.append(_Step(firing, edge))
     edges, one = [step.edge for step in steps], book.ratio(sp.S.One, "probability")
+    if vanishing:  # A loop among them comes before the mistakes that it causes.
+        system = numbered(list(ages), edges, next(iter(ages)))
+        vanishing_order(replace(system, variables=tuple(state_space.ranges)))
     added, conditions = completed_outcomes(edges, running, clocks, [*state_space.ranges], one)
     book.require(conditions)
     return steps, added
@@ -218,7 +221,6 @@ def _chain(
         if not edges:
             raise AoiError("a model needs at least one transition.")
         written = replace(numbered(ages, edges, ages[0]), clocks=tuple(clocks))
-        vanishing_order(written)
         # A state that only a rate of 0 cuts off is no slip.
         positive = (replace(t, rate=t.rate or t.rate + 1) for t in written.transitions)
         connected = recurrent_part(replace(written, transitions=tuple(positive)))
@@ -228,7 +230,6 @@ def _chain(
     states = sorted({edge.source for edge in edges})
     written = numbered(ages, edges, ages[0], states)
     written = replace(written, variables=variables, clocks=tuple(clocks))
-    vanishing_order(written)
     system = recurrent_part(written)
     # The start is not the user's choice, so it is no slip to leave it for ever.
     kept = set(system.states)

@@ -146,6 +146,11 @@ class BuiltSource(ModelSource):
         return Rate(name) if name else None
 
     def unknown_key(self, key: str) -> AoiError:
+        if key in getattr(self.record.system, "times", ()):
+            return AoiError(
+                f"the time of {quoted(key)} is fixed once a model is built. Give it where you "
+                "build the model, or pass the file or a function that builds it."
+            )
         return unknown_parameter(key, self.record.domain.names)
 
     def model(self, values: Values) -> ModelRecord:

@@ -75,7 +75,8 @@ class WrittenTime:
                 return argument
             brought = (numbers[name_of(v)].symbols if v in known else [v] for v in argument.symbols)
             symbols = dict.fromkeys(v for each in brought for v in each)
-            return TypedFormula(read_formula(argument.expr.xreplace(known)).expr, tuple(symbols))
+            expr = argument.expr.xreplace(known)
+            return TypedFormula(expr if expr.is_Symbol else read_formula(expr).expr, tuple(symbols))
 
         return replace(self, arguments=tuple(map(one, self.arguments)))
 
