@@ -1,5 +1,6 @@
 """The parameters that take a time distribution: `arrival`, `service`, and a model's clocks."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
@@ -42,7 +43,9 @@ class TimeParameter(Parameter):
             except AoiError:
                 with suppress(AoiError):
                     terms = split_list(str(given).lower(), "+")
-                    if not any(term.startswith("exp") for term in terms):  # That is a time.
+                    if not any(
+                        re.match(r"exp|general\b", term) for term in terms
+                    ):  # Those are times.
                         return read_rate(self.name, given)
                 raise
 

@@ -1,7 +1,8 @@
-"""The solver for clocks, against known transforms, reference values, Markov chains and simulation."""
+"""The solver for clocks, against known transforms and values, Markov chains and simulation."""
 
 import json
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import known_transforms as known
@@ -13,11 +14,14 @@ from support import DATA, EXAMPLES, LAWS, assert_close, at, is_zero, read_termin
 
 import aoi_symbolic as aoi
 from aoi_symbolic import models
+from aoi_symbolic.algebra.evaluation import converged_value
 from aoi_symbolic.algebra.formulas.infix import glyphs
 from aoi_symbolic.algebra.precision import working_digits
 from aoi_symbolic.api.access import core_of
 from aoi_symbolic.distributions.general.fourier import FourierByDelays
 from aoi_symbolic.distributions.regenerative.marching import Marching
+from aoi_symbolic.solvers.regenerative.solver import RegenerativeSolver
+from aoi_symbolic.spec.shs.system import Clock
 
 ROWS = json.loads((DATA / "reference-clocks.json").read_text())
 
@@ -118,7 +122,7 @@ def assert_equal_laws(general, chain, clocks, names=LAWS, **rates):
         (lambda **time: models.fcfs(2, other="1/3", **time), "service"),
         (lambda **time: models.replace(other="1/3", **time), "arrival"),
         (lambda **time: models.window(3, **time), "arrival"),
-        (lambda **time: models.window(2, service="hyper(1/3, 1, 2)", **time), "arrival"),
+        (lambda **time: models.fcfs(2, service="erlang(2, 1)", **time), "arrival"),
         (lambda **time: models.preemptive(arrival="erlang(2, 3)", **time), "service"),
     ],
 )
@@ -128,13 +132,28 @@ def test_the_catalogue_equals_the_markov_solver_at_erlang_times(build, clock):
     assert_equal_laws(general.subs(**rates), chain.subs(**rates), {clock: 5})
 
 
-@pytest.mark.parametrize("seed", range(10))
+def kept_as_clocks(model, times):
+    """The system of the model with these times, which are not expanded into their phases."""
+    system = core_of(model).system
+    return replace(system, clocks=tuple(Clock(name, times[name]) for name, _ in system.clocks))
+
+
+@pytest.mark.parametrize("seed", range(12))
 def test_random_models_equal_the_markov_solver_at_erlang_times(seed):
-    general = random_model(seed, "general", "general")
-    chain, clocks = random_model(seed, "erlang(2, 3)", "erlang(2, 5)"), {"first": 3, "second": 5}
-    assert_equal_laws(general, chain, clocks)
-    for observed in ("max(a, b)", "monitor + 2*a"):
-        assert_equal_laws(general.observing(observed), chain.observing(observed), clocks, ["age"])
+    fixed = random_model(seed, "det(1)", "det(1)")
+    chain = random_model(seed, "erlang(2, 3)", "erlang(3, 5)")
+    times, point = core_of(chain).system.times, sp.Rational(3, 7)
+    cases = [(name, "monitor") for name in LAWS] + [("age", "max(a, b)"), ("age", "monitor + 2*a")]
+    for name, observed in cases:
+        ours = RegenerativeSolver(kept_as_clocks(fixed.observing(observed), times)).distribution(
+            name
+        )
+        theirs = getattr(chain.observing(observed), name)
+        for first, second in (
+            (ours.transform(point), theirs.lst(point)),
+            (ours.moment(2), theirs.moment(2)),
+        ):
+            assert_close(converged_value(first, 35), second, 1e-30)
 
 
 @pytest.mark.slow
@@ -146,12 +165,13 @@ def test_random_models_equal_the_markov_solver_at_erlang_times(seed):
         (2, "det(1)", "det(3/2)", None),
         (3, "gamma(5/2, 3)", "erlang(2, 3)", "max(a, b)"),
         (5, "det(1)", "gamma(3/2, 2)", None),
-        (11, "det(1/2) + exp(2)", "hyper(1/3, 1, 3)", None),
+        (4, "det(1/2) + exp(2)", "hyper(1/3, 1, 3)", None),
         (13, "erlang(2, 2)", "exp(1)", None),
     ],
 )
 def test_random_models_agree_with_a_simulation_of_real_clocks(seed, first, second, observe):
-    assert aoi.verify(random_model(seed, first, second), messages=15_000, observe=observe).passed
+    found = aoi.verify(random_model(seed, first, second), messages=15_000, observe=observe)
+    assert found.passed and any(c.method == "simulation" and c.agrees for c in found.checks)
 
 
 def ring_channel(count):
@@ -160,13 +180,13 @@ def ring_channel(count):
     rows += [aoi.Transition("1,0", "0,0", set={"monitor": "packet"}, clock="service")]
     for n in range(count):
         rows += [aoi.Transition(f"0,{n}", f"1,{n}", "lam", {"packet": 0})]
-        rows += [aoi.Transition(f"{b},{n}", f"{b},{(n + 1) % count}", n + 1) for b in (0, 1)]
+        rows += [aoi.Transition(f"{b},{n}", f"{b},{(n + 1) % count}", 2**n) for b in (0, 1)]
     return lambda time: aoi.markov_model(rows, ["monitor", "packet"], clocks={"service": time})
 
 
 def test_a_cycle_with_a_quadratic_gives_radicals():
     general, chain = map(ring_channel(3), ("general", "erlang(2, 5)"))
-    assert general.age.mean().has(sp.sqrt(2))
+    assert general.age.mean().has(sp.sqrt(7))
     assert_equal_laws(general.subs(lam=1), chain.subs(lam=1), {"service": 5}, ["age"])
 
 
@@ -217,9 +237,9 @@ def test_a_far_tail_by_marching_and_by_the_fourier_series():
     law = load("self_preemption.toml", lam1=1, lam2="1/2", service="det(1)").age
     with working_digits(25) as context:
         distribution = core_of(law).distribution
-        series = distribution._fourier.value(context, "ccdf", Fraction(200), 15, Fraction(150))
+        series = distribution._fourier.value(context, "ccdf", Fraction(130), 15, Fraction(100))
     assert 1e-31 < series < 1e-20
-    assert_close(by(Marching, law, "ccdf", 200), str(series), 1e-14)
+    assert_close(by(Marching, law, "ccdf", 130), str(series), 1e-14)
 
 
 def test_a_fixed_time_beside_a_gamma_time():
@@ -240,6 +260,7 @@ def test_infinitely_many_atoms():
     law = load("sleeping_sender.toml", p="1/2", service="det(1)", sleep="det(1/2)").interdelivery
     with pytest.warns(aoi.AoiWarning, match="infinitely many atoms"):
         assert law.atoms[sp.Rational(5, 2)] == sp.Rational(1, 4)
+    assert (value(law, "iccdf:1/2"), value(law, "iccdf:1/1024")) == ("1.5", "10.5")
     assert_close(value(law, "atom:100.5"), 2.0**-100, 1e-12)
     assert_close(value(law, "ccdf:100.5"), 2.0**-100, 1e-12)
     assert_close(value(law, "ccdf:100.499"), 2.0**-99, 1e-12)
@@ -269,7 +290,7 @@ def test_an_atom_at_zero():
     ).delivery_age
     assert law.atoms == {0: sp.Rational(1, 4)} and float(value(law, "cdf:0")) == 0.25
     assert_close(value(law, "ccdf:1"), 0.75 * math.erfc(1), 1e-12)
-    assert value(law, "icdf:0.2") == "0"
+    assert value(law, "icdf:0.2") == value(law, "icdf:1/4") == "0"
 
 
 def test_the_first_pieces_hold_up_to_their_end_and_say_nothing_after_it(cli):

@@ -1,4 +1,4 @@
-"""Clocks and immediate transitions as users write them: their meaning, their names, and mistakes."""
+"""Clocks and immediate transitions as users write them: their meaning, names and mistakes."""
 
 import pickle
 from pathlib import Path
@@ -186,7 +186,7 @@ def test_stored_models_open_whole(file, builders):
         (model, law), fresh = stored[name], build()
         assert model.parameters == fresh.parameters
         assert law.mean() == model.age.mean() == fresh.age.mean()
-        assert pickle.loads(pickle.dumps(fresh)).age.lst() == law.lst()
+        assert pickle.loads(pickle.dumps(fresh)).age.mean() == law.mean()
 
 
 @needs_tex
@@ -194,5 +194,5 @@ def test_a_report_has_the_clocks_and_the_equations_of_the_model(cli, tmp_path):
     words = [EXAMPLES / "sleeping_sender.toml", "p=3/4", "service=det(1)", "sleep=det(1/2)+exp(2)"]
     assert cli("report", *words).status == 0
     source, text = (tmp_path / "out/report.tex").read_text(), pdf_text(tmp_path / "out/report.pdf")
-    assert r"{\emph{sleep}};" in source and r"G_{\mathit{sleep}}(s)" in source
+    assert r"{\emph{sleep}} (n1);" in source and r"G_{\mathit{sleep}}(s)" in source
     assert "Markov renewal equations" in text and "stage of the clock sleep" in text

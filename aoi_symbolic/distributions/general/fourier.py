@@ -218,7 +218,7 @@ class FourierByDelays(FourierSeries):
     def _anchor(
         self, context: Context, curve: str, function: Parts, x: Any
     ) -> tuple[Any, Mapping[int, Any]]:
-        """A coefficient has no fixed sign, so its size is taken off the real axis, with a margin."""
+        """A coefficient has no fixed sign, so its size is taken off the axis, with a margin."""
         point = self._transform.growth + context.sqrt(1.01) / x
         return point, {t: 1000 * abs(c) for t, c in function(context.mpc(point, 1 / x)).items()}
 

@@ -65,7 +65,7 @@ class NumericTransform(ABC):
     @property
     @abstractmethod
     def growth(self) -> float:
-        """A bound on the poles of that series' coefficients that lie right of the imaginary axis."""
+        """A bound on the poles of that series' coefficients that lie in the right half-plane."""
 
     @property
     def support(self) -> Support:

@@ -1,7 +1,8 @@
 """Quantiles of a distribution that may have atoms and flat intervals, from its values."""
 
 import math
-from collections.abc import Callable
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -10,6 +11,7 @@ from typing import Any
 from ...algebra.formulas.digits import to_digits
 from ...algebra.precision import Context, working_digits
 from ...algebra.roots import bracketed_root
+from ..abilities import kinks_of
 from ..base import Distribution, TooSmall
 from .numeric_transform import Support
 
@@ -59,10 +61,18 @@ def _crossing(
     def short(x: Any) -> Fraction:
         return Fraction(context.nstr(x, digits + 4))
 
-    for atom in distribution.atoms():
-        if is_at(place := Fraction(atom.p, atom.q)):
-            return place
-    low, high = _bracket(excess, support, distribution.time_scales()[0])
+    def jump_among(places: Sequence[Fraction]) -> Fraction | None:
+        """The place at which the cdf jumps past the probability, or to it."""
+        first = bisect_left(places, True, key=lambda x: excess(x) > -noise)
+        jumps = (x for x in places[first : first + 1] if not x or excess(x * (1 - width)) < -noise)
+        return next(jumps, None)
+
+    jump = jump_among(sorted(map(Fraction, distribution.atoms())))
+    if jump is None:
+        low, high = _bracket(excess, support, distribution.time_scales()[0])
+        jump = jump_among(kinks_of(distribution, high) if distribution.has_more_atoms else [])
+    if jump is not None:  # A tie counts only once no digits can tell the two apart.
+        return jump if excess(jump) > noise or of_values >= digits + _SPARE_DIGITS[-1] else None
     # The solver needs a bracket on which the logarithm is finite.
     while high > 4 * low or not context.isfinite(excess(high) - excess(low)):
         middle = short(context.sqrt(context.convert(low * high)))

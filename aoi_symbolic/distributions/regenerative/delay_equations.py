@@ -112,7 +112,7 @@ class DelayEquations:
         return found
 
     def _sources_at(self, speed: sp.Expr) -> Iterator[list[tuple[int, Array]]]:
-        """For each step, series that add up to its source, each with the order that it starts at."""
+        """For each step, series that add up to its source, each with its first order."""
         births: Rows = {
             i: {j: rate for j, rate in row.items() if self.phases[j].speed == speed}
             for i, row in self.births.rows.items()

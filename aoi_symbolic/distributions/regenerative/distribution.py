@@ -37,11 +37,14 @@ from .marching import Marching
 from .numeric import GraphNumerics, agreed
 from .pieces import DelayExpansion, first_pieces
 
-_FEW_PHASES = 8
-"""Up to so many tracing phases, values come from the formula for every x, if there is one."""
+_FEW_PHASES, _SHORT_FORMULA = 8, 5
+"""Up to so many tracing phases, a formula for every x is tried, and is short."""
+_STIFF = 200
+"""A march is slow if one delay costs more than this."""
 _SMALL, _LARGE = 16, 48
-"""At numeric rates, a graph with more phases than the first has its digits from numbers, and one
-with more than the second has no formulas either, since they would fill pages."""
+"""At numeric rates, a graph with more phases than the first gets its digits from the numerical
+solution. One with more than the second has no formulas either, since they would fill pages.
+"""
 _DELAYS_IN_A_NUMBER, _DELAYS_IN_A_FORMULA = 6, 30
 _FIRST_ATOMS = 4
 
@@ -53,23 +56,23 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
     def at_zero_rates(self, place: str) -> Distribution:
         return self.solve(without_zero_rates(self.system, place), self.metric)
 
-    @cached_property
-    def _decays(self) -> sp.Tuple:
-        return sp.Tuple(*{decay for group in self.graph.groups for decay in group.decays})
+    @property
+    def _has_values(self) -> bool:
+        return self.is_fully_specified and not self.system.ring.parameters
 
-    def _is_numeric(self, most_phases: int) -> bool:
-        """True if numbers take the place of formulas."""
-        if self.system.ring.parameters or not self.is_fully_specified:
-            return False
-        return len(self.graph.phases) > most_phases or self._decays.has(PolynomialRoot)
+    @property
+    def _is_short(self) -> bool:
+        """True if its formulas are short enough to be the quickest way to digits."""
+        return len(self.graph.phases) <= _SMALL and all(map(is_rational, self.graph.decays))
 
     @property
     def has_only_numbers(self) -> bool:
-        return self._is_numeric(_LARGE)
+        is_large = len(self.graph.phases) > _LARGE or self.graph.decays.has(PolynomialRoot)
+        return is_large and self._has_values
 
     def equal_rates(self, domain: Domain) -> tuple[sp.Eq, ...]:
         """Partial fractions divide by the differences of the eigenvalues."""
-        rates = [domain.ratio(decay) for decay in self._decays if is_rational(decay)]
+        rates = [domain.ratio(decay) for decay in self.graph.decays if is_rational(decay)]
         gaps = ((a - b).factored() for a, b in combinations(rates, 2))
         factors = sorted({f for gap in gaps for f, power in gap.powers.items() if power > 0})
         found = with_zeros(domain.ring, factors, [each.value for each in domain.conditions], ())
@@ -104,7 +107,7 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         if argument.is_Rational and self.has_only_numbers:
             bare = LawRecord(Origin("", ()), Domain(self.system.ring), self)
             return CurveValue(bare, kind, argument)
-        if self._decays.has(PolynomialRoot):
+        if self.graph.decays.has(PolynomialRoot):
             raise NoClosedForm(
                 "while a clock runs, the other transitions of this model form a cycle whose "
                 "eigenvalues are no radicals, so it has numbers and no formulas. Give each clock a "
@@ -127,7 +130,9 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         phases = {i: self.graph.phases[i] for i in self.graph.tracing}
         if any(p.time and (p.at_expiry or p.expiry != {i: 1}) for i, p in phases.items()):
             return None
-        if phases and (len(self.graph.phases) > _LARGE or not all(map(is_rational, self._decays))):
+        if phases and (
+            len(self.graph.phases) > _LARGE or not all(map(is_rational, self.graph.decays))
+        ):
             return None
         expr = self._transform[1].expr(self._transform[0]) if phases else sp.S.One
         is_in_the_ring = is_rational(expr) and expr.free_symbols <= set(self.system.ring.symbols)
@@ -138,10 +143,12 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
 
     def summary(self, kind: str, argument: Fraction, digits: int) -> Decimal | None:
         point = sp.Rational(argument)
-        if kind == "std" or not self._is_numeric(_SMALL):
+        if kind == "std" or self._is_short:
             return None
         if kind == "atom" and not self._atom_keys(point):
             return None
+        if kind == "variance" and self.support[0] == self.support[1]:
+            return Decimal()
         if kind == "lst" and point < 0 and not self.decays_faster(-point):
             return None
         work = self._work(kind, point)
@@ -197,17 +204,15 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
     @property
     def has_closed_form(self) -> bool:
         has_delays = self.is_fully_specified and all(time.ends for time in self.graph.times)
-        return has_delays and not self._decays.has(PolynomialRoot)
+        return has_delays and not self.graph.decays.has(PolynomialRoot)
 
     @cached_property
     def steps(self) -> DelayedTerms | None:
         """A small model with one time may have a formula for every x."""
         graph = self.graph
         is_simple = all(graph.phases[i].speed == 1 for i in graph.tracing) and len(graph.times) == 1
-        is_small = len(graph.tracing) <= _FEW_PHASES and len(graph.phases) <= _SMALL
-        if not (
-            is_simple and is_small and self.has_closed_form and all(map(is_rational, self._decays))
-        ):
+        is_small = self._is_short and len(graph.tracing) <= _FEW_PHASES
+        if not (is_simple and is_small and self.has_closed_form):
             return None
         value, arithmetic = self._transform
         in_s = {v: use for v, use in arithmetic.uses.items() if use.value.has(s)}
@@ -223,10 +228,10 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
     def closed_form(self, curve: str, point: sp.Expr) -> Formula:
         if self.steps or not self.has_closed_form:
             return super().closed_form(curve, point)
-        is_a_number = point.is_Rational and not self.system.ring.parameters
+        is_a_number = point.is_Rational and self._has_values
         if is_a_number and not self.support[0] <= point < (self.support[1] or point + 1):
             return Formula(sp.Integer(int(self.value(curve, Fraction(point), 1))))
-        if point not in self._pieces and not (is_a_number and self._is_numeric(_SMALL)):
+        if point not in self._pieces and not (is_a_number and not self._is_short):
             most = _DELAYS_IN_A_NUMBER if is_a_number else _DELAYS_IN_A_FORMULA
             self._pieces[point] = first_pieces(self.graph, point, most)
         if (pieces := self._pieces.get(point)) is None:
@@ -237,7 +242,7 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         return Formula(self.written_out(step_formula(pieces, curve, point)), variables_at(point))
 
     def is_longer(self, kind: str, terms: int) -> bool:
-        if kind in ("pdf", "ccdf", "lst") and len(self.graph.phases) > _SMALL:
+        if kind in ("pdf", "ccdf", "lst", "variance") and not self._is_short:
             return True
         return (
             term_count(self.transform(s), terms) > terms
@@ -247,7 +252,7 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
 
     def second_density(self, digits: int) -> SecondDensity | None:
         """A value from numbers alone, in the last of the first pieces."""
-        if self.steps or not self.has_closed_form or self._is_numeric(_SMALL):
+        if self.steps or not self.has_closed_form or not self._is_short:
             return super().second_density(digits)
         first = self.support[0]
         later = [
@@ -262,6 +267,10 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
 
     @cached_property
     def stepper(self) -> Stepper | None:
-        if self.steps is None and Marching.accepts(self.numerics):
-            return Marching(self.numerics)
-        return super().stepper
+        """The formula for every x is quickest if it is short, and any rates are alike to it."""
+        if not Marching.accepts(self.numerics):
+            return super().stepper
+        marching = Marching(self.numerics)
+        is_stiff = marching.cost(max(self.numerics.delays), 0) > _STIFF
+        prefers_formula = len(self.graph.tracing) <= _SHORT_FORMULA or is_stiff
+        return super().stepper if prefers_formula and self.steps else marching

@@ -193,7 +193,7 @@ class Layer:
     # The blocks.
 
     def returns(self, block: Collection[int]) -> dict[int, Flows]:
-        """For each entry j of a block and each entry i: how much of a period from i returns to j."""
+        """For each two entries j and i of a block: how much of a period from i returns to j."""
         one, members = self.number(sp.S.One), set(block)
         weights: dict[int, Flows] = {j: {} for j in self.graph.entries(block)}
         for i in weights:

@@ -64,6 +64,7 @@ class ExactKernels(KernelArithmetic):
         """If it `keeps_whole` each value of a transform, it factors as for a general time."""
         self.uses: dict[sp.Symbol, Use] = {}
         self._symbols: dict[sp.Expr, sp.Symbol] = {}
+        keeps_whole |= any(point.has(Radical) for _, point in dry_run.counts)
         self._series = {
             (time, point): self._taylor(time, point, count, keeps_whole and point != 0)
             for (time, point), count in dry_run.counts.items()
@@ -99,7 +100,7 @@ class ExactKernels(KernelArithmetic):
     ) -> list[sp.Expr]:
         """A derivative that is a rational multiple of the value shares the symbol of that."""
         series, found = time.taylor(point, count), list[sp.Expr]()
-        if not (by_symbols or point.has(Radical)):
+        if not by_symbols:
             return series
         samples = series if time.is_fully_specified else time.example().taylor(point, count)
         for order, (c, sample) in enumerate(zip(series, samples, strict=True)):

@@ -12,7 +12,8 @@ With the matrix M = within - diag(total + s * speed) and the time S of the clock
 
     k = e E[exp(M S)],    y = e E[the integral of exp(M u) from 0 to S],    e = y fresh + k expiry.
 
-The first phases are the states themselves. They trace no age, and carry the stationary distribution.
+The first phases are the states themselves. They trace no age, and carry the stationary
+distribution.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -101,6 +102,11 @@ class RenewalGraph:
         return [group(sorted(members)) for members in reversed(found)]
 
     @cached_property
+    def decays(self) -> sp.Tuple:
+        """The distinct eigenvalues of all groups."""
+        return sp.Tuple(*dict.fromkeys(decay for group in self.groups for decay in group.decays))
+
+    @cached_property
     def group_of(self) -> dict[int, int]:
         return {i: place for place, group in enumerate(self.groups) for i in group.phases}
 
@@ -131,7 +137,7 @@ class RenewalGraph:
         return replace(self, phases=[*map(kept, self.phases)]).trimmed()
 
     def trimmed(self) -> "RenewalGraph":
-        """Without the tracing phases that nothing leads to, or that add nothing to the transform."""
+        """Without the tracing phases that nothing leads to, or that lead to no weight."""
         earlier: dict[int, list[tuple[None, int]]] = {i: [] for i in range(len(self.phases))}
         for i in explore(range(self.states), lambda i: ((0, j) for j in self.phases[i].successors)):
             for j in self.phases[i].successors:

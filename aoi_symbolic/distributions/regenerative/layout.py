@@ -5,17 +5,16 @@ Where that is shorter, it is written in 1 - G, and divided by factors of the den
 (1 - G(s))/s + G(s + lam)/(s + lam).
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import combinations
-from typing import Any
 
 import sympy as sp
 
 from ...algebra.evaluation import value_at
 from ...algebra.formulas.infix import glyphs
-from ...algebra.polynomials import Factor, engine
-from ...algebra.precision import Context, working_digits
+from ...algebra.polynomials import Factor, constant_value, engine
+from ...algebra.precision import working_digits
 from ...algebra.rational_function import RationalFunction
 from ...algebra.symbols import rank, s
 from .exact import ExactKernels
@@ -80,31 +79,25 @@ def _groupings(polynomial: RationalFunction, places: Sequence[int]) -> Iterator[
 
 
 def _gathered(groups: Groups) -> Groups:
-    """Terms whose coefficients are equal but for their signs share one bracket."""
-    brackets: list[tuple[RationalFunction, list[sp.Expr]]] = []
+    """Terms whose factored coefficients are equal but for their signs share one bracket."""
+    brackets: dict[Hashable, tuple[RationalFunction, list[sp.Expr]]] = {}
     for term, c in groups.items():
-        for first, terms in brackets:
-            if (ratio := (c / first).number()) in (1, -1):
-                terms.append(int(ratio or 0) * term)
-                break
-        else:
-            brackets.append((c, [term]))
-    return {sp.Add(*terms): c for c, terms in brackets}
+        number = constant_value(c.poly)
+        first, terms = brackets.setdefault((abs(number), frozenset(c.powers.items())), (c, []))
+        terms.append(term if number == constant_value(first.poly) else -term)
+    return {sp.Add(*terms): c for c, terms in brackets.values()}
 
 
 def _signs(whole: RationalFunction, arithmetic: ExactKernels) -> dict[Factor, int]:
     """The sign of each factor for a small s, at a light load, and with an example of each time."""
     samples = {v: use.sample for v, use in arithmetic.uses.items()}
-    exprs = {f: arithmetic.restored(whole.ring.expr(f.poly), samples) for f in whole.powers}
-    symbols = sorted(sp.Tuple(*exprs.values()).free_symbols - {s}, key=rank)
-    with working_digits(60) as context:
-        values = {v: context.mpf(7 * n + 3) / (7 * len(symbols) + 4) for n, v in enumerate(symbols)}
-        return {
-            f: _sign(context, expr, {**values, s: context.pi / 1000}) for f, expr in exprs.items()
+    meanings = {v: arithmetic.restored(v, samples) for v in whole.ring.symbols}
+    symbols = sorted(sp.Tuple(*meanings.values()).free_symbols - {s}, key=rank)
+    with working_digits(60) as context, suppress(ZeroDivisionError):
+        given = {v: context.mpf(7 * n + 3) / (7 * len(symbols) + 4) for n, v in enumerate(symbols)}
+        values = {
+            v: value_at(context, e, {**given, s: context.pi / 1000}) for v, e in meanings.items()
         }
-
-
-def _sign(context: Context, expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> int:
-    with suppress(ZeroDivisionError):
-        return -1 if value_at(context, expr, values).real < 0 else 1
-    return 1
+        numbers = {f: value_at(context, whole.ring.expr(f.poly), values) for f in whole.powers}
+        return {f: -1 if number.real < 0 else 1 for f, number in numbers.items()}
+    return dict.fromkeys(whole.powers, 1)

@@ -162,7 +162,7 @@ class GraphNumerics(NumericTransform):
     def growth(self) -> float:
         """Two poles in one period coincide at some s, if their speeds differ.
 
-        A uniform time from 0 to b in a loop acts without delay too, and has a gain of up to 1/(b*s).
+        A uniform time from 0 to b in a loop acts without delay too, with a gain of up to 1/(b*s).
         """
         poles = [(time, complex(decay), float(speed)) for time, decay, speed in self._poles]
         bounds = [abs(decay.imag) / speed for _, decay, speed in poles if speed]

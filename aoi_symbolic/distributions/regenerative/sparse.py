@@ -57,7 +57,7 @@ def power(rows: Rows, exponent: int) -> Rows:
 
 
 def exponential(rows: Rows) -> Rows:
-    """By uniformisation, so that each entry has a small relative error. Only the diagonal is < 0."""
+    """By uniformisation, which gives each entry a small relative error."""
     rate, least = max(-row[i] for i, row in rows.items()), round_off()
     positive = {i: {**row, i: row[i] + rate} for i, row in rows.items()}
     term: Rows = {i: {i: (-rate).exp()} for i in rows}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ...algebra.constants import PolynomialRoot
 from ...algebra.formulas.formula import Formula
 from ...algebra.formulas.term_order import Variables
 from ...algebra.polynomials import Ring
@@ -89,7 +90,7 @@ class _Equations:
         return Statement(str(left), self._page.unknowns[left].tex, giving_way(layout, self._names))
 
     def statements(self) -> list[Statement]:
-        """For each phase: its inflow w if a period can start in it, and its y and k if they are used."""
+        """For each phase: its inflow if a period can start in it, and its y and k if used."""
         graph, found = self._graph, []
         phases = list(enumerate(graph.phases))
         entries = graph.entries(range(len(phases)))
@@ -137,7 +138,7 @@ def _block(
     system: HybridSystem, graph: RenewalGraph, positions: Sequence[Earlier], page: PageLayout
 ) -> EquationBlock:
     size = len(graph.phases)
-    if size > _MOST_PHASES:
+    if size > _MOST_PHASES or graph.decays.has(PolynomialRoot):
         return EquationBlock(0, [], PlacedFormulas("renewal"), PlacedFormulas("renewal-sum"))
     equations = _Equations(graph, page, [*map(name_of, system.ring.parameters)])
     statements = equations.statements()

@@ -57,7 +57,7 @@ class ShsDescription(ModelSection):
     ages: list[str]
     observed: str
     terms: list[tuple[str, list[str]]]
-    """Of a combination of ages: each as its weight in LaTeX math, and the ages whose least it is."""
+    """Those of a combination: each as its weight in LaTeX math, and the ages whose least it is."""
     term_count: int
     is_greatest: bool
     transitions: list[TransitionRow]
@@ -150,7 +150,7 @@ def _terms(system: HybridSystem, page: PageLayout) -> list[tuple[str, list[str]]
 
 
 def description(reduced: HybridSystem, page: PageLayout) -> dict[str, Any]:
-    """The fields of a `ShsDescription`, without its kind. It describes the SHS as it was written."""
+    """The fields of a `ShsDescription` of the SHS as it was written, without its kind."""
     system, notation = reduced.as_written, page.notation
     vanishing = set(vanishing_order(system))
     possible = [t for t in system.transitions if t.source not in vanishing or t.clock is None]

@@ -1,4 +1,4 @@
-"""The four transforms of each unbounded queue that has them, in the shape in which a paper states them.
+"""The four transforms of the unbounded queues, in the shape in which a paper states them.
 
 G is the transform of the service time, and A that of the time between arrivals. Unless a formula
 gives it, the age follows by Palm inversion: (delivery age - peak age)/(s * mean interdelivery).

@@ -22,7 +22,7 @@ class DraftPhase(NamedTuple):
     speed: RationalFunction
     total: RationalFunction
     arrows: list[tuple[str, int | None, RationalFunction]]
-    """The field of `RenewalPhase` that each belongs to, its target if it has one, and its weight."""
+    """For each: its field of `RenewalPhase`, its target if it has one, and its weight."""
 
     def stays(self, kind: str) -> bool:
         """True if an arrow of this kind from the phase to itself is no event at all."""

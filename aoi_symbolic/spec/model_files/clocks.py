@@ -88,7 +88,7 @@ def completed_outcomes(
 ) -> tuple[list[Edge], list[Condition]]:
     """The expiries that change nothing, which make the probabilities of each clock add up to 1.
 
-    `running` has each state with each clock that runs in it. The conditions keep each sum at most 1.
+    `running` has each state with each clock that runs in it. The conditions bound the sums.
     """
 
     def place(state: State) -> str:
