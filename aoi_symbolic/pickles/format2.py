@@ -168,7 +168,8 @@ def _read_clocked(ring: Ring, data: Any) -> HybridSystem:
     system = cast(HybridSystem, _read_system(ring, data["chain"]))
     rows = zip(system.transitions, data["triggers"], strict=True)
     transitions = (
-        ShsTransition(t.source, t.target, t.rate, t.resets, *own, t.name) for t, own in rows
+        replace(each, trigger=trigger, clock=clock, restart=restart, takes_over=takes_over)
+        for each, (trigger, clock, restart, takes_over) in rows
     )
     clocks = (Clock(name, _read_time(ring, time, name)) for name, time in data["clocks"])
     return reduced(replace(system, transitions=tuple(transitions), clocks=tuple(clocks)))

@@ -66,6 +66,11 @@ class TransformDistribution(GeneralDistribution[SystemT]):
         """An expression from the `steps`, with the values of its named constants put in."""
         return expr
 
+    @cached_property
+    def _step_values(self) -> StepValues:
+        assert self.steps is not None
+        return StepValues(self.steps)
+
     # The closed form.
 
     @property
@@ -80,10 +85,10 @@ class TransformDistribution(GeneralDistribution[SystemT]):
         if self.steps is None:
             raise self.no_closed_form(curve)
         if point.is_Rational and not self.system.ring.parameters:
-            place = Fraction(point.p, point.q)
+            place = Fraction(point)
             if self._step_values.cost(place, 30, in_a_formula=True) > _STEPS_IN_A_FORMULA:
                 raise NoClosedForm(f"the formula of the {curve} has too many terms there.")
-            if place in (0, *self.kinks(place)) and not self.value(curve, place, 5):
+            if place in [0, *self.kinks(place)] and not self.value(curve, place, 5):
                 return Formula(sp.S.Zero)  # Its terms may cancel in a way that SymPy cannot see.
         return Formula(
             self.written_out(step_formula(self.steps, curve, point)), variables_at(point)
@@ -109,11 +114,6 @@ class TransformDistribution(GeneralDistribution[SystemT]):
         return SecondDensity("numerical sum", point, self.value("pdf", point, digits))
 
     # Values.
-
-    @cached_property
-    def _step_values(self) -> StepValues:
-        assert self.steps is not None
-        return StepValues(self.steps)
 
     @cached_property
     def stepper(self) -> Stepper | None:

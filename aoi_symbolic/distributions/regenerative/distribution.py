@@ -272,5 +272,6 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
             return super().stepper
         marching = Marching(self.numerics)
         is_stiff = marching.cost(max(self.numerics.delays), 0) > _STIFF
-        prefers_formula = len(self.graph.tracing) <= _SHORT_FORMULA or is_stiff
-        return super().stepper if prefers_formula and self.steps else marching
+        has_double_sums = self.graph.loops and len(self.graph.times[0].ends) > 1
+        is_short = len(self.graph.tracing) <= _SHORT_FORMULA and not has_double_sums
+        return super().stepper if (is_short or is_stiff) and self.steps else marching

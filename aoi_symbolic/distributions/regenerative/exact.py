@@ -124,7 +124,7 @@ class ExactKernels(KernelArithmetic):
         return value.reduced()
 
     def expr(self, value: RationalFunction, meanings: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr:
-        return self.restored(self.tidy(value).expr(), meanings)
+        return self.restored(self.field.expr(self.tidy(value)), meanings)
 
     def restored(self, expr: sp.Expr, meanings: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr:
         """The symbols of `uses` become their values, unless they have other `meanings`."""

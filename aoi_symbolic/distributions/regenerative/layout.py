@@ -8,6 +8,7 @@ Where that is shorter, it is written in 1 - G, and divided by factors of the den
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import combinations
+from operator import itemgetter
 
 import sympy as sp
 
@@ -20,6 +21,7 @@ from ...algebra.symbols import rank, s
 from .exact import ExactKernels
 
 _MOST_TERMS, _MOST_COMPLEMENTS, _TERMS_FOR_COMPLEMENTS = 1500, 3, 120
+_GROUPINGS_TRIED = 6
 
 Groups = Mapping[sp.Expr, RationalFunction]
 """A polynomial, as the coefficient of each of some expressions in the transforms."""
@@ -35,24 +37,42 @@ def theorem_form(value: RationalFunction, arithmetic: ExactKernels) -> sp.Expr:
         f: e for f, e in whole.powers.items() if not any(engine.degrees(f.poly)[i] for i in places)
     }
     factors = []
-
-    def written(groups: Groups) -> sp.Expr:
-        return sp.Add(*(c.expr() * term for term, c in groups.items()))
-
     for factor, power in whole.powers.items():
         if factor not in plain:
-            polynomial = RationalFunction(ring, factor.poly * signs[factor])
-            groups = min(_groupings(polynomial, places), key=lambda each: glyphs(written(each)))
-            for below in (f for f, e in list(plain.items()) if e < 0 and f.degree and power == 1):
-                divisor = RationalFunction(ring, below.poly * signs[below])
-                divided = {term: c / divisor for term, c in groups.items()}
-                saved = glyphs(divisor.expr()) + 2 if plain[below] == -1 else 1
-                if glyphs(written(divided)) < glyphs(written(groups)) + saved:
-                    groups, plain[below] = divided, plain[below] + 1
-            factors.append(written(groups) ** power)
+            groupings = _groupings(RationalFunction(ring, factor.poly * signs[factor]), places)
+            below = {f: -e for f, e in plain.items() if e < 0 and f.degree and power == 1}
+            best = sorted(groupings, key=_length)[:_GROUPINGS_TRIED]
+            _, groups, divisors = min(
+                (_divided(each, below, signs) for each in best), key=itemgetter(0)
+            )
+            plain |= {f: plain[f] + 1 for f in divisors}
+            factors.append(_written(groups) ** power)
     factors += [ring.expr(f.poly * signs[f]) ** power for f, power in plain.items()]
     sign = sp.Mul(*(sp.Integer(signs[f]) ** power for f, power in whole.powers.items()))
     return arithmetic.restored(sp.Mul(sign * ring.expr(whole.poly), *factors))
+
+
+def _written(groups: Groups) -> sp.Expr:
+    return sp.Add(*(c.expr() * term for term, c in groups.items()))
+
+
+def _length(groups: Groups) -> int:
+    return glyphs(_written(groups))
+
+
+def _divided(
+    groups: Groups, below: Mapping[Factor, int], signs: Mapping[Factor, int]
+) -> tuple[int, Groups, list[Factor]]:
+    """Divide by each factor `below` that pays: the length less the savings, the sum, and those."""
+    length, saved, divisors = _length(groups), 0, []
+    for factor, power in below.items():
+        divisor = RationalFunction(next(iter(groups.values())).ring, factor.poly * signs[factor])
+        divided = {term: c / divisor for term, c in groups.items()}
+        saving = glyphs(divisor.expr()) + 2 if power == 1 else 1
+        if (longer := _length(divided)) <= length + saving:
+            groups, length, saved = divided, longer, saved + saving
+            divisors.append(factor)
+    return length - saved, groups, divisors
 
 
 def _groupings(polynomial: RationalFunction, places: Sequence[int]) -> Iterator[Groups]:

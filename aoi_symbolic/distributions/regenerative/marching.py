@@ -110,7 +110,7 @@ class _March:
         self._fed.pop(now - equations.longest, None)
 
     def _over_the_step(self, drive: Array) -> Iterator[Array]:
-        """The Taylor coefficients of e and of the output. It moves y and k to the end of the step."""
+        """The Taylor coefficients of e and of the output. It moves y and k over the step."""
         equations, least, nothing = self.equations, round_off(), zeros(2, self.equations.size)
         y, k, is_uniform = self._y, self._k, equations.is_uniform
         has_uniform, size = is_uniform.any(), zeros(equations.size)

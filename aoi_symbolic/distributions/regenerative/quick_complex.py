@@ -27,7 +27,7 @@ class QuickKernels(KernelArithmetic):
 
 def _from_mpmath(value: Any) -> Complex:
     def converted(part: Any) -> Decimal:
-        mantissa, exponent = part.man_exp
+        mantissa, exponent = map(int, part.man_exp)
         return Decimal(-mantissa if part < 0 else mantissa) * Decimal(2) ** exponent
 
     return Complex(converted(value.real), converted(value.imag))
