@@ -132,6 +132,21 @@ def test_the_catalogue_equals_the_markov_solver_at_erlang_times(build, clock):
     assert_equal_laws(general.subs(**rates), chain.subs(**rates), {clock: 5})
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda: models.fcfs(3, 1, service="uniform(1, 2)"),
+        lambda: models.window(2, mu=1, arrival="gamma(5/2, 3)"),
+        lambda: load("fading_link.toml", lam=1, a=1, b=2, service="det(1)"),
+        lambda: ring_channel(3)("det(1)").subs(lam=1),
+    ],
+)
+def test_the_formula_in_s_equals_the_solution_at_a_point(model):
+    law, point = model().peak_age, sp.Rational(3, 7)
+    found = converged_value(law.lst().xreplace({aoi.s: point}), 25)
+    assert_close(found, value(law, "lst:3/7", 22), 1e-20)
+
+
 def kept_as_clocks(model, times):
     """The system of the model with these times, which are not expanded into their phases."""
     system = core_of(model).system

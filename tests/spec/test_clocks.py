@@ -195,4 +195,4 @@ def test_a_report_has_the_clocks_and_the_equations_of_the_model(cli, tmp_path):
     assert cli("report", *words).status == 0
     source, text = (tmp_path / "out/report.tex").read_text(), pdf_text(tmp_path / "out/report.pdf")
     assert r"{\emph{sleep}} (n1);" in source and r"G_{\mathit{sleep}}(s)" in source
-    assert "Markov renewal equations" in text and "stage of the clock sleep" in text
+    assert "Markov renewal equations" in text and "clock sleep joins the end of the state" in text

@@ -1,7 +1,6 @@
 """A distribution that is known by a transform with delays, or with powers that are no integers."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -31,15 +30,6 @@ _STEPS_IN_A_CHECK = 300
 
 class Stepper(Protocol):
     """A method that works its way out from x = 0, and so is right at kinks and atoms too."""
-
-    @property
-    def support(self) -> Support: ...
-
-    @property
-    def kinks(self) -> Callable[[Fraction], list[Fraction]]: ...
-
-    @property
-    def smooth_interval(self) -> Callable[[Fraction], Fraction]: ...
 
     def cost(self, point: Fraction, digits: int) -> int:
         """Roughly the work for a value, in terms of the method of steps."""
@@ -85,14 +75,17 @@ class TransformDistribution(GeneralDistribution[SystemT]):
         if self.steps is None:
             raise self.no_closed_form(curve)
         if point.is_Rational and not self.system.ring.parameters:
-            place = Fraction(point)
-            if self._step_values.cost(place, 30, in_a_formula=True) > _STEPS_IN_A_FORMULA:
+            if self._step_values.cost(Fraction(point), 30, in_a_formula=True) > _STEPS_IN_A_FORMULA:
                 raise NoClosedForm(f"the formula of the {curve} has too many terms there.")
-            if place in [0, *self.kinks(place)] and not self.value(curve, place, 5):
-                return Formula(sp.S.Zero)  # Its terms may cancel in a way that SymPy cannot see.
+            if self._is_zero_at_a_kink(curve, Fraction(point)):
+                return Formula(sp.S.Zero)
         return Formula(
             self.written_out(step_formula(self.steps, curve, point)), variables_at(point)
         )
+
+    def _is_zero_at_a_kink(self, curve: str, point: Fraction) -> bool:
+        """There the terms of its formula may cancel in a way that SymPy cannot see."""
+        return point in (0, *self.kinks(point)) and not self.value(curve, point, 5)
 
     def is_longer(self, kind: str, terms: int) -> bool:
         if kind in ("pdf", "ccdf"):
@@ -131,12 +124,17 @@ class TransformDistribution(GeneralDistribution[SystemT]):
     def mixed_poisson(self, rate: Fraction) -> Counter:
         return PoissonCounts(self.numerics, rate)
 
+    @property
+    def _extent(self) -> StepValues | NumericTransform:
+        """What knows where its mass and its kinks lie."""
+        return self.stepper if isinstance(self.stepper, StepValues) else self.numerics
+
     @cached_property
     def support(self) -> Support:
-        return self.stepper.support if self.stepper else (Fraction(), None)
+        return self._extent.support
 
     def kinks(self, end: Fraction) -> list[Fraction]:
-        return self.stepper.kinks(end) if self.stepper else []
+        return self._extent.kinks(end)
 
     def number(self, context: Context, curve: str, x: Fraction, digits: int) -> Any:
         is_cheap = self.stepper and self.stepper.cost(x, digits) <= _CHEAP_STEPS
@@ -147,7 +145,7 @@ class TransformDistribution(GeneralDistribution[SystemT]):
         if self.stepper is None:
             return self._fourier.value(context, curve, x, digits)
         cost = self.stepper.cost(x, digits)
-        if not is_cheap and (smooth := self.stepper.smooth_interval(x)) > 0:
+        if not is_cheap and (smooth := self._extent.smooth_interval(x)) > 0:
             # More steps cancel more, and so each needs more digits too.
             most = min(cost + cost**2 // 500, _MOST_STEPS) // self.numerics.cost
             with suppress(ArithmeticError):

@@ -157,7 +157,9 @@ class FourierSeries:
         with context.extradps(32):
             check = self._function(curve, end, context, context.prec)(line)
         first, tolerance = function(line), context.mpf(10) ** (-3 * aim // 2)
-        if any(abs(c - first.get(t, 0)) > tolerance * sizes.get(t, 0) for t, c in check.items()):
+        least = max(sizes.values(), default=0) * context.mpf(10) ** (-aim // 2)
+        sizes = {t: max(sizes.get(t, 0), least) for t in check}  # A coefficient may cancel to 0.
+        if any(abs(c - first.get(t, 0)) > tolerance * sizes[t] for t, c in check.items()):
             raise _Cancels
         heights = (k * context.pi / x for k in range(1, starts[1] + _order(aim) + 1))
         samples = [first, *(function(context.mpc(line, height)) for height in heights)]
@@ -201,8 +203,6 @@ class FourierByDelays(FourierSeries):
 
     def __init__(self, transform: NumericTransform) -> None:
         super().__init__(transform)
-        self.support, self.kinks = transform.support, transform.kinks
-        self.smooth_interval = transform.smooth_interval
         self._end = 1
         """The length of the series in delays. It only grows, so that all points share its lines."""
 

@@ -234,7 +234,8 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         if point not in self._pieces and not (is_a_number and not self._is_short):
             most = _DELAYS_IN_A_NUMBER if is_a_number else _DELAYS_IN_A_FORMULA
             self._pieces[point] = first_pieces(self.graph, point, most)
-        if (pieces := self._pieces.get(point)) is None:
+        pieces = self._pieces.get(point)
+        if pieces is None or (pieces.end is not None and (point < pieces.end) == sp.false):
             raise NoClosedForm(
                 f"the formula of the {curve} has too many terms there. Give a number for each "
                 "parameter to get its value."

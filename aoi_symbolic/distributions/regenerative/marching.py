@@ -160,8 +160,6 @@ class Marching:
 
     def __init__(self, transform: GraphNumerics) -> None:
         graph = self._graph = transform.graph
-        self.support, self.kinks = transform.support, transform.kinks
-        self.smooth_interval = transform.smooth_interval
         slowest = min(Fraction(graph.phases[i].speed) for i in graph.tracing)
         events = max(Fraction(phase.total) for phase in graph.phases) * transform.step / slowest
         self._step = transform.step / max(math.ceil(events / _EVENTS_IN_A_STEP), 1)

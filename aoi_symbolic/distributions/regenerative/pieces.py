@@ -24,6 +24,7 @@ _FIRST_PIECES, _ALL_PIECES, _MOST_ATOMS = 4, 8, 1000
 _MOST_IN_A_SUM = 3
 """Where symbols leave the order of the delays open, sums of up to so many are kept."""
 _BASE = 1 << 20
+"""That of the digits which count each delay in a sum. The leading digit counts them all."""
 
 
 class DelayExpansion:
@@ -113,10 +114,8 @@ def first_pieces(graph: RenewalGraph, point: sp.Expr, most_delays: int) -> Delay
     elif 0 < len(expansion.all_keys) <= _ALL_PIECES:
         last, end = expansion.all_keys[-1], None
     elif expansion.unit is not None:
-        *_, last, following = sorted({0, *expansion.first_keys(_FIRST_PIECES + 1)})[
-            : _FIRST_PIECES + 1
-        ]
-        end = expansion.delay(following)
+        starts = sorted({0, *expansion.first_keys(_FIRST_PIECES + 1)})
+        last, end = starts[_FIRST_PIECES - 1], expansion.delay(starts[_FIRST_PIECES])
     else:
         last = (_MOST_IN_A_SUM + 1) * _BASE ** len(graph.delays) - 1
         pairs = ((graph.phases[i].time, graph.phases[i].speed) for i in graph.tracing)

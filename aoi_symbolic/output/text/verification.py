@@ -26,7 +26,7 @@ class Verification:
     --------
     >>> found = aoi.verify("zero_wait", law="age", messages=10_000)
     >>> found.passed, len(found.checks)
-    (True, 7)
+    (True, 6)
     """
 
     subject: str

@@ -153,7 +153,7 @@ class TimeDistribution(ABC):
         """A bound on how fast the transform's phase turns with the height, from `left` on."""
         return value_at(context, self.ends[-1], {}) if self.ends else context.inf
 
-    @property
+    @cached_property
     def ends(self) -> list[sp.Expr]:
         """The points at which its distribution is not smooth: d, or a and b."""
         return [t for t, _ in self.delays(sp.S.Zero)]
