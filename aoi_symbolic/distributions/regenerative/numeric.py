@@ -30,7 +30,7 @@ from .graph import RenewalGraph
 from .quick_complex import QuickKernels, to_mpmath
 
 _MOST_DIGITS, _SPARE_DIGITS = 10_000, 12
-_DECAY_BITS = 100
+_DECAY_BITS, _NO_BOUND = 100, 1e30
 
 
 class NumericKernels(KernelArithmetic):
@@ -150,6 +150,14 @@ class GraphNumerics(NumericTransform):
     def horizon(self, order: int) -> Fraction | None:
         return self._horizons(order)
 
+    def smooth_interval(self, point: Fraction) -> Fraction:
+        """The kinks of a loop of fixed times never end, but may fall faster than the tail does.
+
+        If they do not, `highest_pole` finds no bound.
+        """
+        is_past_each_path = point > 2 * len(self.graph.tracing) * max(self.delays)
+        return super().smooth_interval(point) or (point / 2 if is_past_each_path else Fraction())
+
     @cached_property
     def _poles(self) -> list[tuple[TimeDistribution | None, sp.Expr, sp.Expr]]:
         """The time, the eigenvalue and the speed behind each pole of the partial fractions."""
@@ -219,7 +227,9 @@ class GraphNumerics(NumericTransform):
                 height = start = max(lowest, found)
                 for real in reals:
                     is_small = self._gain_test(arithmetic, block, real * nudge, has_delays)
-                    while height < 1e30 * lowest and not is_small(height):
+                    if not (is_small(height) or is_small(_NO_BOUND * lowest)):
+                        return _NO_BOUND * lowest
+                    while not is_small(height):
                         height *= 1.5
                 # Where no clock can turn the phase, the loop acts as a Markov chain, whose poles
                 # lie in a sector by the theorem of Dmitriev and Dynkin.
