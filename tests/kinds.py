@@ -48,7 +48,7 @@ KINDS = {
     ),
     "delays": st.one_of(
         cases("zero_wait", service=RATES.map("uniform({0}, 1 + {0})".format)),
-        cases("fcfs", capacity=st.integers(1, 2), lam=RATES, service="det(1)"),
+        cases("fcfs", capacity=st.integers(1, 3), lam=RATES, service="det(1)"),
         cases("preemptive", lam=LOADS, service="det(1)"),
     ),
     "complex roots": st.one_of(

@@ -268,11 +268,12 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
 
     @cached_property
     def stepper(self) -> Stepper | None:
-        """The formula for every x is quickest if it is short, and any rates are alike to it."""
+        """A march, unless the formula for every x is short, or the rates are far apart."""
         if not Marching.accepts(self.numerics):
             return super().stepper
         marching = Marching(self.numerics)
         is_stiff = marching.cost(max(self.numerics.delays), 0) > _STIFF
-        has_double_sums = self.graph.loops and len(self.graph.times[0].ends) > 1
-        is_short = len(self.graph.tracing) <= _SHORT_FORMULA and not has_double_sums
-        return super().stepper if (is_short or is_stiff) and self.steps else marching
+        if not ((is_stiff or len(self.graph.tracing) <= _SHORT_FORMULA) and self.steps):
+            return marching
+        has_double_sums = any(len(each.turn.weights) > 1 for each in self.steps.ccdf.series)
+        return marching if has_double_sums and not is_stiff else super().stepper
