@@ -22,9 +22,9 @@ import numpy as np
 import sympy as sp
 
 from ..numerics.decimals import rounded
-from .equations import stationary
+from .equations import KernelArithmetic, stationary
 from .graph import Arrows, RenewalGraph, RenewalPhase
-from .numeric import NumericKernels, agreed
+from .numeric import numbers
 from .sparse import Array, Rows, SparseMatrix, exponential, power, product, round_off, zeros
 
 
@@ -145,16 +145,15 @@ def _shares(ends: Sequence[int]) -> dict[int, Decimal]:
 def _at_zero(graph: RenewalGraph, digits: int) -> Array:
     """The vectors e, y and k at s = 0, scaled so that the transform is 1."""
 
-    def work(arithmetic: NumericKernels) -> list[Any]:
+    def work(arithmetic: KernelArithmetic) -> list[Any]:
         layer = stationary(graph, arithmetic).at(sp.S.Zero)
-        phases, scale = range(len(graph.phases)), 1 / layer.observed
+        phases, scale = range(len(graph.phases)), layer.observed**-1
         values = [layer.entering.get(i, layer.zero) for i in phases]
         values += map(layer.occupancy, phases)
         values += (layer.expiries(i) if graph.phases[i].time else layer.zero for i in phases)
         return [value * scale for value in values]
 
-    values = (Decimal(value.context.nstr(value, digits)) for value in agreed(work, digits))
-    return np.array(list(values), dtype=object).reshape(3, -1)
+    return np.array(numbers(work, digits)).reshape(3, -1)
 
 
 def _series(start: Array, derivative: Callable[[Array], Array]) -> Iterator[Array]:

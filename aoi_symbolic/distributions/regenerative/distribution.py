@@ -34,7 +34,7 @@ from .exact import ExactKernels, exactly
 from .graph import RenewalGraph
 from .layout import theorem_form
 from .marching import Marching
-from .numeric import GraphNumerics, agreed
+from .numeric import GraphNumerics, numbers
 from .pieces import DelayExpansion, first_pieces
 
 _FEW_PHASES, _SHORT_FORMULA = 8, 5
@@ -152,10 +152,7 @@ class RegenerativeDistribution(TransformDistribution[HybridSystem]):
         if kind == "lst" and point < 0 and not self.decays_faster(-point):
             return None
         work = self._work(kind, point)
-        (value,) = agreed(
-            lambda arithmetic: [work(arithmetic.at(arithmetic.context.one))], digits + 1
-        )
-        return Decimal(value.context.nstr(value, digits + 2))
+        return numbers(lambda arithmetic: [work(arithmetic)], digits + 1)[0]
 
     def moment(self, order: int) -> sp.Expr:
         return self._exact("moment", sp.Integer(order))

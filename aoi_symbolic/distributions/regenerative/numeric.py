@@ -5,9 +5,8 @@ a few units in its last place, or else 1 - exp(-1e-200) would be 0 at both.
 """
 
 import random
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from decimal import Decimal, DecimalException
+from collections.abc import Callable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import Any
@@ -22,12 +21,11 @@ from ...algebra.roots import bracketed_root
 from ...algebra.symbols import s
 from ...spec.time_distributions.base import TimeDistribution
 from ..general.numeric_transform import NumericTransform, Support
-from ..numerics.decimals import working
 from .delayed import DelayedKernels, split_pole
 from .equations import KernelArithmetic, Layer, Number, stationary
 from .extent import greatest_value, least_value
 from .graph import RenewalGraph
-from .quick_complex import QuickKernels, to_mpmath
+from .quick import QuickKernels, in_decimals, to_mpmath
 
 _MOST_DIGITS, _SPARE_DIGITS = 10_000, 12
 _DECAY_BITS, _NO_BOUND = 100, 1e30
@@ -85,6 +83,17 @@ def agreed(work: Callable[[NumericKernels], Sequence[Any]], digits: int) -> list
     raise ArithmeticError("its terms cancel by more digits than the precision allows")
 
 
+def numbers(work: Callable[[KernelArithmetic], Sequence[Number]], digits: int) -> list[Decimal]:
+    """The same for work whose results do not depend on s, which is done in Decimals."""
+
+    def quickly(inner: NumericKernels) -> list[Any]:
+        with in_decimals(inner.context.dps):
+            found = work(QuickKernels(inner.at(inner.context.one)))
+        return [to_mpmath(inner.context, value) for value in found]
+
+    return [Decimal(value.context.nstr(value, digits + 1)) for value in agreed(quickly, digits)]
+
+
 class GraphNumerics(NumericTransform):
     def __init__(self, graph: RenewalGraph) -> None:
         self.graph = graph
@@ -108,22 +117,13 @@ class GraphNumerics(NumericTransform):
         self, context: Context, within: Callable[[KernelArithmetic], KernelArithmetic]
     ) -> Callable[[Any], Number]:
         """The transform, in an arithmetic that is built on complex numbers."""
-        inner, digits = NumericKernels(context), context.dps + 2
-
-        @contextmanager
-        def precision() -> Iterator[None]:
-            try:
-                with working(digits):
-                    yield
-            except DecimalException:
-                raise ZeroDivisionError from None
-
-        with precision():
+        inner, digits = NumericKernels(context), context.dps
+        with in_decimals(digits):
             states = stationary(self.graph, within(QuickKernels(inner)))
             scale = states.at(sp.S.Zero).observed ** -1
 
         def transform(z: Any) -> Number:
-            with precision():
+            with in_decimals(digits):
                 return states.at(s, within(QuickKernels(inner.at(z)))).observed * scale
 
         return transform

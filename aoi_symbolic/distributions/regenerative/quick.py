@@ -1,19 +1,20 @@
-"""Complex numbers of two Decimals, whose products are about ten times as quick as mpmath's."""
+"""Real and complex numbers in Decimals, which are about ten times as quick as mpmath's."""
 
-from collections.abc import Sequence
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal, DecimalException
 from typing import Any
 
 import sympy as sp
 
 from ...algebra.precision import Context
 from ...spec.time_distributions.base import TimeDistribution
-from ..numerics.decimals import Complex
+from ..numerics.decimals import Complex, working
 from .equations import KernelArithmetic, Number
 
 
 class QuickKernels(KernelArithmetic):
-    """It converts what an arithmetic in mpmath gives. Use it at a `working` precision."""
+    """It converts what an arithmetic in mpmath gives. Use it `in_decimals`."""
 
     def __init__(self, inner: KernelArithmetic) -> None:
         self._inner = inner
@@ -25,13 +26,24 @@ class QuickKernels(KernelArithmetic):
         return [*map(_from_mpmath, self._inner.taylor(time, point, count))]
 
 
-def _from_mpmath(value: Any) -> Complex:
+@contextmanager
+def in_decimals(digits: int) -> Iterator[None]:
+    """A pivot that cancels to 0 raises a ZeroDivisionError, as it does in mpmath."""
+    try:
+        with working(digits + 2):
+            yield
+    except DecimalException:
+        raise ZeroDivisionError from None
+
+
+def _from_mpmath(value: Any) -> Number:
     def converted(part: Any) -> Decimal:
         mantissa, exponent = map(int, part.man_exp)
         return Decimal(-mantissa if part < 0 else mantissa) * Decimal(2) ** exponent
 
-    return Complex(converted(value.real), converted(value.imag))
+    real = converted(value.real)
+    return Complex(real, converted(value.imag)) if value.imag else real
 
 
-def to_mpmath(context: Context, value: Complex) -> Any:
+def to_mpmath(context: Context, value: Number) -> Any:
     return context.mpc(context.convert(value.real), context.convert(value.imag))
