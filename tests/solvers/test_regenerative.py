@@ -317,6 +317,7 @@ def test_the_first_pieces_hold_up_to_their_end_and_say_nothing_after_it(cli):
     words = ["derive", EXAMPLES / "fading_link.toml", "lam=1", "a=1", "b=2", "service=det(1)"]
     assert "for 3 <= x < 4\n\nThese are the first pieces" in cli(*words, "--show", "ccdf").out
     assert cli(*words, "--format", "mathematica").out.endswith("Indeterminate]\n")
+    assert "Piecewise, which the format matlab lacks" in cli(*words, "--format", "matlab").err
 
 
 def test_pieces_whose_order_is_open():
