@@ -5,13 +5,14 @@ from typing import Any, Generic, TypeAlias
 
 from ..progress import track
 from .graphs import Node, components
+from .polynomials import Ring
 from .rational_function import RationalFunction
 
 Entry: TypeAlias = Any
 """A RationalFunction, or any other number that has the operators + - * and **."""
 
 
-class LinearSystem(Generic[Node]):
+class Elimination(Generic[Node]):
     """The equations `diagonal[i] * y[i] = source[i] + sum(weights[i][j] * y[j])`.
 
     The elimination is done once and serves any number of sources. The matrices of Markov chains
@@ -23,7 +24,7 @@ class LinearSystem(Generic[Node]):
         zero: Entry,
         diagonal: Mapping[Node, Entry],
         weights: Mapping[Node, Mapping[Node, Entry]],
-        tidy: Callable[[Entry], Entry] = RationalFunction.reduced,
+        tidy: Callable[[Entry], Entry],
     ) -> None:
         self._zero, self._tidy = zero, tidy
         self._inverse: dict[Node, Entry] = {}
@@ -69,7 +70,7 @@ class LinearSystem(Generic[Node]):
         return [inverse**-1 for inverse in self._inverse.values()]
 
     def solve(self, source: Mapping[Node, Entry]) -> dict[Node, Entry]:
-        """The solution, in lowest terms. A node that `source` leaves out has the source 0."""
+        """The solution, tidied. A node that `source` leaves out has the source 0."""
         solution: dict[Node, Entry] = {}
         for block in track(self._blocks, "solving"):
             known: dict[Node, Entry] = {}
@@ -85,3 +86,16 @@ class LinearSystem(Generic[Node]):
 
     def _dot(self, row: Mapping[Node, Entry], values: Mapping[Node, Entry]) -> Entry:
         return sum((weight * values[j] for j, weight in row.items()), self._zero)
+
+
+class LinearSystem(Elimination[Node]):
+    """Over the rational functions of a ring, with its solutions in lowest terms."""
+
+    def __init__(
+        self,
+        ring: Ring,
+        diagonal: Mapping[Node, RationalFunction],
+        weights: Mapping[Node, Mapping[Node, RationalFunction]],
+    ) -> None:
+        zero = RationalFunction.constant(ring, 0)
+        super().__init__(zero, diagonal, weights, RationalFunction.reduced)

@@ -64,8 +64,7 @@ def _merging(law: LawRecord) -> list[str]:
 
 def _on_later_pieces(results: list[Result]) -> list[str]:
     """A note, if a formula has only its first pieces."""
-    last = ((result.quantity.kind, result.best.pieces()[-1:]) for result in results)
-    kinds = [kind for kind, pieces in last if pieces and pieces[0].high is not None]
+    kinds = [result.quantity.kind for result in results if result.best.end is not None]
     return [
         f"These are the first pieces. For a later x, ask for a value, such as {kind}:10."
         for kind in kinds[:1]

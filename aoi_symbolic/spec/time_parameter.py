@@ -43,9 +43,8 @@ class TimeParameter(Parameter):
             except AoiError:
                 with suppress(AoiError):
                     terms = split_list(str(given).lower(), "+")
-                    if not any(
-                        re.match(r"exp|general\b", term) for term in terms
-                    ):  # Those are times.
+                    names_a_time = any(re.match(r"exp|general\b", term) for term in terms)
+                    if not names_a_time:
                         return read_rate(self.name, given)
                 raise
 

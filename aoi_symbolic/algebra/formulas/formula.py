@@ -112,6 +112,11 @@ class Formula:
             for (expr, _), low, high in zip(self.expr.args, ends, ends[1:], strict=False)
         ]
 
+    @property
+    def end(self) -> sp.Expr | None:
+        """The point before which it holds, if it has only its first pieces."""
+        return pieces[-1].high if (pieces := self.pieces()) else None
+
     def with_pieces(self, pieces: Sequence["Formula"]) -> "Formula":
         """The same pieces, written another way."""
         pairs = zip(pieces, self.expr.args, strict=True)

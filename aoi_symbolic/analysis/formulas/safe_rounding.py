@@ -181,8 +181,7 @@ def _about_each_end(layout: Formula, gaps: Sequence[sp.Expr]) -> Iterator[Formul
 def is_safe_in_doubles(layout: Formula, sampler: Sampler) -> bool:
     """True if plain floating point gets about 12 digits of a function of one variable right."""
     expr, variable = layout.expr, sp.Dummy()
-    end = pieces[-1].high if (pieces := layout.pieces()) else None
-    points = sampler(None, end) if expr.free_symbols else [sp.S.One]
+    points = sampler(None, layout.end) if expr.free_symbols else [sp.S.One]
     samples = _Samples(
         expr if expr.free_symbols else sp.Mul(expr, variable, evaluate=False), points, 15
     )

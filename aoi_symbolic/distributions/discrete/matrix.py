@@ -57,7 +57,7 @@ def in_versions(rated: RatedGraph, rate: RationalFunction) -> Absorbing:
     ring, (start, rows) = rated.ring, _in_rates(rated)
     diagonal = {i: rate + rated.rates[rated.graph.phases[i].total] for i in rows}
     moves = {i: {to: flow for to, flow in row.items() if to != END} for i, row in rows.items()}
-    system = LinearSystem(RationalFunction.constant(ring, 0), diagonal, moves)
+    system = LinearSystem(ring, diagonal, moves)
     columns = {to: system.solve({to: rate}) for to in rows}
     columns[END] = system.solve({i: row[END] for i, row in rows.items() if END in row})
 

@@ -19,7 +19,7 @@ from ..base import NoClosedForm, TooSmall
 from .distribution import GeneralDistribution, SystemT
 from .fourier import FourierByDelays, FourierSeries
 from .method_of_steps import DelayedTerms
-from .numeric_transform import NumericTransform, Support
+from .numeric_transform import TOO_MANY_STEPS, NumericTransform, Support
 from .poisson_counts import PoissonCounts
 from .step_formulas import step_formula
 from .step_values import StepValues
@@ -151,7 +151,5 @@ class TransformDistribution(GeneralDistribution[SystemT]):
             with suppress(ArithmeticError):
                 return self._fourier.value(context, curve, x, digits, smooth, most)
         if cost > _MOST_STEPS:
-            raise ArithmeticError(
-                "the method of steps would need too many terms to reach that point"
-            )
+            raise ArithmeticError(TOO_MANY_STEPS)
         return self.stepper.at(context, curve, x, digits)

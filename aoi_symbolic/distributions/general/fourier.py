@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 from ...algebra.delay_series import sums_of
 from ...algebra.precision import Context
-from .numeric_transform import NumericTransform
+from .numeric_transform import CANCELS, NOT_INVERTED, TOO_MANY_STEPS, NumericTransform
 
 _MOST_SAMPLES, _MOST_GUARD, _ATTEMPTS = 60_000, 4000, 5
 _MOST_DELAYS, _MOST_AIM = 2000, 400
@@ -107,7 +107,7 @@ class FourierSeries:
             span = reach if smooth is None else self._reach(smooth) / self._ratio
             starts = self._starts(aim, reach, self._frequency(context, span, aim), smooth)
             if starts[1] + _order(aim) > most:
-                raise ArithmeticError("its transform cannot be inverted to that accuracy there")
+                raise ArithmeticError(NOT_INVERTED)
             return self._line(context, curve, 0, reach, aim, starts).inverse(context, 0, point)
 
         return _to_digits(context, attempt, digits, digits + 3)
@@ -146,7 +146,7 @@ class FourierSeries:
                     return self._samples(context, curve, end, context.convert(reach), aim, starts)
             except (_Cancels, ZeroDivisionError):
                 guard *= 3
-        raise ArithmeticError("its transform cannot be inverted to that accuracy there")
+        raise ArithmeticError(NOT_INVERTED)
 
     def _samples(
         self, context: Context, curve: str, end: int, x: Any, aim: int, starts: tuple[int, int]
@@ -240,14 +240,12 @@ class FourierByDelays(FourierSeries):
             self._end = math.ceil(point / step * Fraction(5, 4))
         end, delays = self._end, sums_of(self._transform.delays, point, _MOST_DELAYS + 1)
         if len(delays) > _MOST_DELAYS:
-            raise ArithmeticError(
-                "the method of steps would need too many terms to reach that point"
-            )
+            raise ArithmeticError(TOO_MANY_STEPS)
         at_once = self._at_start(context, own, end, point // step, digits) if point in delays else 0
 
         def attempt(aim: int) -> tuple[Any, Any]:
             if aim > _MOST_AIM:
-                raise ArithmeticError("its terms cancel by more digits than the precision allows")
+                raise ArithmeticError(CANCELS)
             with context.workdps(2 * aim):
                 total, error = context.convert(at_once), context.zero
                 for delay in (t for t in delays if t < point):
@@ -276,7 +274,7 @@ def _to_digits(
             return value
         missing = context.mag(error / value) // 3 + digits if value > error else aim
         aim += 8 * math.ceil(max(missing + 2, aim // 4) / 8)
-    raise ArithmeticError("its transform cannot be inverted to that accuracy there")
+    raise ArithmeticError(NOT_INVERTED)
 
 
 def _saddle(context: Context, function: Callable[[Any], Any], edge: Any, x: Any) -> Any:

@@ -17,6 +17,11 @@ MOST_KINKS = 2000
 _MILD_ORDER = 4
 """The Fourier series is tried where all kinks nearby are in a higher derivative than this."""
 
+CANCELS = "its terms cancel by more digits than the precision allows"
+TOO_MANY_STEPS = "the method of steps would need too many terms to reach that point"
+NOT_INVERTED = "its transform cannot be inverted to that accuracy there"
+"""The reasons that the numerical methods give for a value that fails."""
+
 Support = tuple[Fraction, Fraction | None]
 """The least and the greatest value. None stands for no bound."""
 

@@ -14,7 +14,7 @@ from ...algebra.fields import is_zero
 from ...algebra.precision import Context, working_digits
 from ...algebra.symbols import x
 from .method_of_steps import DelayedTerms, StepSeries
-from .numeric_transform import MOST_KINKS, SMOOTH_ORDER
+from .numeric_transform import CANCELS, MOST_KINKS, SMOOTH_ORDER
 
 _MOST_DIGITS, _DIGITS_FOR_A_ZERO = 20_000, 400
 
@@ -142,7 +142,7 @@ class StepValues:
                 working = digits + spare + lost + 10
                 if lost > context.dps - 5:  # All digits are gone, so the loss is not known yet.
                     working = max(working, 2 * context.dps)
-        raise ArithmeticError("its terms cancel by more digits than the precision allows")
+        raise ArithmeticError(CANCELS)
 
     def _sum(self, context: Context, name: str, start: sp.Expr, point: Fraction) -> tuple[Any, Any]:
         if point == _fraction(start):  # Written out at its start, a piece that is 0 there shows it.

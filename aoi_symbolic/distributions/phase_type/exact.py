@@ -48,7 +48,7 @@ class ExactSolution(GraphSolution[RationalFunction]):
             for rate, j in self._links[i]:
                 if j in weights:
                     weights[i][j] = rate + weights[i].get(j, 0)
-        system = LinearSystem(RationalFunction.constant(one.ring, 0), diagonal, weights)
+        system = LinearSystem(one.ring, diagonal, weights)
 
         def solve(
             sources: Mapping[int, Sequence[tuple[RationalFunction, RationalFunction]]],

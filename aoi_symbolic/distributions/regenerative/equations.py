@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from ...algebra.linear import LinearSystem
+from ...algebra.linear import Elimination
 from ...algebra.symbols import s
 from ...spec.time_distributions.base import TimeDistribution
 from .graph import PhaseGroup, RenewalGraph
@@ -203,9 +203,9 @@ class Layer:
                 weights[j][i] = self.arithmetic.tidy(flow)
         return weights
 
-    def eliminated(self, weights: Mapping[int, Flows]) -> LinearSystem[int]:
+    def eliminated(self, weights: Mapping[int, Flows]) -> Elimination[int]:
         diagonal = dict.fromkeys(weights, self.number(sp.S.One))
-        return LinearSystem(self.zero, diagonal, weights, self.arithmetic.tidy)
+        return Elimination(self.zero, diagonal, weights, self.arithmetic.tidy)
 
     def solve(self, block: Iterable[int]) -> None:
         """Solve a block whose inflows are complete, and pass its outflows on."""

@@ -18,6 +18,7 @@ import numpy as np
 
 from ...algebra.precision import Context
 from ...progress import track
+from ..general.numeric_transform import CANCELS
 from ..numerics.decimals import rounded, working
 from .delay_equations import DelayEquations, trimmed
 from .numeric import GraphNumerics
@@ -199,7 +200,7 @@ class Marching:
                 if abs(rough - fine) + size * round_off() <= fine * Decimal(10) ** -digits:
                     return context.mpf(str(fine))
             places *= 2
-        raise ArithmeticError("its terms cancel by more digits than the precision allows")
+        raise ArithmeticError(CANCELS)
 
     def _sum(self, curve: str, point: Fraction, places: int) -> tuple[Decimal, Decimal]:
         """The value, and what it would be if no terms cancelled."""

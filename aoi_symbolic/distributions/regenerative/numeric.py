@@ -6,6 +6,7 @@ a few units in its last place, or else 1 - exp(-1e-200) would be 0 at both.
 
 import random
 from collections.abc import Callable, Sequence
+from copy import copy
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
@@ -20,7 +21,7 @@ from ...algebra.precision import Context, working_digits
 from ...algebra.roots import bracketed_root
 from ...algebra.symbols import s
 from ...spec.time_distributions.base import TimeDistribution
-from ..general.numeric_transform import NumericTransform, Support
+from ..general.numeric_transform import CANCELS, NumericTransform, Support
 from .delayed import DelayedKernels, split_pole
 from .equations import KernelArithmetic, Layer, Number, stationary
 from .extent import greatest_value, least_value
@@ -35,13 +36,13 @@ class NumericKernels(KernelArithmetic):
     """At the context's present precision."""
 
     def __init__(self, context: Context) -> None:
-        self.context, self._point, self._noise = context, context.zero, random.Random(context.prec)
+        self.context, self.point, self._noise = context, context.zero, random.Random(context.prec)
         self._constant = cache(lambda expr: self._moved(value_at(context, expr, {})))
 
     def at(self, point: Any) -> "NumericKernels":
         """The same constants, with this value for s."""
-        other = NumericKernels.__new__(NumericKernels)
-        other.__dict__ = self.__dict__ | {"_point": point}
+        other = copy(self)
+        other.point = point
         return other
 
     def _moved(self, value: Any) -> Any:
@@ -50,7 +51,7 @@ class NumericKernels(KernelArithmetic):
     def number(self, expr: sp.Expr) -> Number:
         constant, slope = split_pole(expr)
         value = self._constant(constant)
-        return value + self._constant(slope) * self._point if slope else value
+        return value + self._constant(slope) * self.point if slope else value
 
     def taylor(self, time: TimeDistribution, point: sp.Expr, count: int) -> Sequence[Number]:
         if point == 0:
@@ -80,7 +81,7 @@ def agreed(work: Callable[[NumericKernels], Sequence[Any]], digits: int) -> list
         if fine and all(a == b or abs(a - b) * 10**digits < abs(b) for a, b in pairs):
             return fine
         rough = fine
-    raise ArithmeticError("its terms cancel by more digits than the precision allows")
+    raise ArithmeticError(CANCELS)
 
 
 def numbers(work: Callable[[KernelArithmetic], Sequence[Number]], digits: int) -> list[Decimal]:

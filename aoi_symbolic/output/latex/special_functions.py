@@ -48,11 +48,8 @@ def call_pattern(expr: sp.Expr) -> Pattern | None:
         mark = "'" * order if order < 4 else f"^{{{{({order})}}}}"
         return Pattern(f"{mark}({{}})", 8 + 3 * min(order, 4), [point], function=function)
     if isinstance(expr, AppliedUndef):
-        is_a_transform = name.startswith("G_") or name.removesuffix(RENAMED) in ("G", "A")
-        is_ours = (is_a_transform or name.removesuffix(RENAMED) in ("F_S", "f_S")) and len(
-            parts
-        ) == 1
-        return Pattern("({})", 8, parts, function=name) if is_ours else None
+        is_ours = name.startswith("G_") or name.removesuffix(RENAMED) in ("G", "A", "F_S", "f_S")
+        return Pattern("({})", 8, parts, function=name) if is_ours and len(parts) == 1 else None
     if name == "lowergamma":
         return Pattern("({}, {})", 12.3, parts, function="gamma")
     if name == "gamma":

@@ -115,16 +115,15 @@ def _transitions(
         trigger = _trigger(system, transition)
         rate = as_probabilities(rate) if system.is_slotted or trigger else rate
         box = inline(rate, flat=True, notation=page.notation)
-        cell = (
-            f"${box.tex}$" if box.width < _RATE_WIDTH else page.writer.cell(rate, _RATE_WIDTH).tex
-        )
+        lengths = [len(names[transition.source]), len(names[transition.target]), box.width / 12]
+        lengths.append(sum(len(age) + 4 + len(", ".join(of)) for age, of in assignments) / 3)
+        lines += 1 + int(max(lengths) / 12)
+        is_broken = box.width >= _RATE_WIDTH and lines <= _MOST_LINES
+        cell = page.writer.cell(rate, _RATE_WIDTH).tex if is_broken else f"${box.tex}$"
         if trigger:
             cell = rf"\emph{{{escape(trigger)}}}" + ("" if rate == 1 else f" ({cell})")
         is_short = box.width < _LABEL_WIDTH and len(trigger) <= _LABEL_LETTERS
         arrows.append((transition.source, transition.target, cell if is_short else f"no.~{number}"))
-        lengths = [len(names[transition.source]), len(names[transition.target]), box.width / 12]
-        lengths.append(sum(len(age) + 4 + len(", ".join(of)) for age, of in assignments) / 3)
-        lines += 1 + int(max(lengths) / 12)
         if lines <= _MOST_LINES:
             rows.append(
                 TransitionRow(names[transition.source], names[transition.target], cell, assignments)

@@ -119,7 +119,7 @@ class PalmMatrices:
         weights: dict[int, dict[int, RationalFunction]] = {n: {} for n in self._states}
         for (i, j), rate in self.undone_deliveries().items():
             weights[i][j] = rate
-        system = LinearSystem(RationalFunction.constant(self._s.ring, 0), diagonal, weights)
+        system = LinearSystem(self._s.ring, diagonal, weights)
         return {
             (n, column): value
             for (row, column), rate in self.undone_arrivals().items()

@@ -24,7 +24,7 @@ def times_to_downward_transitions(ring: Ring, rates: Generator) -> Iterator[list
         rows[n][j] = rate
     diagonal = {n: total(ring, rows[n].values()) + RationalFunction.variable(ring) for n in states}
     upward = {n: {j: rate for j, rate in rows[n].items() if j > n} for n in states}
-    system = LinearSystem(RationalFunction.constant(ring, 0), diagonal, upward)
+    system = LinearSystem(ring, diagonal, upward)
     times = [RationalFunction.constant(ring, 1)] * len(states)
     while True:
         solution = system.solve(

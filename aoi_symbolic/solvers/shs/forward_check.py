@@ -65,7 +65,7 @@ def forward_measures(system: HybridSystem) -> dict[str, RationalFunction]:
         for successor, rate in summed(successors).items():
             arrivals[successor][phase] = rate
     diagonal = {at: RationalFunction.variable(ring) + system.total_rates[at[0]] for at in graph}
-    visits = LinearSystem(RationalFunction.constant(ring, 0), diagonal, arrivals).solve(births)
+    visits = LinearSystem(ring, diagonal, arrivals).solve(births)
 
     def through(exits: Mapping[Labelled, RationalFunction]) -> RationalFunction:
         return total(ring, (rate * visits[phase] for phase, rate in exits.items()))

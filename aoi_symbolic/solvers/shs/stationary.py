@@ -19,9 +19,7 @@ def stationary_distribution(
         inflow[target][source] = rate + inflow[target].get(source, 0)
     # One balance equation follows from the others. In its place, the first weight is 1.
     inflow[0] = {}
-    weights = LinearSystem(RationalFunction.constant(ring, 0), outflow, inflow).solve(
-        {0: outflow[0]}
-    )
+    weights = LinearSystem(ring, outflow, inflow).solve({0: outflow[0]})
     scale = total(ring, weights.values()) ** -1
     return [(weights[state] * scale).reduced() for state in range(count)]
 

@@ -57,7 +57,7 @@ class InPhases(TimeDistribution):
         diagonal = {
             phase: RationalFunction.variable(ring) - matrix[phase][phase] for phase in moves
         }
-        by_phase = LinearSystem(RationalFunction.constant(ring, 0), diagonal, moves).solve(exits)
+        by_phase = LinearSystem(ring, diagonal, moves).solve(exits)
         return (self.atom + total(ring, (p * by_phase[i] for i, p in start.items()))).reduced()
 
     @property
