@@ -18,6 +18,7 @@ DEFAULTS = {
     "loops": 500_000,
     "assignments": 2_000_000,
     "phases": 130_000,
+    "decisions": 2_000_000,
     "fit": 1_000,
     "product": 50_000_000,
     "cells": 100_000,

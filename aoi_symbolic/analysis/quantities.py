@@ -82,12 +82,13 @@ def about(quantity: Quantity, model: ModelRecord, metric: str) -> tuple[ModelRec
 
 def long_run(quantity: Quantity, model: ModelRecord | None) -> LongRunAverage:
     assert model is not None
+    model.require_policy()
     known: dict[tuple[str, str], LongRunAverage] = model.memo.setdefault("long run", {})
     if (key := (quantity.kind, quantity.of)) not in known:
         reward, system = read_reward(model, quantity), model.as_shs()
         states = map(system.written_state, range(len(system.states)))
         by_state = [reward.by_state.get(state, system.one * 0) for state in states]
-        counts = [each.names.count(reward.name) for each in system.transitions]
+        counts = [reward.count(each.names) for each in system.transitions]
         known[key] = LongRunAverage(system, by_state, counts)
     return known[key]
 

@@ -39,10 +39,13 @@ class Transition:
         The clocks that the transition starts afresh.
     immediate : bool, default False
         Whether the transition happens as soon as its source is reached.
-    name : str, optional
+    name : str or list of str, optional
         One word for the transition, by which `Model.rate` counts it. Several may share one.
     when : str, optional
         A condition on the ages under which the transition is enabled, such as "monitor >= tau".
+    action : str, optional
+        In slotted time, the action that a policy has to pick for the transition to be possible.
+        ``aoi.solve(model, vary="policy", ...)`` finds the best policy.
 
     Examples
     --------
@@ -58,13 +61,14 @@ class Transition:
     clock: str | None = field(default=None, kw_only=True)
     restart: Sequence[str] = field(default=(), kw_only=True)
     immediate: bool = field(default=False, kw_only=True)
-    name: str | None = field(default=None, kw_only=True)
+    name: str | Sequence[str] | None = field(default=None, kw_only=True)
     when: str | None = field(default=None, kw_only=True)
+    action: str | None = field(default=None, kw_only=True)
 
 
 def _as_table(transition: Transition, is_slotted: bool) -> dict[str, object]:
     """As a model file has it. A probability may also be given by position, in the rate's place."""
-    timing = {key: getattr(transition, key) for key in ("name", "when", *TRIGGER_KEYS)}
+    timing = {key: getattr(transition, key) for key in ("name", "action", "when", *TRIGGER_KEYS)}
     timing["restart"] = transition.restart or None
     if is_slotted and transition.probability is None:
         timing["probability"] = timing.pop("rate")

@@ -338,7 +338,11 @@ def plot(words: Words, jobs: int, **options: Any) -> None:
 
 @_command(
     _option(
-        "--for", "KEYS", "The rate or size to solve for, or a list of them.", "vary", required=True
+        "--for",
+        "KEYS",
+        "The rate or size to solve for, a list of them, or the word policy.",
+        "vary",
+        required=True,
     ),
     _option(
         "--where",
@@ -349,20 +353,34 @@ def plot(words: Words, jobs: int, **options: Any) -> None:
     _option(
         "--minimize", "FORMULA", 'The objective, such as mean or "mean + 2*lam".', "--minimise"
     ),
-    _option("--digits", "N", "The number of significant digits of the answer. Default: 10."),
-    _out,
+    _option(
+        "--digits", "N", "The significant digits of the answer. Default: 10, and 7 for a policy."
+    ),
+    _option(
+        "--out",
+        "FILE",
+        "Write the answer to this file. For a policy, a .toml file gets the model under it, and a "
+        ".pdf, .svg or .png file gets its decision map.",
+    ),
 )
 def solve(words: Words, out: str | None, **options: Any) -> None:
-    """Find the best rates or sizes.
+    """Find the best rates, sizes or policy.
 
     With --minimize, it finds the minimum under any constraints. With --where alone, it finds the
     smallest value that meets the constraints. A range for a parameter (lam=0.1..10) confines the
     search. The exit status is 1 if there is no answer.
+
+    With --for policy, it finds the best policy of a slotted model with actions, and a lower bound
+    on all policies. The exit status is also 1 if the two do not agree to the digits.
     """
     subject, values = subject_of(words, typed_transform(options))
-    check_output(out, subject)
-    found = _function("solve")(subject, values, **_given(options))
-    deliver(f"{found}\n", out)
+    out = None if out == "-" else out
+    found = _function("solve")(subject, values, out=out, **_given(options))
+    is_a_policy = hasattr(found, "bound")
+    if is_a_policy or out is None:
+        deliver(f"{found}\n")
+    if is_a_policy and not found.is_global:
+        raise click.exceptions.Exit(1)
     if found.note not in repr(found):
         say(f"aoi: {found.note}")
 

@@ -103,7 +103,7 @@ def model_display(model: ModelRecord) -> str:
     """Its title, and its mean age if that is quick to find and can be read."""
     equations = []
     with suppress(LimitError):
-        if select_solver(model).is_small or not model.domain.names:
+        if not model.has_decision and (select_solver(model).is_small or not model.domain.names):
             law = law_within_budget(model, "age")
             equations = _equation(law, "mean") if law else []
     return displayed(equations, model.origin.description, _notation(model))

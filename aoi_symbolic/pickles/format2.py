@@ -35,6 +35,7 @@ from ..spec.model import ModelRecord, System, in_solvable_form
 from ..spec.parameters.domain import Condition, Domain
 from ..spec.parameters.origin import Origin
 from ..spec.queue import Queue, exponential_queue
+from ..spec.shs.decision import Decision, WrittenRow
 from ..spec.shs.reduction import reduced
 from ..spec.shs.system import (
     CLOCK,
@@ -133,7 +134,7 @@ def _write_shs(system: HybridSystem) -> Tagged:
     rows = [(t.source, t.target, t.rate.to_data(), dict(t.resets)) for t in system.transitions]
     data: dict[str, Any] = {"states": system.states, "ages": system.ages, "jumps": rows}
     data |= {"observed": system.observed, "variables": system.variables}
-    data |= {"names": ["".join(each.names) for each in system.transitions]}
+    data |= {"names": [" ".join(each.names) for each in system.transitions]}
     data |= {"named": system.named}
     if system.speeds:
         data["speeds"] = {
@@ -150,7 +151,7 @@ def _write_shs(system: HybridSystem) -> Tagged:
 def _read_shs(ring: Ring, data: Any) -> HybridSystem:
     names = data.get("names", [""] * len(data["jumps"]))
     transitions = tuple(
-        ShsTransition(source, target, _ratio(ring, rate), resets, names=(name,) if name else ())
+        ShsTransition(source, target, _ratio(ring, rate), resets, names=tuple(name.split()))
         for (source, target, rate, resets), name in zip(data["jumps"], names, strict=True)
     )
     variables, stored = data.get("variables", ()), data.get("speeds", {})
@@ -198,11 +199,14 @@ def _read_clocked(ring: Ring, data: Any) -> HybridSystem:
         for each, (trigger, clock, restart, takes_over) in rows
     )
     clocks = (Clock(name, _read_time(ring, time, name)) for name, time in data["clocks"])
-    return reduced(replace(system, transitions=tuple(transitions), clocks=tuple(clocks)))
+    return replace(system, transitions=tuple(transitions), clocks=tuple(clocks))
 
 
 def _write_system(system: System) -> Tagged:
     match system:
+        case HybridSystem(decision=Decision(rows, document)):
+            actions = {"rows": [tuple(row) for row in rows], "document": document}
+            return "decision", _write_clocked(system) | actions
         case HybridSystem() if system.as_written.tests or system.speeds:
             return "guards", _write_clocked(system.as_written)  # An older release must not read it.
         case HybridSystem() if system.as_written.triggers & {CLOCK, IMMEDIATE}:
@@ -238,7 +242,10 @@ def _read_system(ring: Ring, stored: Tagged) -> System:
         case "slotted":
             return cast(HybridSystem, _read_system(ring, data)).in_slotted_time()
         case "clocks" | "guards":
-            return _read_clocked(ring, data)
+            return reduced(_read_clocked(ring, data))
+        case "decision":
+            decision = Decision(tuple(WrittenRow(*row) for row in data["rows"]), data["document"])
+            return replace(_read_clocked(ring, data), decision=decision)
         case "queue":
             return in_solvable_form(_read_queue(ring, data))
         case "window" | "M/M/1" | "gossip":

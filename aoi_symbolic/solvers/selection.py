@@ -48,6 +48,7 @@ def solver_of(system: System, metric: str = "age") -> Solver[Any] | None:
 
 def select_solver(model: ModelRecord, metric: str = "age") -> Solver[Any]:
     """A model keeps its solvers, so that its metrics share their intermediate results."""
+    model.require_policy()
     if solver := solver_of(model.system, metric):
         selected: dict[type, Solver[Any]] = model.memo.setdefault("solvers", {})
         return selected.setdefault(type(solver), solver)

@@ -12,7 +12,7 @@ import sympy as sp
 
 from ..algebra.polynomials import Ring
 from ..algebra.rational_function import RationalFunction
-from ..errors import AoiError
+from ..errors import AoiError, printable
 from ..storable import Storable
 from .given import GivenDistribution, only_metric
 from .gossip import GossipNetwork
@@ -97,6 +97,21 @@ class ModelRecord(Storable):
 
     def metric_name(self, asked: str) -> str:
         return self.metrics(asked)[0]
+
+    @property
+    def has_decision(self) -> bool:
+        return isinstance(self.system, HybridSystem) and self.system.decision is not None
+
+    def require_policy(self) -> None:
+        """Refuse a model whose actions no policy picks yet."""
+        if self.has_decision:
+            name = printable(self.origin.source[0]) if self.origin.source else "MODEL"
+            raise AoiError(
+                "this model has actions and no policy that picks them, so it has no distribution "
+                f"yet. Find a policy with `aoi solve {name} --for policy --minimize mean --out "
+                "best.toml`, with a value for each parameter, and then use best.toml. In Python, "
+                'use aoi.solve(model, vary="policy", minimize="mean").model.'
+            )
 
     def as_shs(self) -> HybridSystem:
         """The SHS that has all of its `ages`."""

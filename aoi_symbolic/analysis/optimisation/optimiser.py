@@ -16,7 +16,7 @@ from ...progress import track
 from ...solvers.selection import construct, select_solver
 from ...spec.opening import Subject, source_of
 from ...spec.parameters.kinds import Size, Value, brought_in
-from ...spec.sources.base import ModelSource
+from ...spec.sources.base import ModelSource, Values
 from ...spec.syntax.arguments import find_key, means_infinity, names_in, read_count, split_list
 from ...spec.syntax.expressions import TypedFormula, read_number
 from ...spec.syntax.irrationals import constants_for
@@ -28,7 +28,7 @@ from .goals import Goal, read_goal
 from .one_rate import LineProblem, least_value, minimum
 from .problem import Outside, Point, Problem, SearchResult
 
-DIGITS = 10
+_POLICY = "policy"
 _MOST_RATES = 12
 
 
@@ -46,7 +46,7 @@ class _Unknowns(NamedTuple):
 def optimise(
     model: Subject,
     given: Mapping[str, object],
-    vary: str | Iterable[str],
+    keys: Sequence[str],
     where: str | None,
     minimize: str | None,
     law: str,
@@ -55,7 +55,7 @@ def optimise(
 ) -> Solution:
     """Read the goal and the unknowns, search, and word the answer. See `aoi.solve`."""
     goal, digits = read_goal(where, minimize), read_count("digits", digits, "precision", 2)
-    law, keys = read_metric(law), _read_keys(vary)
+    law = read_metric(law)
     if len(keys) > 1 and goal.objective is None:
         raise AoiError(
             "several parameters have no single least value. Add an objective with --minimize, "
@@ -65,14 +65,8 @@ def optimise(
     choices = _choices(keys, single, swept)
     source = source_of(model, {**single, **swept}, observe, [law, *metrics_named(goal.quantities)])
     with constants_for(2 * digits):
-        unknowns, fixed = _unknowns(source, choices), source.read(single)
-    elsewhere = {*brought_in(fixed), *names_in([observe])}
-    constants = {
-        key: fixed.pop(key)
-        for key in list(fixed)
-        if canonical(key) in goal.names
-        and not (source.declared(key) or canonical(key) in elsewhere)
-    }
+        unknowns = _unknowns(source, choices)
+        fixed, constants = split_constants(source, source.read(single), goal, observe)
     problem = Problem(source, fixed, constants, keys, law, goal, digits)
     generic = problem.generic({})
     said = generic.origin.warnings if generic else ()
@@ -87,7 +81,21 @@ def optimise(
     return solution(problem, goal, found, [k for k in unknowns.lists if k not in problem.rates])
 
 
-def _read_keys(vary: object) -> list[str]:
+def split_constants(
+    source: ModelSource, values: Values, goal: Goal, observe: str | None
+) -> tuple[Values, Values]:
+    """The values for the model, and those that only the goal uses."""
+    elsewhere = {*brought_in(values), *names_in([observe])}
+    constants = {
+        key: value
+        for key, value in values.items()
+        if canonical(key) in goal.names
+        and not (source.declared(key) or canonical(key) in elsewhere)
+    }
+    return {key: value for key, value in values.items() if key not in constants}, constants
+
+
+def read_keys(vary: object) -> list[str]:
     if isinstance(vary, Iterable) and not isinstance(vary, str):
         keys = [str(key) for key in vary]
     else:
@@ -97,6 +105,17 @@ def _read_keys(vary: object) -> list[str]:
     if len({canonical(key) for key in keys}) < len(keys):
         raise AoiError("--for names a parameter twice; name each once.")
     return keys
+
+
+def asks_for_a_policy(model: Subject, given: Mapping[str, object], keys: Sequence[str]) -> bool:
+    """A parameter that is called `policy` keeps its name."""
+    if _POLICY not in keys or _POLICY in names_in(given.values()):
+        return False
+    if source_of(model, given).declared(_POLICY):
+        return False
+    if len(keys) > 1:
+        raise AoiError("solve finds a policy or parameters, not both; give each parameter a value.")
+    return True
 
 
 def _choices(

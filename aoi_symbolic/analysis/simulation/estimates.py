@@ -260,7 +260,7 @@ def _long_run(run: Simulation, quantity: Quantity) -> Estimate:
     earned = np.array(
         [
             sum(values.get(state, 0) * duration(time) for state, time in times.items())
-            + counts[reward.name] * stretch
+            + sum(counts[name] for name in reward.names) * stretch
             for times, counts in tallies
         ]
     )

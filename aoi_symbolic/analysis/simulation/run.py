@@ -35,6 +35,7 @@ def simulated_log(model: ModelRecord, messages: int, rng: random.Random) -> Deli
         raise _InfiniteRate("an infinite rate cannot be simulated; give a large finite one.")
     if isinstance(system := model.system, GivenDistribution):
         raise _NoEvents("a transform has no events to simulate; give a model.")
+    model.require_policy()
     require_numbers(model.domain, "a simulation")
     if isinstance(system, GossipNetwork):
         system = system.by_node

@@ -83,20 +83,25 @@ def _label(latex: str) -> str:
     return "$".join(parts)
 
 
-def draw(picture: Picture) -> Figure:
-    """A figure of its own, in our style."""
-    small = dict.fromkeys(
-        ("legend.fontsize", "xtick.labelsize", "ytick.labelsize"), picture.font_size - 2
-    )
-    sizes: dict[Any, Any] = {"font.size": picture.font_size - 1, **small}
-    inches = picture.width / _POINTS_IN_AN_INCH, picture.height / _POINTS_IN_AN_INCH
+@contextmanager
+def paper_figure(width: float, height: float, font_size: int) -> Iterator[Figure]:
+    """An empty figure of this size in points. What the block draws into it gets our style."""
+    small = dict.fromkeys(("legend.fontsize", "xtick.labelsize", "ytick.labelsize"), font_size - 2)
+    sizes: dict[Any, Any] = {"font.size": font_size - 1, **small}
+    inches = width / _POINTS_IN_AN_INCH, height / _POINTS_IN_AN_INCH
     with _our_style(), matplotlib.rc_context(sizes):
         figure = PaperFigure(figsize=inches, layout="constrained")
+        yield figure
+        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
+
+
+def draw(picture: Picture) -> Figure:
+    """A figure of its own, in our style."""
+    with paper_figure(picture.width, picture.height, picture.font_size) as figure:
         axes = figure.add_subplot()
         axes.grid(color="0.9", linewidth=0.4)
         _add_curves(axes, picture)
         figure.set_figheight(figure.get_figheight() + place_legend(axes))
-        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
     return figure
 
 

@@ -192,7 +192,8 @@ def description(reduced: HybridSystem, page: PageLayout) -> dict[str, Any]:
     names: dict[str, list[int]] = {}
     guards: dict[str, list[int]] = {}
     for number, transition in enumerate(possible[: len(rows)], 1):
-        names.setdefault(escape("".join(transition.names)), []).append(number)
+        for name in transition.names:
+            names.setdefault(escape(name), []).append(number)
         guards.setdefault(_guard(system, transition.guard, page), []).append(number)
     staged = [escape(name) for name, time in system.clocks if time.stage_count > 1]
     live = sorted({age for row in live_levels(system, lambda _: 1) for age in row})

@@ -23,13 +23,14 @@ from ..shs.recurrence import recurrent_part
 from ..shs.system import Clock, HybridSystem
 from ..syntax.expressions import TypedFormula
 from ..syntax.indexed import Indexed
-from ..syntax.integer_expressions import Scope
+from ..syntax.integer_expressions import NEVER, Scope
 from ..syntax.resets import assigned
 from ..syntax.states import State, state_text
 from ..syntax.time_distributions import WrittenTime, time_text
 from ..time_parameter import TimeParameter
 from .ages import Guards, with_speeds
 from .clocks import clock_times
+from .decisions import with_decision
 from .names import RateBook, once_each
 from .slotted_time import own_model
 from .specification import ModelSpecification
@@ -71,11 +72,13 @@ def build(
         idle, dropped = _never_firing(state_space, steps), list[str]()
         try:
             written, system, dropped = _chain(state_space, steps, expiries, list(ages), clocks)
-            named = tuple(dict.fromkeys(rule.name for rule in specification.rules if rule.name))
+            named = tuple(
+                dict.fromkeys(name for rule in specification.rules for name in rule.names)
+            )
             system = replace(with_speeds(system, state_space, book), named=named)
             settings = tuple((name, sp.Integer(value)) for name, value in sizes.items())
             warnings = dropped
-            if not specification.is_literal:
+            if specification.path and not specification.is_literal:
                 warnings = [f"{specification.path}: {warning}" for warning in (*idle, *dropped)]
             source = (specification.path,) if specification.path else ()
             texts = {name: time_text(time.name, time.exprs) for name, time in given_times.items()}
@@ -116,7 +119,7 @@ def _steps(
 ) -> tuple[list[_Step], list[Edge]]:
     """The transitions that can happen, and the expiries of clocks that change nothing.
 
-    In format 2, those that have the rate 0 are left out, and so are not checked.
+    In format 2, those that have the rate 0 and no action are left out, and so are not checked.
     """
     steps, running, firings = [], [], state_space.firings()
     guards, one = Guards(state_space, book, list(ages)), book.ratio(sp.S.One, "probability")
@@ -140,7 +143,7 @@ def _steps(
             if source in vanishing and not is_immediate:
                 continue
             rate = book.ratio(state_space.rate(rule, scope), weight)
-            if not (rate or state_space.specification.is_literal):
+            if not (rate or rule.action or state_space.specification.is_literal):
                 continue
             resets, again = assigned(rule.assignments, scope, ages), named(restart, scope)
         except AoiError as error:
@@ -153,7 +156,7 @@ def _steps(
             own,
             is_immediate,
             frozenset(again),
-            name=rule.name,
+            names=rule.names,
             guard=guard,
         )
         steps.append(_Step(firing, edge))
@@ -194,9 +197,11 @@ def _at_sizes(state_space: StateSpace) -> str:
 def _never_firing(state_space: StateSpace, steps: Iterable[_Step]) -> list[str]:
     """A sentence on each transition that never fires. A clock that never runs is an error."""
     specification = state_space.specification
-    idle = {rule.number for rule in specification.rules} - {s.firing.rule.number for s in steps}
+    meant = {rule.number for rule in specification.rules if rule.when != NEVER}
+    idle = meant - {step.firing.rule.number for step in steps}
     idle = _idle_when_larger(state_space, idle)
-    used = (rule.trigger.clock for rule in specification.rules if rule.number not in idle)
+    firing = meant - idle
+    used = (rule.trigger.clock for rule in specification.rules if rule.number in firing)
     stems = {clock.stem for clock in used if clock}
     for names, _ in specification.clocks:
         if stems.isdisjoint([names.stem, *names.at(state_space.sizes)]):
@@ -206,7 +211,9 @@ def _never_firing(state_space: StateSpace, steps: Iterable[_Step]) -> list[str]:
                 "transition, correct its key when, or remove the clock."
             )
     if specification.is_literal:  # These sentences go only with an error.
-        rules = (step.firing.rule for step in steps if not step.edge.rate)
+        rules = (
+            step.firing.rule for step in steps if not (step.edge.rate or step.firing.rule.action)
+        )
         return [
             f"{state_space.place(rule, {})} has the {rule.trigger.weight} 0, so it has no effect. "
             "Make it positive, or remove it."
@@ -245,6 +252,11 @@ def _chain(
 ) -> tuple[HybridSystem, HybridSystem, list[str]]:
     """The SHS as written, its closed class, and the warnings about what that leaves out."""
     variables, edges = tuple(state_space.ranges), [*(step.edge for step in steps), *expiries]
+    if state_space.specification.has_actions:
+        _check_ways_out(state_space, steps)
+        order = sorted({edge.source for edge in edges}) if variables else ()
+        written = replace(numbered(ages, edges, ages[0], order), variables=variables)
+        return written, *with_decision(written, state_space, [step.firing for step in steps])
     if not variables:
         if not edges:
             raise AoiError("a model needs at least one transition.")

@@ -1,6 +1,6 @@
 """What all ways to write a model share: the readers of its names and of its rates."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 
 import sympy as sp
 
@@ -9,9 +9,10 @@ from ...algebra.polynomials import constant_value
 from ...algebra.rational_function import RationalFunction
 from ...algebra.signs import can_vanish
 from ...algebra.symbols import canonical
-from ...errors import AoiError, quoted
+from ...errors import AoiError, located, quoted
 from ..parameters.domain import Condition, Domain
 from ..syntax.arguments import check_parameter_names
+from ..syntax.indexed import Indexed, read_indexed
 from ..syntax.parser import is_name
 from ..syntax.states import read_name
 
@@ -22,13 +23,34 @@ def read_title(title: object) -> str:
     return title
 
 
-def read_transition_name(table: Mapping[str, object]) -> str:
-    if "name" in table and not is_name(table["name"]):
+def read_transition_names(table: Mapping[str, object]) -> tuple[str, ...]:
+    given = table.get("name", [])
+    names = given if isinstance(given, list | tuple) else [given]
+    if not all(map(is_name, names)):
         raise AoiError(
-            f'the name of a transition is one word, such as "send", not {quoted(table["name"])}. '
+            f'the name of a transition is one word, such as "send", not {quoted(given)}. '
             "The name of the model belongs above the first [[transition]]."
         )
-    return str(table.get("name", "")).strip()
+    return tuple(dict.fromkeys(map(str, names)))
+
+
+def read_action(
+    table: Mapping[str, object], is_slotted: bool, names: Collection[str]
+) -> Indexed | None:
+    """Its index may use the `names`."""
+    if "action" not in table:
+        return None
+    if not is_slotted:
+        raise AoiError(
+            'an action needs time = "slotted". In continuous time, write a threshold into the key '
+            "when, and solve for that."
+        )
+    with located("action"):
+        given = table["action"]
+        action = read_indexed(given.strip(), names) if isinstance(given, str) else None
+        if action is None or action.is_range or not is_name(action.stem):
+            raise AoiError(f'write one word, such as "send" or "send[i]", not {quoted(given)}.')
+    return action
 
 
 def read_names(key: str, values: object) -> list[str]:

@@ -9,7 +9,7 @@ from ..model import ModelRecord
 from ..parameters.domain import Domain
 from ..parameters.origin import Origin
 from ..parameters.probabilities import in_plain_terms
-from ..shs.outcomes import slot_conditions
+from ..shs.outcomes import action_conditions, slot_conditions
 from ..shs.reduction import reduced
 from ..shs.system import HybridSystem
 from ..syntax.round_off import is_round_off
@@ -57,7 +57,7 @@ def own_model(
     if not is_slotted:
         system = reduced(kept, numbers)
         return ModelRecord(origin, domain.requiring(system.conditions), system)
-    if not kept.tests and (excess := _rounded_up(written)):
+    if not (kept.tests or kept.decision) and (excess := _rounded_up(written)):
         written, kept = _rescaled(written, excess), _rescaled(kept, excess)
         name = quoted(state_text(next(iter(excess)), written.variables))
         warning = (
@@ -65,8 +65,11 @@ def own_model(
             "like round-off, so they were rescaled."
         )
         origin = replace(origin, warnings=(*origin.warnings, warning))
-    sums = [] if kept.tests else slot_conditions(written.total_rates, written.place)
-    system = reduced(kept.in_slotted_time())
+    if kept.decision:
+        sums, system = action_conditions(kept), kept
+    else:
+        sums = [] if kept.tests else slot_conditions(written.total_rates, written.place)
+        system = reduced(kept.in_slotted_time())
     own = (replace(condition, is_of_a_probability=True) for condition in domain.conditions)
     allowed = Domain(domain.ring).requiring([*own, *sums, *system.conditions])
     return ModelRecord(origin, in_plain_terms(allowed), system)

@@ -39,10 +39,11 @@ from .clocks import ClockDeclaration, read_clocks
 from .names import (
     parameter_name,
     plain_name,
+    read_action,
     read_ages,
     read_names,
     read_title,
-    read_transition_name,
+    read_transition_names,
 )
 from .slotted_time import read_time
 from .triggers import Trigger, read_trigger
@@ -81,7 +82,8 @@ class TransitionRule(NamedTuple):
     """The rule's `from` and `to`, or neither."""
     assignments: Sequence[Assignment]
     trigger: Trigger
-    name: str = ""
+    names: tuple[str, ...]
+    action: Indexed | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,8 @@ class ModelSpecification:
     observe: object
     """What is observed; None for the first age."""
     is_slotted: bool
+    document: Mapping[str, Any]
+    """What the user wrote."""
     constants: frozenset[int] = frozenset()
     """The numbers in its formulas around which it may change its rules as a size grows."""
     is_literal: bool = False
@@ -105,6 +109,10 @@ class ModelSpecification:
     clocks: Sequence[ClockDeclaration] = ()
     speeds: Sequence[tuple[Indexed, Tree]] = ()
     """Ages, each with the formula of its growth rate."""
+
+    @property
+    def has_actions(self) -> bool:
+        return any(rule.action for rule in self.rules)
 
 
 def read_specification(
@@ -161,6 +169,7 @@ def read_specification(
         rules,
         observe,
         is_slotted,
+        {**document, "transition": tables},
         constants,
         clocks=clocks,
         speeds=speeds,
@@ -187,7 +196,8 @@ def read_literal_specification(
         with located(
             f"transition {number} (from {quoted(table['from'], 30)} to {quoted(table['to'], 30)})"
         ):
-            trigger, name = read_trigger(table, is_slotted, ()), read_transition_name(table)
+            called = read_transition_names(table), read_action(table, is_slotted, ())
+            trigger = read_trigger(table, is_slotted, ())
             with located(trigger.weight):
                 rate = read_formula(table.get(trigger.weight, 1), rounds=True)
             names = [read_name(table[key]) for key in ("from", "to")]
@@ -197,7 +207,7 @@ def read_literal_specification(
                 when = ConditionReader((), plain_ages, is_slotted).read(table.get("when", True))
         others += [name for test in tests_in(when) for name in names_of(test.threshold.tree)]
         rules.append(
-            TransitionRule(number, {}, when, PlainRate(rate), {}, ends, resets, trigger, name)
+            TransitionRule(number, {}, when, PlainRate(rate), {}, ends, resets, trigger, *called)
         )
         symbols |= {name_of(v): v for v in rate.symbols if name_of(v) not in symbols}
     symbols |= {name_of(v): v for c in clocks for v in c.symbols if name_of(v) not in symbols}
@@ -220,6 +230,7 @@ def read_literal_specification(
         rules,
         observe,
         is_slotted,
+        {**document, "transition": tables},
         is_literal=True,
         symbols=symbols,
         clocks=clocks,
@@ -310,6 +321,7 @@ class _RuleReader:
                 names[index] = None
         with located("when"):
             when = ConditionReader(names, self.ages, self.is_slotted).read(table.get("when", True))
+        action = read_action(table, self.is_slotted, names)
         trigger = read_trigger(table, self.is_slotted, names)
         with located(trigger.weight):
             rate = read_indexed_rate(table.get(trigger.weight, 1), names)
@@ -327,7 +339,8 @@ class _RuleReader:
             self.ends(table, loops, names),
             assignments,
             trigger,
-            read_transition_name(table),
+            read_transition_names(table),
+            action,
         )
 
     def variable(self, key: str) -> str:

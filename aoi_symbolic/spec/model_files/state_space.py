@@ -143,8 +143,11 @@ class StateSpace:
         if rule.ends:
             source, target = (end.at(scope) for end in rule.ends)
             return Firing(rule, scope, source, target, clauses)
-        # A clock runs where its transition is enabled, even if that cannot happen there.
-        stays = Firing(rule, scope, state, state, clauses) if rule.trigger.clock else None
+        # A clock runs where its transition is enabled, even if that cannot happen there. An
+        # action can be picked there too.
+        stays = None
+        if rule.trigger.clock or rule.action:
+            stays = Firing(rule, scope, state, state, clauses)
         if is_preempted:
             return stays
         if (stays or rule.trigger.is_immediate) and self.rate(rule, scope) == 0:

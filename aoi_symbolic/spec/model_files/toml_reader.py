@@ -33,7 +33,7 @@ _FILE_KEYS = {
 }
 _TRANSITION_KEYS = {
     1: _Keys(("from", "to", "rate", "set"), ("from", "to", "rate")),
-    2: _Keys(("name", "for", "when", *TRIGGER_KEYS, "next", "set", "from", "to"), ()),
+    2: _Keys(("name", "action", "for", "when", *TRIGGER_KEYS, "next", "set", "from", "to"), ()),
 }
 
 

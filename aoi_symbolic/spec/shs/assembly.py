@@ -22,7 +22,7 @@ class Edge(NamedTuple):
     is_immediate: bool = False
     restart: frozenset[int] = frozenset()
     takes_over: Mapping[int, int] = {}
-    name: str = ""
+    names: tuple[str, ...] = ()
     guard: Guard = ()
 
     @property
@@ -54,9 +54,8 @@ def numbered(
         source, target = (states.setdefault(end, len(states)) for end in edge[:2])
         resets = {places[age]: numbers(sources) for age, sources in edge.resets.items()}
         timing = edge.trigger, edge.clock, edge.restart, edge.takes_over
-        names = (edge.name,) if edge.name else ()
         transitions.append(
-            ShsTransition(source, target, edge.rate, resets, *timing, names, edge.guard)
+            ShsTransition(source, target, edge.rate, resets, *timing, edge.names, edge.guard)
         )
         check_size(len(states), len(transitions))
     return HybridSystem(

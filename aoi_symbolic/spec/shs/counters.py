@@ -1,6 +1,5 @@
 """Guards in slotted time. Each live age joins the state, capped at its greatest threshold."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
@@ -9,7 +8,7 @@ from ...algebra.graphs import explore
 from ...algebra.rational_function import RationalFunction, total
 from ..parameters.domain import Domain
 from .assembly import check_size, expanded
-from .live_ages import is_enabled, live_levels
+from .live_ages import is_enabled, live_levels, slot_level
 from .outcomes import slot_conditions
 from .system import SLOT, AgeTest, HybridSystem, ShsTransition
 
@@ -17,15 +16,9 @@ _Situation = tuple[int, tuple[int, ...]]
 """A state, and the last reading of each age that is live anywhere. It is 0 where it is not."""
 
 
-def _level(test: AgeTest) -> int:
-    """The least reading that is past its threshold."""
-    threshold = test.threshold.number() or 0
-    return math.ceil(threshold) if test.relation in (">=", "<") else math.floor(threshold) + 1
-
-
 class _Counters:
     def __init__(self, system: HybridSystem) -> None:
-        self.system, self._level = system, cache(_level)
+        self.system, self._level = system, cache(slot_level)
         live = live_levels(system, self._level)
         self.ages = sorted({age for row in live for age in row})
         self._caps = [{age: max(levels) for age, levels in row.items()} for row in live]

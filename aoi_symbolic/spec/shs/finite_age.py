@@ -39,6 +39,8 @@ def _ever_grows(system: HybridSystem, ages: Ages) -> bool:
 
 def require_refreshed(system: HybridSystem) -> None:
     """Refuse an SHS in which what is observed grows without bound, or is always 0."""
+    if system.decision:  # That depends on the policy.
+        return
     for ages in system.observed_terms:
         if not is_refreshed(system, ages):
             names = ", ".join(quoted(system.ages[age]) for age in sorted(ages)[:5])

@@ -1,16 +1,24 @@
 """The live ages: those whose value a guard may still read, in this state or after copies."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 
 from .system import AgeTest, Guard, HybridSystem
 
 
+def slot_level(test: AgeTest) -> int:
+    """In slotted time, the least reading that is past its threshold."""
+    threshold = test.threshold.number() or 0
+    return math.ceil(threshold) if test.relation in (">=", "<") else math.floor(threshold) + 1
+
+
 def live_levels(
-    system: HybridSystem, level_of: Callable[[AgeTest], int]
+    system: HybridSystem, level_of: Callable[[AgeTest], int], always: Iterable[int] = ()
 ) -> list[dict[int, set[int]]]:
     """For each state and each of its live ages: the levels of the tests that may read it.
 
     A level stands for a threshold. One of 0 or less is always reached, and keeps no age live.
+    The ages that are `always` read count as having a test at the level 1 in each state.
     """
     live: list[dict[int, set[int]]] = [{} for _ in system.states]
     pending = [
@@ -19,6 +27,7 @@ def live_levels(
         for clause in each.guard
         for test in clause
     ]
+    pending += [(state, age, 1) for age in always for state in range(len(system.states))]
     for state, age, level in pending:
         if level > 0 and level not in live[state].setdefault(age, set()):
             live[state][age].add(level)

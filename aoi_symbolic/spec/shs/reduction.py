@@ -33,7 +33,7 @@ def reduced(written: HybridSystem, numbers: Mapping[str, Fraction] = {}) -> Hybr
 
     It takes the order of the `numbers` instead, if those are about to go in for all these symbols.
     """
-    if not (written.tests or written.triggers & {CLOCK, IMMEDIATE}):
+    if written.decision or not (written.tests or written.triggers & {CLOCK, IMMEDIATE}):
         return written
     if written.is_slotted:
         return replace(recurrent_part(with_counters(written)), written=written)
@@ -111,6 +111,8 @@ def reduced_again(system: HybridSystem) -> HybridSystem:
 
 def without_zero_rates(system: HybridSystem, place: str) -> HybridSystem:
     """What is left of an SHS after the values named in `place` have made some rates 0."""
+    if system.decision:  # An action stays open to a policy even if nothing comes of it.
+        return system
     require_times((clock.time for clock in system.clocks), place)
     try:
         require_times(system.times.values(), place)

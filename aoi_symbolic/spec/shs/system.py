@@ -19,12 +19,15 @@ from ..parameters.domain import Condition, Substitution
 from ..queue import Queue
 from ..syntax.states import State, state_text
 from ..time_distributions.base import TimeDistribution
+from .decision import Decision
 
 Ages = frozenset[int]
 """A set of ages, by their indices. As a value it stands for the smallest of them."""
 
 RATE, SLOT, CLOCK, IMMEDIATE = "rate", "slot", "clock", "immediate"
 """The triggers of a transition: an exponential time, the end of a slot, an expiry, or nothing."""
+DECISION = "decision"
+"""The trigger of all transitions in a slotted SHS that has actions. No solver accepts it."""
 
 
 class Clock(NamedTuple):
@@ -146,6 +149,8 @@ class HybridSystem:
     """Set if the reduction has compared times: the differences that it took to be positive."""
     conditions: tuple[Condition, ...] = ()
     """Those on sums of probabilities, which show only once the guards are reduced."""
+    decision: Decision | None = None
+    """Set if a policy has yet to pick among its actions. Such an SHS stays as it was written."""
     substituted_from: "tuple[HybridSystem, Substitution] | None" = field(default=None, init=False)
     """The SHS that differs only in its rates, so that a sweep explores the phases only once."""
     memo: dict[str, Any] = field(default_factory=dict, init=False)
@@ -258,7 +263,7 @@ class HybridSystem:
 
     @property
     def is_slotted(self) -> bool:
-        return SLOT in self.triggers
+        return not self.triggers.isdisjoint([SLOT, DECISION])
 
     @property
     def is_weighted(self) -> bool:

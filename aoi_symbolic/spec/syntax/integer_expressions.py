@@ -24,7 +24,7 @@ Number: TypeAlias = int | Fraction
 
 RESERVED = ("and", "or", "not", "min", "max")
 CONDITIONS = ("comparison", "and", "or", "not")
-ALWAYS, _NEVER = Tree("number", "true", 1), Tree("number", "false", 0)
+ALWAYS, NEVER = Tree("number", "true", 1), Tree("number", "false", 0)
 
 _DIGITS = 18
 _NUMBER = re.compile(rf"[0-9]{{1,{_DIGITS}}}(\.[0-9]{{1,{_DIGITS}}})?")
@@ -167,7 +167,7 @@ def read_integer(value: object, names: Collection[str]) -> IntegerExpression:
 def condition_tree(value: object) -> Tree:
     """Its text is parsed and not yet checked. `true` and `false` need no check."""
     if isinstance(value, bool) or value in ("true", "false"):
-        return ALWAYS if value in (True, "true") else _NEVER
+        return ALWAYS if value in (True, "true") else NEVER
     return _parser(value).tree()
 
 

@@ -1,0 +1,90 @@
+"""From the optimum of the capped process to short rules, which may read the ages less far."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ...algebra.graphs import explore
+from ...spec.shs.boxes import partition
+from ...spec.shs.decision import NO_ACTION, Choice, Policy, Rule
+from .capped import Caps, Dynamics
+from .mdp import Mask
+from .relaxation import Relaxation
+
+_NEGLIGIBLE = 1e-14
+"""A pair with a smaller share is not worth a randomised choice."""
+
+
+class RuleFinder:
+    def __init__(self, relaxation: Relaxation, is_free: bool) -> None:
+        """If it `is_free`, any action of a tie will do, and any where the policy never comes.
+
+        That gives shorter rules, but these may have several closed classes.
+        """
+        self._process, mixture = relaxation.process, relaxation.mixture
+        actions = self._process.dynamics.actions
+        self._choices: list[Choice] = [((action, Fraction(1)),) for action in actions]
+        allowed = _open_actions(relaxation, is_free)
+        self._options = allowed.astype(object) @ (1 << np.arange(len(actions)).astype(object))
+        self._needed = np.zeros(len(self._process.caps), dtype=np.intp)
+        """The caps that keep each randomised situation apart from the others."""
+        for place in np.flatnonzero((mixture.shares > _NEGLIGIBLE).sum(axis=1) > 1):
+            shares, situation = mixture.shares[place], relaxation.situations[place]
+            own = {a: Fraction(x) for a, x in zip(actions, shares, strict=True) if x > _NEGLIGIBLE}
+            self._options[situation] = 1 << len(self._choices)
+            self._choices.append(tuple((a, x / sum(own.values())) for a, x in own.items()))
+            self._needed = np.maximum(self._needed, self._process.readings[:, situation] + 1)
+
+    def reading_caps(self, wanted: Sequence[int]) -> Caps:
+        dynamics = self._process.dynamics
+        least = np.max([wanted, [*self._needed], dynamics.least_caps, dynamics.floors], axis=0)
+        return tuple(map(int, np.minimum(least, self._process.caps)))
+
+    def policy(self, caps: Caps) -> Policy:
+        """Above these caps, it does what is best at them."""
+        rules: dict[int, Rule] = {}
+
+        def moves(state: int) -> Iterator[tuple[None, int]]:
+            rules[state] = self._rule(state, caps)
+            return _successors(self._process.dynamics, state, rules[state])
+
+        explore([0], moves)
+        return dict(sorted(rules.items()))
+
+    def _rule(self, state: int, caps: Caps) -> Rule:
+        process, situations = self._process, self._process.situations(state)
+        ages = process.dynamics.live[state]
+        situations = situations[(process.readings[:, situations].T <= np.array(caps)).all(axis=1)]
+        found = []
+        for order in (ages, ages[::-1]) if len(ages) == 2 else (ages,):
+            points = map(tuple, process.readings[order][:, situations].T.tolist())
+            options = dict(zip(points, self._options[situations], strict=True))
+            found.append(partition(options, [process.dynamics.system.ages[age] for age in order]))
+        return tuple((box, self._choices[label]) for box, label in min(found, key=len))
+
+
+def _open_actions(relaxation: Relaxation, is_free: bool) -> Mask:
+    """The actions that a rule may pick in each situation."""
+    process, mixture = relaxation.process, relaxation.mixture
+    one_of = np.eye(process.mdp.allowed.shape[1], dtype=bool)
+    own = mixture.optimum.best if is_free else one_of[mixture.optimum.policy]
+    if not is_free or mixture.has_budgets:  # An action of a tie may use a budget differently.
+        likeliest = one_of[np.where(mixture.used, mixture.shares, -1).argmax(axis=1)]
+        own = np.where(mixture.used.any(axis=1, keepdims=True), likeliest, own)
+    is_routed = relaxation.reached & (relaxation.routes >= 0)
+    if is_free:
+        is_routed &= ~np.isin(process.states, process.states[relaxation.situations])
+    found = np.where(is_routed[:, None], one_of[relaxation.routes], process.mdp.allowed)
+    found[relaxation.situations] = own
+    return found
+
+
+def _successors(dynamics: Dynamics, state: int, rule: Rule) -> Iterator[tuple[None, int]]:
+    """Also those with the probability 0, which other values of the parameters make positive."""
+    decision = dynamics.system.decision
+    assert decision is not None
+    picked = {NO_ACTION, *(action for _, choice in rule for action, _ in choice)}
+    for place in dynamics.leaving[state]:
+        if decision.rows[place].action in picked and decision.rows[place].probability != 0:
+            yield None, dynamics.transitions[place].target
