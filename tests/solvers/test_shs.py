@@ -213,3 +213,13 @@ def test_the_catalogue_lists_every_model(cli):
 def test_bad_arguments(build, cause):
     with pytest.raises(aoi.AoiError, match=cause):
         build()
+
+
+@pytest.mark.parametrize("multiples", [(1, 1, 2), (1, 1, 2, 4), (1, 1, 1, 3, 2)])
+def test_parallel_transitions_add_up(multiples):
+    """An update passes two stages, so its age follows from the moments of a renewal cycle."""
+    rows = [aoi.Transition(0, 1, 1, {"packet": 0}), aoi.Transition(2, 0, 1, {"age": "packet"})]
+    rows += [aoi.Transition(1, 2, k * mu) for k in multiples]
+    stage = 1 / (sum(multiples) * mu)
+    known = stage + 1 + (2 + stage**2 + (2 + stage) ** 2) / (2 * (2 + stage))
+    assert is_zero(aoi.markov_model(rows, ["age", "packet"]).age.mean() - known)

@@ -52,12 +52,14 @@ class _Builder:
         self._paced: dict[tuple[int, RationalFunction], int] = {}
 
     def merged(self, links: Sequence[Link]) -> list[Link]:
-        """A link that stands twice becomes one at twice the rate."""
-        rates, number = self.listed.rates, self.listed.number
-        return [
-            (rate if count == 1 else number(rates[rate] * count), place)
-            for (rate, place), count in Counter(links).items()
-        ]
+        """A link that stands twice becomes one at twice the rate, which may equal a third."""
+        rates, number, found = self.listed.rates, self.listed.number, list(links)
+        while len(counts := Counter(found)) < len(found):
+            found = [
+                (rate if count == 1 else number(rates[rate] * count), place)
+                for (rate, place), count in counts.items()
+            ]
+        return found
 
     def ways(
         self, steps: Iterable[tuple[ShsTransition, Earlier]], number: dict[Earlier, int]
@@ -83,7 +85,7 @@ class _Builder:
 
         ways = (row.moves, row.exits, row.losses)
         links = ([(number(rate), place) for rate, place in way] for way in ways)
-        return PhaseRow(row.state, number(row.total), *links)
+        return PhaseRow(row.state, number(row.total), *map(self.merged, links))
 
     def total(self, state: int, idle: Sequence[ShsTransition]) -> int:
         """The rate of the transitions that change something."""
