@@ -23,7 +23,7 @@ _DIGITS, _DIGITS_OF_A_POLICY = _DefaultDigits(10), 7
 
 
 @overload
-def solve(  # type: ignore[overload-overlap]
+def solve(
     model: Subject,
     values: Mapping[str, object] | None = None,
     /,

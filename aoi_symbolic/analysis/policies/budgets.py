@@ -5,14 +5,14 @@ deterministic policies. A small linear program mixes the policies found so far. 
 a price on each budget, and policy iteration finds the best policy at those prices.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 
 from .iteration import Optimum, optimal_policy
 from .linear import AverageCost
-from .mdp import Floats, Indices, Mask, Mdp, closed_class_labels, reachable
+from .mdp import Floats, Indices, Mask, Mdp, closed_class_labels, distances, reachable
 
 TOLERANCE = 1e-12
 """By how much, relative to its limit, rounding may let a policy exceed a budget."""
@@ -77,25 +77,34 @@ def _deterministic(mdp: Mdp, costs: Floats, policy: Indices, start: int | None =
     return _column(mdp, costs, policy, np.eye(costs.shape[2])[policy], start)
 
 
-def _program(objective: Floats, upper: Floats, slack: float = 0, free: int = 0) -> Any:
-    """Weights that add up to 1, under `upper @ weights <= slack`. The last `free` ones are none."""
-    count = len(objective) - free
+def _program(
+    objective: Floats, upper: Floats, slack: float = 0, free: int = 0
+) -> tuple[Floats, Floats]:
+    """The best weights with `upper @ weights <= slack`, and the price of each of those rows.
+
+    The weights add up to 1, but for the last `free` unknowns, which may be any number.
+    """
+    is_a_weight = np.arange(len(objective)) < len(objective) - free
+    scales = _MAGNIFIED / np.maximum(np.abs([objective, *upper]).max(axis=0), 1)
     options = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-    return linprog(
-        objective * _MAGNIFIED,
-        upper * _MAGNIFIED,
+    found = linprog(
+        objective * scales,
+        upper * scales,
         np.full(len(upper), slack * _MAGNIFIED),
-        [[1.0] * count + [0.0] * free],
-        [1.0],
-        bounds=[(0, None)] * count + [(None, None)] * free,
+        [np.where(is_a_weight, scales, 0)],
+        [_MAGNIFIED],
+        bounds=[(0 if each else None, None) for each in is_a_weight],
         method="highs-ds",
         options={"presolve": False, **options},
     )
+    if not found.success:
+        raise ArithmeticError(found.message)
+    return found.x * scales / _MAGNIFIED, np.maximum(-found.ineqlin.marginals, 0)
 
 
 class _Generation:
-    def __init__(self, mdp: Mdp, costs: Floats) -> None:
-        self.mdp, self.costs, self.columns = mdp, costs, list[Column]()
+    def __init__(self, mdp: Mdp, costs: Floats, gap: float) -> None:
+        self.mdp, self.costs, self.gap, self.columns = mdp, costs, gap, list[Column]()
 
     @property
     def values(self) -> Floats:
@@ -104,7 +113,7 @@ class _Generation:
     def add_best(self, prices: Floats) -> tuple[Optimum, bool]:
         """The optimum at a price for each row of the costs, and whether its column is new."""
         start = self.columns[-1].policy if self.columns else None
-        optimum = optimal_policy(self.mdp, np.tensordot(prices, self.costs, 1), start)
+        optimum = optimal_policy(self.mdp, np.tensordot(prices, self.costs, 1), self.gap, start)
         column = _deterministic(self.mdp, self.costs, optimum.policy)
         is_new = not any(np.array_equal(column.used, each.used) for each in self.columns)
         self.columns += [column] if is_new else []
@@ -116,11 +125,10 @@ class _Generation:
         while True:
             excess = self.values[1:]
             upper = np.column_stack([excess, -np.ones(len(excess))])
-            found = _program(np.eye(upper.shape[1])[-1], upper, free=1)
-            least = float((excess @ found.x[:-1]).max())
+            weights, prices = _program(np.eye(upper.shape[1])[-1], upper, free=1)
+            least = float((excess @ weights[:-1]).max())
             if least <= 0 or not is_new or least - proven <= TOLERANCE * max(least, 0.1):
                 break
-            prices = np.maximum(-found.ineqlin.marginals, 0)
             optimum, is_new = self.add_best(np.array([0, *prices / prices.sum()]))
             proven = max(proven, optimum.bound)
         if proven > TOLERANCE:
@@ -130,7 +138,7 @@ class _Generation:
 
 def optimal_mixture(mdp: Mdp, costs: Floats, gap: float) -> Mixture:
     """`costs` has the objective and each budget's excess for each pair. `gap` is relative."""
-    generation, prices = _Generation(mdp, costs), np.zeros(len(costs) - 1)
+    generation, prices = _Generation(mdp, costs, gap), np.zeros(len(costs) - 1)
     optimum, is_new = generation.add_best(np.array([1, *prices]))
     best, first = (optimum.bound, optimum, prices), generation.columns[0]
     if (first.values[1:] <= TOLERANCE).all():
@@ -138,20 +146,23 @@ def optimal_mixture(mdp: Mdp, costs: Floats, gap: float) -> Mixture:
     slack = generation.meet_the_budgets()
     while True:
         objective, excess = generation.values[0], generation.values[1:]
-        size = np.abs(objective).min() or np.abs(objective).max() or 1
-        found = _program(objective / size, excess, slack)
-        if not found.success:
-            raise ArithmeticError("the linear program for the budgets has no solution")
-        value = objective @ found.x
+        size = max(abs(best[0]), 1e-9 * np.abs(objective).max()) or 1
+        weights, prices = _program(objective / size, excess, slack)
+        value = objective @ weights
         if not is_new or value - best[0] <= gap * abs(value):
             break
-        prices = np.maximum(-found.ineqlin.marginals, 0) * size
+        prices = prices * size
         optimum, is_new = generation.add_best(np.array([1, *prices]))
         best = max(best, (optimum.bound, optimum, prices), key=lambda each: each[0])
-    mix = [(c, w) for c, w in zip(generation.columns, found.x, strict=True) if w > TOLERANCE]
+    mix = [(c, w) for c, w in zip(generation.columns, weights, strict=True) if w > TOLERANCE]
     is_attained = True
     if not _is_connected(mdp, mix):
-        mix, is_attained = _joined(mdp, costs, mix, np.array([1, *best[2]]), gap * abs(value))
+        picks = _bridged(mdp, _used(mix), best[1].regrets <= gap * abs(value))
+        evenly = picks / np.maximum(picks.sum(axis=1, keepdims=True), 1)
+        start = int(picks.any(axis=1).argmax())
+        bridge = _column(mdp, costs, best[1].policy, evenly, start)
+        is_attained = bridge.values @ [1, *best[2]] - best[0] <= 2 * gap * abs(value)
+        mix = _exchanged(mix, bridge, 0.5 if is_attained else _RARELY)
     else:
         mix = _less_randomised(mdp, costs, mix)
     shares = np.sum([weight * column.shares for column, weight in mix], axis=0)
@@ -205,9 +216,19 @@ def _less_randomised(mdp: Mdp, costs: Floats, mix: _Mix) -> _Mix:
     return mix
 
 
-def _joined(mdp: Mdp, costs: Floats, mix: _Mix, prices: Floats, gap: float) -> tuple[_Mix, bool]:
-    """For closed classes that lie apart: add a policy that moves between them, if that is free."""
-    picks = np.mean([np.eye(costs.shape[2])[column.policy] for column, _ in mix], axis=0)
-    bridge = _column(mdp, costs, mix[0][0].policy, picks, None)
-    is_free = bool(prices @ (bridge.values - mix[0][0].values) <= gap)
-    return _exchanged(mix, bridge, 0.5 if is_free else _RARELY), is_free
+def _bridged(mdp: Mdp, used: Mask, is_free: Mask) -> Mask:
+    """These pairs, and a few more that join their closed classes. Free ones come first."""
+    picks, one_of = used.copy(), np.eye(used.shape[1], dtype=bool)
+    while True:
+        labels = closed_class_labels(mdp.chain(picks))
+        source = labels == labels[used.any(axis=1)].max()
+        if not (goal := used.any(axis=1) & ~source).any():
+            return picks
+        routes = Mdp(mdp.moves, is_free | picks).towards(goal)
+        routes = routes if routes[source].max() >= 0 else mdp.towards(goal)
+        way = one_of[routes] & (routes >= 0)[:, None]
+        steps = distances(mdp.chain(way).T, np.flatnonzero(goal))
+        door = np.where(source, steps, np.inf).argmin()
+        way[picks.any(axis=1)] = False
+        way[door, routes[door]] = True
+        picks |= way & reachable(mdp.chain(way), np.array([door]))[:, None]

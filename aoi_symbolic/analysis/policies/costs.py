@@ -20,6 +20,7 @@ from ...spec.syntax.quantities import KINDS, Quantity
 from ..optimisation.goals import Bound, Goal
 from .mdp import Floats
 
+_LEAST_LIMIT = 1e-10
 _ALLOWED = "a weighted sum of mean ages, rate(...), probability(...) and average(...)"
 
 
@@ -82,6 +83,12 @@ def read_costs(model: ModelRecord, goal: Goal, values: Mapping[str, sp.Expr]) ->
             rows.append(_row(measure, [*quantities], values))
     table = np.array(rows)
     scales = [abs(row[-1]) or np.abs(row).max() for row in table[1:]]
+    for text, row in zip(texts[1:], table[1:], strict=True):
+        if 0 < abs(row[-1]) < _LEAST_LIMIT * np.abs(row).max():
+            raise AoiError(
+                f"the limit in {quoted(text)} is too small for a search in double precision. Make "
+                f"it 0, or at least {_LEAST_LIMIT:.0e} times the weights."
+            )
     table /= np.array([1, *scales])[:, None]
     used = np.flatnonzero(table[:, :-1].any(axis=0))
     names = [printable(each.name) for each in quantities.values()]

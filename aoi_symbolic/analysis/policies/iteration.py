@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .linear import AverageCost, rounding_errors
-from .mdp import Floats, Indices, Mask, Mdp, closed_class_labels, reachable
+from .mdp import Floats, Indices, Mdp, closed_class_labels, reachable
 
 _DISCOUNT = 1e-7
 """A poor policy may leave a set of states so rarely that its bias is out of reach of doubles. A
@@ -18,20 +18,21 @@ class Optimum(NamedTuple):
     """It has one closed class."""
     bound: float
     """No policy has a lower average cost."""
-    best: Mask
-    """The actions that are as good as that of the policy."""
+    regrets: Floats
+    """By how much each action is worse than that of the policy; 0 if that is negligible."""
 
 
-def optimal_policy(mdp: Mdp, costs: Floats, start: Indices | None = None) -> Optimum:
+def optimal_policy(mdp: Mdp, costs: Floats, gap: float, start: Indices | None) -> Optimum:
     """For any h, each policy's average cost is at least the least value of c + P h - h.
 
-    So the bound holds however inexact the bias h is that the iteration ends with.
+    So the bound holds however inexact the bias h is that the iteration ends with. It ends
+    once no action is better by a tenth of the relative `gap`, or by more than rounding explains.
     """
     if start is None:
         soon = costs + mdp.expected(np.where(mdp.allowed, costs, np.inf).min(axis=1))
         start = np.where(mdp.allowed, soon, np.inf).argmin(axis=1)
     policy, bound = start, -np.inf
-    for discount in (_DISCOUNT, 0):
+    for discount, enough in ((_DISCOUNT, 1e-4), (0, gap / 10)):
         for _ in range(_MOST_STEPS):
             current, recurrent = (policy, 0) if discount else with_one_class(mdp, costs, policy)
             pairs = mdp.pairs(current)
@@ -43,13 +44,14 @@ def optimal_policy(mdp: Mdp, costs: Floats, start: Indices | None = None) -> Opt
             errors = rounding_errors(mdp.moves, costs.ravel(), bias, own).reshape(costs.shape)
             if not discount:
                 bound = max(bound, float((ahead - errors).min()))
-            noise = 4 * (errors.max(axis=1) + np.abs(ahead.ravel()[pairs] - gain).max())
-            best = ahead <= (ahead.min(axis=1) + noise)[:, None]
-            is_kept = best.ravel()[pairs]
+            noise = 16 * (errors.max(axis=1) + np.abs(ahead.ravel()[pairs] - gain).max())
+            regrets = ahead - ahead.min(axis=1, keepdims=True)
+            regrets[regrets <= np.maximum(noise, enough * abs(gain))[:, None]] = 0
+            is_kept = regrets.ravel()[pairs] == 0
             policy = np.where(is_kept, current, ahead.argmin(axis=1))
             if is_kept.all():
                 break
-    return Optimum(current, bound, best)
+    return Optimum(current, bound, regrets)
 
 
 def with_one_class(mdp: Mdp, costs: Floats, policy: Indices) -> tuple[Indices, int]:

@@ -29,11 +29,15 @@ class RuleFinder:
         self._options = allowed.astype(object) @ (1 << np.arange(len(actions)).astype(object))
         self._needed = np.zeros(len(self._process.caps), dtype=np.intp)
         """The caps that keep each randomised situation apart from the others."""
+        is_unvisited = ~relaxation.spread(mixture.used.any(axis=1)) & is_free
         for place in np.flatnonzero((mixture.shares > _NEGLIGIBLE).sum(axis=1) > 1):
             shares, situation = mixture.shares[place], relaxation.situations[place]
             own = {a: Fraction(x) for a, x in zip(actions, shares, strict=True) if x > _NEGLIGIBLE}
+            can_mix = self._process.mdp.allowed[:, shares > _NEGLIGIBLE].all(axis=1)
+            self._options[can_mix & is_unvisited] += 1 << len(self._choices)
             self._options[situation] = 1 << len(self._choices)
-            self._choices.append(tuple((a, x / sum(own.values())) for a, x in own.items()))
+            likeliest_first = sorted(own, key=own.__getitem__, reverse=True)
+            self._choices.append(tuple((a, own[a] / sum(own.values())) for a in likeliest_first))
             self._needed = np.maximum(self._needed, self._process.readings[:, situation] + 1)
 
     def reading_caps(self, wanted: Sequence[int]) -> Caps:
@@ -55,7 +59,8 @@ class RuleFinder:
     def _rule(self, state: int, caps: Caps) -> Rule:
         process, situations = self._process, self._process.situations(state)
         ages = process.dynamics.live[state]
-        situations = situations[(process.readings[:, situations].T <= np.array(caps)).all(axis=1)]
+        readings = process.readings[:, situations]
+        situations = situations[(readings <= np.array(caps)[:, None]).all(axis=0)]
         found = []
         for order in (ages, ages[::-1]) if len(ages) == 2 else (ages,):
             points = map(tuple, process.readings[order][:, situations].T.tolist())
@@ -68,7 +73,7 @@ def _open_actions(relaxation: Relaxation, is_free: bool) -> Mask:
     """The actions that a rule may pick in each situation."""
     process, mixture = relaxation.process, relaxation.mixture
     one_of = np.eye(process.mdp.allowed.shape[1], dtype=bool)
-    own = mixture.optimum.best if is_free else one_of[mixture.optimum.policy]
+    own = mixture.optimum.regrets == 0 if is_free else one_of[mixture.optimum.policy]
     if not is_free or mixture.has_budgets:  # An action of a tie may use a budget differently.
         likeliest = one_of[np.where(mixture.used, mixture.shares, -1).argmax(axis=1)]
         own = np.where(mixture.used.any(axis=1, keepdims=True), likeliest, own)

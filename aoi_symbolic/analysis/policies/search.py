@@ -38,11 +38,11 @@ class Finding:
     """True if the optimum of the capped process has further rules, for higher ages."""
 
 
-def agreeing_digits(bound: float, candidate: Candidate, digits: int) -> int | None:
+def _agreeing_digits(bound: float, candidate: Candidate, digits: int) -> int | None:
     """A minimum such as 2.5 lies between two roundings to one digit, and so needs another."""
-    ends = min(bound, candidate.value - candidate.error), candidate.value + candidate.error
-    if max(map(abs, ends)) <= max(1e-12 * candidate.size, 1e-14):
+    if candidate.is_zero and bound >= -candidate.resolution:
         return digits
+    ends = min(bound, candidate.value - candidate.error), candidate.value + candidate.error
     counts = (digits, digits + 1)
     return next((n for n in counts if len({to_digits(Decimal(x), n) for x in ends}) == 1), None)
 
@@ -83,8 +83,8 @@ class PolicySearch:
                 short = [term for term, tail in tails.items() if tail > self._gap / 1000]
                 higher, is_first = self._raised(caps, short), False
                 if not higher or max(tails.values()) < 10.0 ** (1 - self._digits):
-                    for candidate, is_cut in self._candidates(relaxation):
-                        if digits := agreeing_digits(bound, candidate, self._digits):
+                    for candidate, is_cut in self._candidates(relaxation, is_last=not higher):
+                        if digits := _agreeing_digits(bound, candidate, self._digits):
                             return Finding(candidate, bound, digits, is_cut=is_cut)
                         if best is None or candidate.value < best.value - best.error:
                             best = candidate
@@ -131,15 +131,23 @@ class PolicySearch:
             wanted[term] = round(1 / frequency)
         self._within_limit(wanted)
 
-    def _candidates(self, relaxation: Relaxation) -> Iterator[tuple[Candidate, bool]]:
+    def _candidates(
+        self, relaxation: Relaxation, is_last: bool
+    ) -> Iterator[tuple[Candidate, bool]]:
+        """To calibrate a policy takes long, so that is skipped if it is far from the bound."""
         shares, costs = relaxation.mixture.shares, relaxation.process.costs(self._costs)
         tight = np.tensordot(costs[1:, relaxation.situations], shares, 2) > -1e-9
-        tried = []
+        bound, prices, tried = relaxation.mixture.bound, relaxation.mixture.prices, []
+
+        def is_near(priced: Candidate | None) -> bool:
+            return bool(priced and _agreeing_digits(bound, priced, self._digits))
+
         for policy, is_cut in self._policies(relaxation):
             if policy not in tried:
                 tried.append(policy)
                 calibration = Calibration(self._dynamics, self._costs, policy)
-                yield from ((c, is_cut) for c in calibration.candidates(tight, self._digits))
+                if is_last or not prices.any() or is_near(calibration.priced(prices)):
+                    yield from ((c, is_cut) for c in calibration.candidates(tight, self._digits))
 
     def _policies(self, relaxation: Relaxation) -> Iterator[tuple[Policy, bool]]:
         """Thresholds are given in full. Longer rules stop reading where the ages seldom come."""

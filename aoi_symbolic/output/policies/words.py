@@ -25,8 +25,7 @@ def value_lines(request: PolicyRequest, finding: Finding) -> list[str]:
     candidate, digits = finding.candidate, finding.digits or request.digits
     value = _known_digits(candidate.value, candidate.error, digits)
     if finding.digits:
-        is_zero = abs(candidate.value) <= max(1e-12 * candidate.size, 1e-14)
-        value = bound = "0" if is_zero else decimal_text(Decimal(candidate.value), digits)
+        value = bound = decimal_text(Decimal(0 if candidate.is_zero else candidate.value), digits)
     else:
         bound = rounded_down(min(finding.bound, candidate.value), digits)
     objective = printable(request.goal.objective.text)

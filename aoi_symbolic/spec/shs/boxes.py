@@ -1,6 +1,6 @@
 """A function on points with integer coordinates, described by a few boxes."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
@@ -20,17 +20,23 @@ class _Run:
     options: dict[tuple[int, ...], int] = field(default_factory=dict)
 
     def takes(self, other: "_Run", names: Sequence[str]) -> bool:
-        """Join the next one, unless they disagree, or one threshold would become several."""
+        """Join the next one, unless they disagree, or a threshold in the last name would move."""
         shared = {point: self.options.get(point, -1) & own for point, own in other.options.items()}
         if not all(shared.values()):
             return False
         if len(names) == 1 and not (shared == self.options == other.options):
-            parts = (self.options, other.options, self.options | shared)
-            first, second, both = (len(partition(part, names)) for part in parts)
-            if both > max(first, second):
+            both = partition(self.options | shared, names)
+            own = [partition(run.options, names) for run in (self, other)]
+            if any(len(boxes) > 1 and _cuts(boxes) != _cuts(both) for boxes in own):
+                return False
+            if len(both) > max(map(len, own)):
                 return False
         self.options |= shared
         return True
+
+
+def _cuts(boxes: Sequence[tuple[Box, int]]) -> list[int | None]:
+    return [interval.high for box, _ in boxes for interval in box]
 
 
 def partition(options: Options, names: Sequence[str]) -> list[tuple[Box, int]]:
@@ -72,4 +78,20 @@ def boxes_by_label(
     for box, place in partition({p: 1 << places[label] for p, label in labels.items()}, names):
         closed = (i._replace(high=i.low) if i.low == greatest[i.name] else i for i in box)
         found[listed[place]].append(tuple(closed))
+    return found
+
+
+def joined(labelled: Iterable[tuple[Box, Label]]) -> list[tuple[Box, Label]]:
+    """Neighbours in the list become one box if they have one label and differ in one interval."""
+    found: list[tuple[Box, Label]] = []
+    for box, label in labelled:
+        while found and found[-1][1] == label and box and found[-1][0][:-1] == box[:-1]:
+            before, after = found[-1][0][-1], box[-1]
+            if before.name != after.name or before.high is None or before.high + 1 != after.low:
+                break
+            found.pop()
+            is_first = not found or found[-1][0][: len(box) - 1] != box[:-1]
+            is_whole = is_first and after.high is None
+            box = box[:-1] if is_whole else (*box[:-1], before._replace(high=after.high))
+        found.append((box, label))
     return found
