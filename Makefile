@@ -16,7 +16,9 @@ DEPENDENCY_TESTS := $(addprefix tests/, algebra spec/test_edge_values.py distrib
 	analysis/test_solve_formulas.py output/test_plots.py output/test_tables.py \
 	api/test_released.py::test_command_lines cli/test_cli.py::test_bad_input_names_its_cause \
 	cli/test_cli.py::test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly \
-	cli/test_faults.py::test_options_that_are_given_twice)
+	cli/test_faults.py::test_options_that_are_given_twice \
+	analysis/test_policies.py::test_reference_values output/test_policy_files.py::test_a_long_condition_is_split \
+	output/test_policy_files.py::test_the_randomised_threshold)
 
 .PHONY: demo paper test test-fast test-dependencies test-sympy lint benchmark notebooks
 
@@ -62,6 +64,7 @@ benchmark: $(VENV)/with-demo
 	$(BIN)/python benchmarks/general_times.py
 	$(BIN)/python benchmarks/clocks.py
 	$(BIN)/python benchmarks/thresholds.py
+	$(BIN)/python benchmarks/policies.py
 	$(BIN)/python benchmarks/every_size.py
 	$(BIN)/python benchmarks/short_forms.py
 	$(BIN)/python benchmarks/accuracy.py docs/figures/accuracy.png

@@ -13,7 +13,7 @@ from ..analysis.policies.search import PolicySearch
 from ..errors import AoiError, LimitError, quoted, warn_of
 from ..files import check_file, write_files
 from ..output.policies.model_file import model_file
-from ..output.policies.words import policy_lines, rules_by_place, value_lines
+from ..output.policies.words import policy_lines, value_lines
 from ..spec.model import ModelRecord
 from ..spec.model_files.under_policy import document_under, model_under
 from ..spec.parameters.origin import assignments
@@ -91,9 +91,7 @@ class OptimalPolicy:
         """The decision map, for a policy that reads one or two ages."""
         from ..output.figures.decision_map import decision_map
 
-        system = self._decisions.as_shs()
-        least = 1 if all(system.other_speeds) else 0
-        return decision_map(rules_by_place(system, self._policy), system.ages, least)
+        return decision_map(self._decisions.as_shs(), self._policy)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the policy to a file, as ``--out`` does.
@@ -107,7 +105,7 @@ class OptimalPolicy:
         Raises
         ------
         AoiError
-            If the file cannot be written, or the policy reads too many ages for a map.
+            If the file cannot be written, or the model has more than two ages for a map.
 
         Examples
         --------
@@ -153,6 +151,11 @@ def check_policy_file(path: str | os.PathLike[str], model: ModelRecord) -> Path:
         raise AoiError(
             f"a policy cannot be written as {target.suffix}. Use .toml for its model, .pdf, .svg "
             "or .png for its decision map, or .txt for its words."
+        )
+    if target.suffix.lower() in _FIGURES and len(model.ages) > 2:
+        raise AoiError(
+            f"a decision map shows one or two ages, and this model has {len(model.ages)}. Write "
+            "the policy to a .toml file instead."
         )
     return target
 

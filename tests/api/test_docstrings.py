@@ -12,12 +12,14 @@ from aoi_symbolic.analysis.optimisation.answers import Solution
 from aoi_symbolic.analysis.simulation.estimates import Estimate, Simulation
 from aoi_symbolic.analysis.verification.checks import Check
 from aoi_symbolic.api.every_size import SizeFormula
+from aoi_symbolic.api.optimal_policy import OptimalPolicy
 from aoi_symbolic.api.palm import PalmSteps
 from aoi_symbolic.distributions.rational.distribution import Term
 from aoi_symbolic.output.text.verification import Verification
 from aoi_symbolic.spec.catalogue.registry import Entry
 
 RESULTS = [Solution, Estimate, Simulation, Check, SizeFormula, PalmSteps, Term, Verification, Entry]
+RESULTS += [OptimalPolicy]
 NEVER_RAISES = {"catalogue"}
 
 

@@ -85,21 +85,23 @@ def _program(
     The weights add up to 1, but for the last `free` unknowns, which may be any number.
     """
     is_a_weight = np.arange(len(objective)) < len(objective) - free
-    scales = _MAGNIFIED / np.maximum(np.abs([objective, *upper]).max(axis=0), 1)
+    rows = np.array([objective, *upper])
+    sizes = np.maximum(np.abs(rows).max(axis=1), TOLERANCE)
+    rows *= (_MAGNIFIED / sizes)[:, None]
     options = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
     found = linprog(
-        objective * scales,
-        upper * scales,
-        np.full(len(upper), slack * _MAGNIFIED),
-        [np.where(is_a_weight, scales, 0)],
-        [_MAGNIFIED],
+        rows[0],
+        rows[1:],
+        slack * _MAGNIFIED / sizes[1:],
+        [is_a_weight.astype(float)],
+        [1],
         bounds=[(0 if each else None, None) for each in is_a_weight],
         method="highs-ds",
         options={"presolve": False, **options},
     )
     if not found.success:
         raise ArithmeticError(found.message)
-    return found.x * scales / _MAGNIFIED, np.maximum(-found.ineqlin.marginals, 0)
+    return found.x, np.maximum(-found.ineqlin.marginals, 0) * sizes[0] / sizes[1:]
 
 
 class _Generation:
@@ -146,12 +148,10 @@ def optimal_mixture(mdp: Mdp, costs: Floats, gap: float) -> Mixture:
     slack = generation.meet_the_budgets()
     while True:
         objective, excess = generation.values[0], generation.values[1:]
-        size = max(abs(best[0]), 1e-9 * np.abs(objective).max()) or 1
-        weights, prices = _program(objective / size, excess, slack)
+        weights, prices = _program(objective, excess, slack)
         value = objective @ weights
         if not is_new or value - best[0] <= gap * abs(value):
             break
-        prices = prices * size
         optimum, is_new = generation.add_best(np.array([1, *prices]))
         best = max(best, (optimum.bound, optimum, prices), key=lambda each: each[0])
     mix = [(c, w) for c, w in zip(generation.columns, weights, strict=True) if w > TOLERANCE]

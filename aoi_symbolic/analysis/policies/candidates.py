@@ -14,7 +14,7 @@ from ...spec.shs.boxes import joined
 from ...spec.shs.decision import Choice, Policy
 from .budgets import TOLERANCE
 from .capped import Dynamics
-from .costs import Costs
+from .costs import LinearGoal
 from .evaluation import PolicyChain, Unusable, Values
 from .linear import EPSILON
 from .mdp import Floats, Mask
@@ -39,7 +39,7 @@ class Candidate(NamedTuple):
 class Calibration:
     """The unknowns are the probabilities of all but the first action of each randomised choice."""
 
-    def __init__(self, dynamics: Dynamics, costs: Costs, policy: Policy) -> None:
+    def __init__(self, dynamics: Dynamics, costs: LinearGoal, policy: Policy) -> None:
         self._chain, self._costs, self._policy = PolicyChain(dynamics, costs, policy), costs, policy
         self._choices = [choice for rule in policy.values() for _, choice in rule]
         self._guess = [float(p) for choice in self._choices for _, p in choice[1:]]

@@ -14,7 +14,7 @@ from ...spec.shs.decision import NO_ACTION, Box
 from ...spec.shs.live_ages import live_levels, slot_level
 from ...spec.shs.outcomes import action_outcomes
 from ...spec.shs.system import Ages, HybridSystem, ShsTransition
-from .costs import Costs, MeanAge
+from .costs import LinearGoal, MeanAge
 from .mdp import Floats, Indices, Mask, Mdp
 
 Caps = tuple[int, ...]
@@ -182,7 +182,7 @@ class CappedProcess:
         counted = self.per_pair([average.count(each.names) for each in dynamics.transitions])
         return np.asarray(counted + picked + by_state[self.states, None])
 
-    def costs(self, costs: Costs) -> Floats:
+    def costs(self, costs: LinearGoal) -> Floats:
         """Each row of the costs, for each situation and action."""
         earned = np.array([self.earned(average) for average in costs.averages])
         return np.tensordot(costs.weights, earned, 1) + costs.constants[:, None, None]

@@ -50,7 +50,7 @@ class Budget(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Costs:
+class LinearGoal:
     """Row 0 is the objective. Each other row is the excess of a budget, which has to be <= 0."""
 
     names: Sequence[str]
@@ -70,7 +70,7 @@ class Costs:
         return self.weights @ averages + self.constants
 
 
-def read_costs(model: ModelRecord, goal: Goal, values: Mapping[str, sp.Expr]) -> Costs:
+def read_costs(model: ModelRecord, goal: Goal, values: Mapping[str, sp.Expr]) -> LinearGoal:
     """`values` has a number for each parameter and constant."""
     assert goal.objective is not None
     quantities = {(each.kind, each.of): each for each in goal.quantities}
@@ -92,7 +92,7 @@ def read_costs(model: ModelRecord, goal: Goal, values: Mapping[str, sp.Expr]) ->
     table /= np.array([1, *scales])[:, None]
     used = np.flatnonzero(table[:, :-1].any(axis=0))
     names = [printable(each.name) for each in quantities.values()]
-    return Costs(
+    return LinearGoal(
         [names[place] for place in used],
         [averages[place] for place in used],
         table[:, used],

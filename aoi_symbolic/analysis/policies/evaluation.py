@@ -14,7 +14,7 @@ from scipy import sparse
 from ...spec.shs.decision import Choice, Policy
 from ...spec.shs.system import Ages
 from .capped import CappedProcess, Dynamics
-from .costs import Costs, MeanAge
+from .costs import LinearGoal, MeanAge
 from .linear import AverageCost, SparseSystem, rounding_errors
 from .mdp import Floats, Indices, Matrix, closed_class_labels, reachable
 
@@ -36,7 +36,7 @@ class Values(NamedTuple):
 class PolicyChain:
     """The situations under the boxes of a policy. Its choices may still change."""
 
-    def __init__(self, dynamics: Dynamics, costs: Costs, policy: Policy) -> None:
+    def __init__(self, dynamics: Dynamics, costs: LinearGoal, policy: Policy) -> None:
         wanted = dict.fromkeys(dynamics.system.ages, 0)
         for age, low, high in (i for rule in policy.values() for box, _ in rule for i in box):
             wanted[age] = max(wanted[age], (low or 0) if high is None else high + 1)

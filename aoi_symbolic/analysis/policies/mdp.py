@@ -90,5 +90,6 @@ class Mdp:
             safe = safe & ~risky
         edges = self.moves.tocoo()
         is_nearer = steps[edges.col] < steps[edges.row // safe.shape[1]]
-        chance = np.bincount(edges.row, edges.data * is_nearer, safe.size).reshape(safe.shape)
-        return np.where(np.isfinite(steps), np.where(safe, chance, -1).argmax(axis=1), -1)
+        chance = np.bincount(edges.row, np.where(is_nearer, edges.data, 0), safe.size)
+        likeliest = np.where(safe, chance.reshape(safe.shape), -1).argmax(axis=1)
+        return np.where(np.isfinite(steps), likeliest, -1)

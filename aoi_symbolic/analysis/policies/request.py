@@ -16,7 +16,7 @@ from ...spec.values import final_values
 from ..optimisation.goals import Goal, read_goal
 from ..optimisation.optimiser import split_constants
 from ..sweeps.grid import split_choices
-from .costs import Costs, read_costs
+from .costs import LinearGoal, read_costs
 
 _MOST_DIGITS = 11
 
@@ -24,7 +24,7 @@ _MOST_DIGITS = 11
 class PolicyRequest(NamedTuple):
     model: ModelRecord
     goal: Goal
-    costs: Costs
+    costs: LinearGoal
     digits: int
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 
@@ -22,23 +23,27 @@ class RuleFinder:
 
         That gives shorter rules, but these may have several closed classes.
         """
-        self._process, mixture = relaxation.process, relaxation.mixture
-        actions = self._process.dynamics.actions
+        process, mixture = relaxation.process, relaxation.mixture
+        self._process, actions = process, process.dynamics.actions
         self._choices: list[Choice] = [((action, Fraction(1)),) for action in actions]
         allowed = _open_actions(relaxation, is_free)
         self._options = allowed.astype(object) @ (1 << np.arange(len(actions)).astype(object))
-        self._needed = np.zeros(len(self._process.caps), dtype=np.intp)
+        """The choices that each situation may get, as the bits of an integer."""
+        self._wider = self._options.copy()
+        """The same, with the randomised choices open to unvisited situations of their states."""
+        self._needed = np.zeros(len(process.caps), dtype=np.intp)
         """The caps that keep each randomised situation apart from the others."""
-        is_unvisited = ~relaxation.spread(mixture.used.any(axis=1)) & is_free
+        is_unvisited = ~relaxation.spread(mixture.used).any(axis=1) & is_free
         for place in np.flatnonzero((mixture.shares > _NEGLIGIBLE).sum(axis=1) > 1):
             shares, situation = mixture.shares[place], relaxation.situations[place]
+            is_near = is_unvisited & (process.states == process.states[situation])
+            is_near &= process.mdp.allowed[:, shares > _NEGLIGIBLE].all(axis=1)
+            self._wider[is_near] += 1 << len(self._choices)
+            self._options[situation] = self._wider[situation] = 1 << len(self._choices)
             own = {a: Fraction(x) for a, x in zip(actions, shares, strict=True) if x > _NEGLIGIBLE}
-            can_mix = self._process.mdp.allowed[:, shares > _NEGLIGIBLE].all(axis=1)
-            self._options[can_mix & is_unvisited] += 1 << len(self._choices)
-            self._options[situation] = 1 << len(self._choices)
             likeliest_first = sorted(own, key=own.__getitem__, reverse=True)
             self._choices.append(tuple((a, own[a] / sum(own.values())) for a in likeliest_first))
-            self._needed = np.maximum(self._needed, self._process.readings[:, situation] + 1)
+            self._needed = np.maximum(self._needed, process.readings[:, situation] + 1)
 
     def reading_caps(self, wanted: Sequence[int]) -> Caps:
         dynamics = self._process.dynamics
@@ -61,12 +66,14 @@ class RuleFinder:
         ages = process.dynamics.live[state]
         readings = process.readings[:, situations]
         situations = situations[(readings <= np.array(caps)[:, None]).all(axis=0)]
-        found = []
-        for order in (ages, ages[::-1]) if len(ages) == 2 else (ages,):
+        own, wider, rules = self._options[situations], self._wider[situations], []
+        orders = (ages, ages[::-1]) if len(ages) == 2 else (ages,)
+        for order, options in product(orders, [own] if (own == wider).all() else [own, wider]):
             points = map(tuple, process.readings[order][:, situations].T.tolist())
-            options = dict(zip(points, self._options[situations], strict=True))
-            found.append(partition(options, [process.dynamics.system.ages[age] for age in order]))
-        return tuple((box, self._choices[label]) for box, label in min(found, key=len))
+            names = [process.dynamics.system.ages[age] for age in order]
+            boxes = partition(dict(zip(points, options, strict=True)), names)
+            rules.append(tuple((box, self._choices[label]) for box, label in boxes))
+        return min(rules, key=lambda rule: (sum(len(choice) > 1 for _, choice in rule), len(rule)))
 
 
 def _open_actions(relaxation: Relaxation, is_free: bool) -> Mask:

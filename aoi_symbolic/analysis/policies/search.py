@@ -16,7 +16,7 @@ from ...spec.shs.system import Ages, HybridSystem
 from .budgets import Infeasible
 from .candidates import Calibration, Candidate
 from .capped import CappedProcess, Caps, Dynamics
-from .costs import Costs
+from .costs import LinearGoal
 from .relaxation import Relaxation
 from .rules import RuleFinder
 
@@ -48,7 +48,7 @@ def _agreeing_digits(bound: float, candidate: Candidate, digits: int) -> int | N
 
 
 class PolicySearch:
-    def __init__(self, system: HybridSystem, costs: Costs, where: str, digits: int) -> None:
+    def __init__(self, system: HybridSystem, costs: LinearGoal, where: str, digits: int) -> None:
         self._dynamics = Dynamics(system, costs.terms)
         self._where, self._digits, self._gap = where, digits, 10.0 ** -(digits + 2)
         # A strict budget has no best policy, so it is tightened by less than the digits show.

@@ -10,8 +10,9 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ...errors import AoiError
-from ...spec.shs.decision import Box, Choice, Rule
-from ..policies.words import ages_read, choice_text
+from ...spec.shs.decision import NO_ACTION, Box, Choice, Policy, Rule
+from ...spec.shs.system import HybridSystem
+from ..policies.words import ages_read, choice_text, least_reading, rules_by_place
 from .drawing import paper_figure
 
 _COLOURS = ("#F0F0F0", "#0072B2", "#E69F00", "#1B5E20", "#F4B6D2", "#56B4E9", "#806000", "#444444")
@@ -33,24 +34,26 @@ class _Axis(NamedTuple):
         return low - 0.5, high - low + 1
 
 
-def decision_map(places: Sequence[tuple[str, Rule]], ages: Sequence[str], least: int) -> Figure:
-    """One age gives a row for each state, and two give a panel. The axes start at `least`."""
-    read = [age for age in ages if any(age in ages_read(rule) for _, rule in places)] or [ages[0]]
+def decision_map(system: HybridSystem, policy: Policy) -> Figure:
+    """One age gives a row for each kind of state, and two give a panel for each."""
+    assert system.decision is not None
+    places, actions = rules_by_place(system, policy), [NO_ACTION, *system.decision.actions]
+    read = [age for age in system.ages if any(age in ages_read(rule) for _, rule in places)]
+    read = read or [system.ages[system.observed]]
     if len(read) > 2 or len(places) > (_MOST_ROWS if len(read) == 1 else _MOST_PANELS):
         raise AoiError(
             f"a decision map shows one age in up to {_MOST_ROWS} kinds of state, or two in up to "
             f"{_MOST_PANELS}, and this policy reads {len(read)} in {len(places)}. Write it to a "
             ".toml file instead."
         )
-    scales = [_axis(age, places, least) for age in read]
-    choices = sorted(
-        {choice for _, rule in places for _, choice in rule}, key=lambda c: (len(c), c)
-    )
+    scales = [_axis(age, places, least_reading(system)) for age in read]
+    choices = list(dict.fromkeys(choice for _, rule in places for _, choice in rule))
+    choices.sort(key=lambda choice: (len(choice), actions.index(choice[0][0])))
     looks = {choice: _look(choice, choices) for choice in choices}
     columns = 1 if len(read) == 1 or len(places) == 1 else 2
     rows = math.ceil(len(places) / columns)
     height = 30 + 16 * rows if len(read) == 1 else rows * (200 if columns == 1 else 120)
-    is_wide = any(len(choice_text(choice)) > 14 for choice in choices)
+    is_wide = any(len(_legend(choice)) > 14 for choice in choices)
     across = 1 if is_wide else min(len(choices), 3)
     height += 10 + 13 * math.ceil(len(choices) / across)
     with paper_figure(_COLUMN, height, _FONT_SIZE) as figure:
@@ -58,7 +61,7 @@ def decision_map(places: Sequence[tuple[str, Rule]], ages: Sequence[str], least:
             _draw_rows(figure.add_subplot(), places, scales[0], looks)
         for number, (place, rule) in enumerate(places if len(read) == 2 else (), 1):
             _draw_panel(figure.add_subplot(rows, columns, number), place, rule, scales, looks)
-        handles = [Patch(label=_plain(choice_text(c), 70), **looks[c]) for c in choices]
+        handles = [Patch(label=_plain(_legend(c), 60), **looks[c]) for c in choices]
         figure.legend(handles=handles, loc="outside upper center", ncols=across, frameon=False)
     return figure
 
@@ -70,6 +73,13 @@ def _axis(age: str, places: Sequence[tuple[str, Rule]], least: int) -> _Axis:
     boxes = (box for _, rule in places for box, _ in rule)
     last = max((i.low or 0 for box in boxes for i in box if i.name == age), default=0)
     return _Axis(age, least, max(last + 1 + last // 5, 5))
+
+
+def _legend(choice: Choice) -> str:
+    if len(choice) == 1:
+        return choice_text(choice)
+    shares = ((action, p if p.denominator <= 100 else f"{float(p):.3g}") for action, p in choice)
+    return " or ".join(f"{action} ({share})" for action, share in shares)
 
 
 def _look(choice: Choice, choices: Sequence[Choice]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ...analysis.policies.search import Finding, rounded_down
 from ...errors import printable
 from ...spec.model_files.under_policy import probability_text
 from ...spec.shs.boxes import boxes_by_label
-from ...spec.shs.decision import Box, Choice, Interval, Policy, Rule
+from ...spec.shs.decision import Box, Choice, IntegerInterval, Policy, Rule
 from ...spec.shs.system import HybridSystem
 from ...spec.syntax.states import state_name
 
@@ -51,14 +51,14 @@ def policy_lines(system: HybridSystem, finding: Finding) -> list[str]:
     """A sentence on the kind of the policy, and then its rules."""
     policy, lines = finding.candidate.policy, []
     for place, rule in rules_by_place(system, policy):
-        own = _curve(rule) or list(_strips(rule))
+        own = _curve(rule, least_reading(system)) or list(_strips(rule))
         if place and len(own) == 1:
             lines.append(f"{place}: {own[0]}")
         else:
             lines += [f"{place}:", *(f"  {line}" for line in own)] if place else own
     if len(lines) <= _MOST_LINES:
         cut = [_CUT] if finding.is_cut else []
-        return [f"The policy {_kind(policy)}:", *(f"  {line}" for line in lines), *cut]
+        return [f"The policy {_kind(policy)}:", *(f"  {line}".rstrip() for line in lines), *cut]
     randomised = [
         f"  {', '.join(filter(None, [place, _box_text(box)]))}: {choice_text(choice)}"
         for place, rule in rules_by_place(system, policy)
@@ -90,6 +90,11 @@ def choice_text(choice: Choice, otherwise: Choice = ()) -> str:
         return choice[0][0] or "no action"
     named = [(action, p) for action, p in choice if [action] != [a for a, _ in otherwise]]
     return " and ".join(f"{action} with probability {probability_text(p)}" for action, p in named)
+
+
+def least_reading(system: HybridSystem) -> int:
+    """An age is read after it has grown, so only a speed of 0 leaves it at 0."""
+    return 1 if all(system.other_speeds) else 0
 
 
 def ages_read(rule: Rule) -> list[str]:
@@ -148,7 +153,7 @@ def _along_one_age(rule: Rule) -> list[str]:
     return [", ".join(parts)] if len(parts) <= 2 and all(len(c) == 1 for _, c in rule) else parts
 
 
-def _curve(rule: Rule) -> list[str]:
+def _curve(rule: Rule, least: int = 0) -> list[str]:
     """The lines of a switching curve; none unless each value of one age has a threshold."""
     ages = ages_read(rule)
     if len(ages) != 2:
@@ -161,7 +166,7 @@ def _curve(rule: Rule) -> list[str]:
     if len(sides) != 1 or len(actions) != 2 or not all(map(_is_threshold, crossed)):
         return []
     ((below, above),) = sides
-    columns = [(_span(lead), _threshold(own, below, above)) for lead, own in strips]
+    columns = [(_span(lead), _threshold(own, below, above, least)) for lead, own in strips]
     if not all(threshold for _, threshold in columns):
         return []
     first, second = map(printable, ages)
@@ -172,15 +177,17 @@ def _curve(rule: Rule) -> list[str]:
     ]
 
 
-def _threshold(strip: Sequence[tuple[Box, Choice]], below: Choice, above: Choice) -> str:
+def _threshold(
+    strip: Sequence[tuple[Box, Choice]], below: Choice, above: Choice, least: int
+) -> str:
     """The least value of the second age at which the upper action is sure; empty if that fails."""
     choices = [choice for _, choice in strip]
     if choices[-1] == above:
-        return str(strip[-1][0][1].low) if len(strip) > 1 else "0"
+        return str(strip[-1][0][1].low if len(strip) > 1 else least)
     return "inf" if choices[-1] == below and above not in choices and len(strip) == 1 else ""
 
 
-def _span(interval: Interval) -> str:
+def _span(interval: IntegerInterval) -> str:
     _, low, high = interval
     if low is None or high is None:
         return f"<={high}" if low is None else f">={low}"

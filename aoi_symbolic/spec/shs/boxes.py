@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
-from .decision import Box, Interval
+from .decision import Box, IntegerInterval
 
 Label = TypeVar("Label", bound=Hashable)
 
@@ -62,7 +62,7 @@ def partition(options: Options, names: Sequence[str]) -> list[tuple[Box, int]]:
     lows = [runs[0].start if starts[0] == runs[0].start + 1 else None, *starts]
     highs = [*(start - 1 for start in starts), None]
     return [
-        ((Interval(names[0], low, high), *box), label)
+        ((IntegerInterval(names[0], low, high), *box), label)
         for run, low, high in zip(runs, lows, highs, strict=True)
         for box, label in partition(run.options, names[1:])
     ]

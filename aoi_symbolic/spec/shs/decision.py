@@ -45,7 +45,7 @@ class Decision(NamedTuple):
         return [place for place in enabled if self.rows[place].action in (action, NO_ACTION)]
 
 
-class Interval(NamedTuple):
+class IntegerInterval(NamedTuple):
     """The integers from `low` to `high` that an age or a variable may be. None is no end."""
 
     name: str
@@ -59,7 +59,7 @@ class Interval(NamedTuple):
         return f"{name} == {low}" if low == high else f"{low} <= {name} <= {high}"
 
 
-Box: TypeAlias = tuple[Interval, ...]
+Box: TypeAlias = tuple[IntegerInterval, ...]
 """It holds where all its intervals do, so an empty box holds everywhere."""
 
 Choice: TypeAlias = tuple[tuple[str, Fraction], ...]
@@ -81,5 +81,5 @@ def intersection(first: Box, second: Box) -> Box | None:
         high = min((end for end in (high, other_high) if end is not None), default=None)
         if low is not None and high is not None and low > high:
             return None
-        found[name] = Interval(name, low, high)
+        found[name] = IntegerInterval(name, low, high)
     return tuple(found.values())

@@ -12,7 +12,7 @@ from ...errors import AoiError, quoted
 from ..parameters.domain import Condition
 from ..parameters.probabilities import at_most_one
 from .assembly import Edge
-from .decision import Box, Interval
+from .decision import Box, IntegerInterval
 from .live_ages import is_enabled, slot_level
 from .system import IMMEDIATE, AgeTest, HybridSystem, ShsTransition
 
@@ -97,14 +97,16 @@ def action_outcomes(system: HybridSystem) -> list[ActionOutcomes]:
     return found
 
 
-def _between_thresholds(tests: Iterable[AgeTest], ages: Sequence[str]) -> list[list[Interval]]:
+def _between_thresholds(
+    tests: Iterable[AgeTest], ages: Sequence[str]
+) -> list[list[IntegerInterval]]:
     levels: dict[str, set[int]] = {}
     for test in tests:
         if (level := slot_level(test)) > 0:
             levels.setdefault(ages[test.age], set()).add(level)
     return [
         [
-            Interval(age, low, high and high - 1)
+            IntegerInterval(age, low, high and high - 1)
             for low, high in zip([None, *sorted(own)], [*sorted(own), None], strict=True)
         ]
         for age, own in levels.items()
