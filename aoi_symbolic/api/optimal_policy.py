@@ -67,6 +67,7 @@ class OptimalPolicy:
     _where: str
     _decisions: ModelRecord
     _policy: Policy
+    _is_cut: bool
     _states: int
 
     @cached_property
@@ -91,7 +92,7 @@ class OptimalPolicy:
         """The decision map, for a policy that reads one or two ages."""
         from ..output.figures.decision_map import decision_map
 
-        return decision_map(self._decisions.as_shs(), self._policy)
+        return decision_map(self._decisions.as_shs(), self._policy, self._is_cut)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the policy to a file, as ``--out`` does.
@@ -180,5 +181,6 @@ def optimal_policy(request: PolicyRequest) -> OptimalPolicy:
         goal.where,
         model,
         policy,
+        finding.is_cut,
         values.states,
     )

@@ -17,7 +17,27 @@ _NEGLIGIBLE = 1e-14
 """A pair with a smaller share is not worth a randomised choice."""
 
 
-class RuleFinder:
+def policies(
+    relaxation: Relaxation, readings: Sequence[Sequence[int]]
+) -> Iterator[tuple[Policy, bool]]:
+    """A policy for each way to stop reading the ages, and whether that has cut off any rules.
+
+    Rules that are short in full, as thresholds are, come first.
+    """
+    caps, dynamics, seen = relaxation.process.caps, relaxation.process.dynamics, []
+    for is_free in (True, False):
+        finder = _RuleFinder(relaxation, is_free)
+        listed = [*map(finder.reading_caps, readings)]
+        if max(map(len, dynamics.live)) <= 2:
+            longest = max(map(len, finder.policy(caps).values()))
+            listed = [caps, *listed] if longest <= len(dynamics.actions) + 2 else listed
+        for own in dict.fromkeys(listed):
+            if (policy := finder.policy(own)) not in seen:
+                seen.append(policy)
+                yield policy, own != caps
+
+
+class _RuleFinder:
     def __init__(self, relaxation: Relaxation, is_free: bool) -> None:
         """If it `is_free`, any action of a tie will do, and any where the policy never comes.
 

@@ -1,9 +1,10 @@
 """The search for the best policy: it raises the caps until the lower bound meets a policy."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context, Decimal
+from itertools import islice
 
 import numpy as np
 
@@ -11,14 +12,13 @@ from ... import limits
 from ...algebra.formulas.digits import decimal_text, to_digits
 from ...errors import AoiError, NoSolution, quoted
 from ...progress import stage
-from ...spec.shs.decision import Policy
 from ...spec.shs.system import Ages, HybridSystem
 from .budgets import Infeasible
 from .candidates import Calibration, Candidate
 from .capped import CappedProcess, Caps, Dynamics
 from .costs import LinearGoal
 from .relaxation import Relaxation
-from .rules import RuleFinder
+from .rules import policies
 
 _FIRST_CAP = 8
 _GROWTH = 4
@@ -82,12 +82,11 @@ class PolicySearch:
                     self._require_finite(relaxation)
                 short = [term for term, tail in tails.items() if tail > self._gap / 1000]
                 higher, is_first = self._raised(caps, short), False
-                if not higher or max(tails.values()) < 10.0 ** (1 - self._digits):
-                    for candidate, is_cut in self._candidates(relaxation, is_last=not higher):
-                        if digits := _agreeing_digits(bound, candidate, self._digits):
-                            return Finding(candidate, bound, digits, is_cut=is_cut)
-                        if best is None or candidate.value < best.value - best.error:
-                            best = candidate
+                for candidate, is_cut in self._worth_trying(relaxation, tails, not higher):
+                    if digits := _agreeing_digits(bound, candidate, self._digits):
+                        return Finding(candidate, bound, digits, is_cut=is_cut)
+                    if best is None or candidate.value < best.value - best.error:
+                        best = candidate
             if not higher:
                 return self._stopped(relaxation, bound, best, is_at_the_limit=bool(short))
             caps = higher
@@ -131,39 +130,34 @@ class PolicySearch:
             wanted[term] = round(1 / frequency)
         self._within_limit(wanted)
 
+    def _worth_trying(
+        self, relaxation: Relaxation, tails: Mapping[Ages, float], is_last: bool
+    ) -> Iterator[tuple[Candidate, bool]]:
+        """While the ages often reach their caps, no policy will agree with the bound."""
+        caps = relaxation.process.caps
+        parts = [[math.ceil(cap * part) for cap in caps] for part in (0.5, 0.75, 1)]
+        if max(tails.values(), default=0) < 10.0 ** (1 - self._digits):
+            ccdfs = [relaxation.ccdf(frozenset([age])) for age in range(len(caps))]
+            levels = 10.0 ** -np.arange(self._digits - 3, self._digits + 4)
+            readings = [[int((ccdf > level).sum()) for ccdf in ccdfs] for level in levels]
+            shortest_first = sorted([*readings, *parts], key=math.prod)
+            yield from self._candidates(relaxation, shortest_first, is_last)
+        elif is_last:
+            yield from islice(self._candidates(relaxation, parts[::-1], is_last), 1)
+
     def _candidates(
-        self, relaxation: Relaxation, is_last: bool
+        self, relaxation: Relaxation, readings: Sequence[Sequence[int]], is_last: bool
     ) -> Iterator[tuple[Candidate, bool]]:
         """To calibrate a policy takes long, so that is skipped if it is far from the bound."""
-        shares, costs = relaxation.mixture.shares, relaxation.process.costs(self._costs)
-        tight = np.tensordot(costs[1:, relaxation.situations], shares, 2) > -1e-9
-        bound, prices, tried = relaxation.mixture.bound, relaxation.mixture.prices, []
-
-        def is_near(priced: Candidate | None) -> bool:
-            return bool(priced and _agreeing_digits(bound, priced, self._digits))
-
-        for policy, is_cut in self._policies(relaxation):
-            if policy not in tried:
-                tried.append(policy)
-                calibration = Calibration(self._dynamics, self._costs, policy)
-                if is_last or not prices.any() or is_near(calibration.priced(prices)):
-                    yield from ((c, is_cut) for c in calibration.candidates(tight, self._digits))
-
-    def _policies(self, relaxation: Relaxation) -> Iterator[tuple[Policy, bool]]:
-        """Thresholds are given in full. Longer rules stop reading where the ages seldom come."""
-        caps = relaxation.process.caps
-        tails = [relaxation.ccdf(frozenset([age])) for age in range(len(caps))]
-        levels = 10.0 ** -np.arange(self._digits - 3, self._digits + 4)
-        readings = [[int((tail > level).sum()) for tail in tails] for level in levels]
-        readings += [[math.ceil(cap * part) for cap in caps] for part in (0.5, 0.75, 1)]
-        for is_free in (True, False):
-            finder = RuleFinder(relaxation, is_free)
-            if max(map(len, self._dynamics.live)) <= 2:
-                whole = finder.policy(caps)
-                if max(map(len, whole.values())) <= len(self._dynamics.actions) + 2:
-                    yield whole, False
-            listed = dict.fromkeys(map(finder.reading_caps, readings))
-            yield from ((finder.policy(own), own != caps) for own in sorted(listed, key=math.prod))
+        mixture, costs = relaxation.mixture, relaxation.process.costs(self._costs)
+        tight = np.tensordot(costs[1:, relaxation.situations], mixture.shares, 2) > -1e-9
+        for policy, is_cut in policies(relaxation, readings):
+            calibration = Calibration(self._dynamics, self._costs, policy)
+            if mixture.prices.any() and not is_last:
+                priced = calibration.priced(mixture.prices)
+                if not (priced and _agreeing_digits(mixture.bound, priced, self._digits)):
+                    continue
+            yield from ((each, is_cut) for each in calibration.candidates(tight, self._digits))
 
     def _stopped(
         self, relaxation: Relaxation, bound: float, best: Candidate | None, is_at_the_limit: bool

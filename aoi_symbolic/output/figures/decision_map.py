@@ -34,8 +34,11 @@ class _Axis(NamedTuple):
         return low - 0.5, high - low + 1
 
 
-def decision_map(system: HybridSystem, policy: Policy) -> Figure:
-    """One age gives a row for each kind of state, and two give a panel for each."""
+def decision_map(system: HybridSystem, policy: Policy, is_cut: bool) -> Figure:
+    """One age gives a row for each kind of state, and two give a panel for each.
+
+    If the policy `is_cut` off at some ages, the axes end there, so that the cut shows no shape.
+    """
     assert system.decision is not None
     places, actions = rules_by_place(system, policy), [NO_ACTION, *system.decision.actions]
     read = [age for age in system.ages if any(age in ages_read(rule) for _, rule in places)]
@@ -46,7 +49,7 @@ def decision_map(system: HybridSystem, policy: Policy) -> Figure:
             f"{_MOST_PANELS}, and this policy reads {len(read)} in {len(places)}. Write it to a "
             ".toml file instead."
         )
-    scales = [_axis(age, places, least_reading(system)) for age in read]
+    scales = [_axis(age, places, least_reading(system), is_cut) for age in read]
     choices = list(dict.fromkeys(choice for _, rule in places for _, choice in rule))
     choices.sort(key=lambda choice: (len(choice), actions.index(choice[0][0])))
     looks = {choice: _look(choice, choices) for choice in choices}
@@ -69,10 +72,10 @@ def decision_map(system: HybridSystem, policy: Policy) -> Figure:
 _Looks = dict[Choice, dict[str, Any]]
 
 
-def _axis(age: str, places: Sequence[tuple[str, Rule]], least: int) -> _Axis:
+def _axis(age: str, places: Sequence[tuple[str, Rule]], least: int, is_cut: bool) -> _Axis:
     boxes = (box for _, rule in places for box, _ in rule)
     last = max((i.low or 0 for box in boxes for i in box if i.name == age), default=0)
-    return _Axis(age, least, max(last + 1 + last // 5, 5))
+    return _Axis(age, least, max(last if is_cut else last + 1 + last // 5, 5))
 
 
 def _legend(choice: Choice) -> str:

@@ -181,7 +181,7 @@ def _enabled(given: Table, pick: _Pick, cases: _Cases, integers: Sequence[str]) 
             "probability": _weighted(pick.probability, given["probability"]),
             **{key: given.get(key) for key in ("next", "set")},
         }
-        yield {key: each for key, each in table.items() if each}
+        yield {key: each for key, each in table.items() if each not in (None, "", [])}
 
 
 def _condition(own: str, boxes: Sequence[Box]) -> str:
