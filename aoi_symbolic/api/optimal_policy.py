@@ -84,7 +84,9 @@ class OptimalPolicy:
         (4, 3/10)
         """
         what = f"the number of states under this policy, which is about {self._states:,},"
-        limits.check("states", self._states, what)
+        if self._states > limits.limit("states"):
+            error = limits.exceeded("states", what)
+            raise LimitError(f"{error} For several ages, fewer digits give a smaller policy.")
         return Model(model_under(self._decisions, self._policy))
 
     @cached_property

@@ -181,3 +181,16 @@ def test_mistakes_in_a_file(cli, old, new, message):
     Path("own.toml").write_text(SENDER.read_text().replace(old, new))
     status, _, err = cli("solve", "own.toml", *BUDGET)
     assert status == 2 and message in err
+
+
+@pytest.mark.filterwarnings("ignore:the constant")
+def test_an_irrational_probability_stays_as_it_was_typed(cli):
+    Path("own.toml").write_text(
+        'format = 2\ntime = "slotted"\nages = ["age"]\ntransition = [\n'
+        '{ from = 0, to = 0, action = "wait", probability = 0 },\n'
+        '{ for = { k = 3 }, from = 0, to = 0, action = "send", probability = "exp(-1/k)", '
+        "set = { age = 0 } }]"
+    )
+    assert cli("solve", "own.toml", *BUDGET[1:], "--out", "best.toml").status == 0
+    status, out, _ = cli("derive", "best.toml", "--show", "rate(send)", "--digits", "40")
+    assert status == 0 and out.startswith("rate(send) ≈ 0.29999")

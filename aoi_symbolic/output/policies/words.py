@@ -67,7 +67,12 @@ def policy_lines(system: HybridSystem, finding: Finding) -> list[str]:
     ]
     summary = f"The policy {_kind(policy)}. Its {len(lines):,} lines are too many to print here."
     heading = ["It is randomised here:"] if randomised else []
-    return [summary, "Write it down with --out best.toml.", *heading, *randomised[:_MOST_LINES]]
+    return [
+        summary,
+        "The model file from --out best.toml has them all.",
+        *heading,
+        *randomised[:_MOST_LINES],
+    ]
 
 
 def rules_by_place(system: HybridSystem, policy: Policy) -> list[tuple[str, Rule]]:

@@ -18,7 +18,7 @@ from ...algebra.symbols import canonical
 from ...errors import AoiError, quoted
 from ..model import ModelRecord
 from ..shs.boxes import boxes_by_label
-from ..shs.decision import Box, Decision, Policy, Rule, intersection
+from ..shs.decision import Box, Decision, Policy, Rule, WrittenRow, intersection
 from ..shs.outcomes import action_outcomes
 from ..shs.system import HybridSystem
 from ..syntax.integer_expressions import RESERVED
@@ -107,16 +107,19 @@ def _idle(
     system: HybridSystem, decision: Decision, picks: Mapping[int, Mapping[_Pick, Sequence[Box]]]
 ) -> Iterator[tuple[_Pick, Table]]:
     """The transitions for a slot in which an action is picked and nothing happens."""
-    found: dict[tuple[_Pick, sp.Expr], dict[int, list[Box]]] = {}
+    found: dict[tuple[_Pick, str], dict[int, list[Box]]] = {}
     rest_of = cache(_rest)
     for state, guarded, action, possible in action_outcomes(system):
-        rest = rest_of(sp.Add(*(decision.rows[place].probability for place in possible)))
+        rows = [decision.rows[place] for place in possible]
+        rest = rest_of(sp.Add(*(row.probability for row in rows)))
+        if rest != "0" and any(map(_is_rounded, rows)):
+            rest = " - ".join(["1", *(f"({_as_typed(decision, row)})" for row in rows)])
         for pick, boxes in picks.get(state, {}).items():
             within = [both for box in boxes if (both := intersection(box, guarded)) is not None]
-            if action and action == pick.action and within and rest != 0:
+            if action and action == pick.action and within and rest != "0":
                 found.setdefault((pick, rest), {}).setdefault(state, []).extend(within)
     for (pick, rest), own in found.items():
-        given = {"probability": as_text(rest)}
+        given = {"probability": rest}
         if system.variables:
             cases = {tuple(map(int, system.states[q])): tuple(own.get(q, ())) for q in picks}
             tables = list(_enabled(given, pick, cases, system.variables))
@@ -129,13 +132,26 @@ def _idle(
         yield from ((pick, table) for table in tables)
 
 
-def _rest(total: sp.Expr) -> sp.Expr:
+def _rest(total: sp.Expr) -> str:
     """1 - total in a short form, such as e*(1 - m)."""
     factors = list(sp.Mul.make_args(sp.factor(1 - total)))
     sums = [place for place, factor in enumerate(factors) if factor.is_Add]
     if sums and factors[0].is_Number and factors[0] < 0:
         factors[0], factors[sums[-1]] = -factors[0], -factors[sums[-1]]
-    return min(sp.Mul(*factors), 1 - total, key=sp.count_ops)
+    return as_text(min(sp.Mul(*factors), 1 - total, key=sp.count_ops))
+
+
+def _is_rounded(row: WrittenRow) -> bool:
+    """An irrational constant has become a long fraction, which another command may round anew."""
+    return any(number.q > 10**20 for number in row.probability.atoms(sp.Rational))
+
+
+def _as_typed(decision: Decision, row: WrittenRow) -> str:
+    """The user's formula for its probability, with the values of the variables and the indices."""
+    text = str(decision.document["transition"][row.number - 1]["probability"])
+    tokens = Parser(text, has_logic=True).tokens
+    own = (f"({row.scope[canonical(t)]})" if canonical(t) in row.scope else t for t in tokens)
+    return " ".join(own).strip()
 
 
 def _staying(system: HybridSystem, state: int) -> Table:
