@@ -188,7 +188,7 @@ def test_an_irrational_probability_stays_as_it_was_typed(cli):
     Path("own.toml").write_text(
         'format = 2\ntime = "slotted"\nages = ["age"]\ntransition = [\n'
         '{ from = 0, to = 0, action = "wait", probability = 0 },\n'
-        '{ for = { k = 3 }, from = 0, to = 0, action = "send", probability = "exp(-1/k)", '
+        '{ for = { k = 3 }, from = 0, to = 0, action = "send", probability = "exp(-1/3)*k/4", '
         "set = { age = 0 } }]"
     )
     assert cli("solve", "own.toml", *BUDGET[1:], "--out", "best.toml").status == 0
