@@ -52,7 +52,7 @@ def document_under(model: ModelRecord, policy: Policy) -> Table:
     tables = [table for _, table in found]
     tables += _never_used(system, system.decision, tables)
     document = {key: each for key, each in system.decision.document.items() if key != "transition"}
-    document["name"] = f"{document['name']} under its optimal policy"
+    document["name"] = f"{document['name']} under a fixed policy"
     if model.origin.observed:
         document["observe"] = model.origin.observed
     return document | {"transition": tables}
