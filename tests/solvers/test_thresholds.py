@@ -218,7 +218,7 @@ def test_random_means_with_a_gamma_clock(seed):
 
 
 def test_verify_sees_a_wrong_translation(monkeypatch):
-    monkeypatch.setattr("aoi_symbolic.spec.shs.counters._level", lambda test: 2)
+    monkeypatch.setattr("aoi_symbolic.spec.shs.counters.slot_level", lambda test: 2)
     assert not aoi.verify(EXAMPLES / "slotted_threshold.toml", m="1/2", messages=5000).passed
 
 
