@@ -291,3 +291,11 @@ def test_pickles(is_stored):
     assert str(best(model, e=0.35, m=0.9)) == str(best(HARVESTING, B=2, e=0.35, m=0.9))
     assert found.reached == 4 == found.model.age.mean() and "probability 1/3" in str(found)
     assert is_zero(under.rate("send") - sp.Rational(3, 10))
+
+
+def test_an_age_that_is_seldom_reset_and_often_copied():
+    """The rare reset alone would need a cap past the limit. The mean is that of two stages."""
+    rows = [T(0, 0, "1e-9", {"age": 0}), T(0, 0, "1/2", {"packet": 0})]
+    rows += [T(0, 0, "1/20", {"age": "packet"}, action="send"), T(0, 0, 0, action="wait")]
+    found = best(slotted(rows, ["age", "packet"]), digits=3)
+    assert found.is_global and found.reached == pytest.approx(20 + 2, rel=1e-3)

@@ -73,26 +73,26 @@ class Relaxation:
         masses = np.bincount(self.process.least(ages)[self.situations], self._stationary, cap + 1)
         return np.cumsum(masses[::-1], dtype=float)[::-1]
 
-    def most_refreshes(self, term: Ages) -> float:
-        """How often at most a policy within the budgets can refresh the term; 0 if none does.
+    def most_refreshes(self) -> dict[int, float]:
+        """How often at most a policy within the budgets can refresh each age that any refreshes.
 
         An age is refreshed when it is set to 0 or to an age that is refreshed, or has the speed 0.
         """
         dynamics, frequencies = self.process.dynamics, dict[int, float]()
         ages = sorted({age for live in dynamics.live for age in live})
-        for _ in ages:
-            for age in ages:
-                events = [
-                    each.sources(frozenset([age])) is None
-                    or not frequencies.keys().isdisjoint(each.resets.get(age, frozenset()) - {age})
-                    or not dynamics.speeds[each.target, age]
-                    for each in dynamics.transitions
-                ]
-                if frequency := self._most(self.process.per_pair(events)):
-                    frequencies[age] = frequency
-            if frequencies.keys() == {*ages}:
-                break
-        return sum(frequencies.get(age, 0) for age in term)
+        pending = list(ages)
+        for age in pending:
+            events = [
+                each.sources(frozenset([age])) is None
+                or not frequencies.keys().isdisjoint(each.resets.get(age, frozenset()) - {age})
+                or not dynamics.speeds[each.target, age]
+                for each in dynamics.transitions
+            ]
+            if frequency := self._most(self.process.per_pair(events)):
+                if age not in frequencies:  # Its copies now count too.
+                    pending += [other for other in ages if age in dynamics.sources[other] - {other}]
+                frequencies[age] = frequency
+        return frequencies
 
     def _most(self, chances: Floats) -> float:
         if not (scale := chances.max()):

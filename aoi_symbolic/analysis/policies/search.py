@@ -116,9 +116,9 @@ class PolicySearch:
 
     def _require_finite(self, relaxation: Relaxation) -> None:
         """A term that is refreshed once in n slots at most needs a cap of n or more."""
-        wanted = {}
+        wanted, frequencies = {}, relaxation.most_refreshes()
         for term in self._costs.terms:
-            if not (frequency := relaxation.most_refreshes(term)):
+            if not (frequency := sum(frequencies.get(age, 0) for age in term)):
                 names = ", ".join(quoted(self._dynamics.system.ages[age]) for age in sorted(term))
                 within = f" with {self._where}" if self._where else ""
                 age = names if len(term) == 1 else f"min({names})"
