@@ -40,9 +40,6 @@ class Dynamics:
         idle = [ShsTransition(state, state, system.one, {}) for state in states]
         self.transitions = [*system.transitions, *idle]
         """Those of the system, and then a slot in which nothing happens, for each state."""
-        self.leaving: list[list[int]] = [[] for _ in states]
-        for place, each in enumerate(system.transitions):
-            self.leaving[each.source].append(place)
         self.outcomes: list[list[Outcomes]] = [[] for _ in states]
         for state, box, action, possible in cases:
             rates = {place: system.transitions[place].rate for place in possible}

@@ -27,8 +27,6 @@ class Values(NamedTuple):
     averages: Floats
     errors: Floats
     """A bound on the error of each."""
-    visited: Indices
-    """The situations of the closed class."""
     states: int
     """The number of situations that can be reached."""
 
@@ -74,7 +72,7 @@ class PolicyChain:
             error = (residuals + rounding_errors(chain, earned, bias, bias)).max()
             found.append((gain, error + inherited))
         averages, errors = np.array(found).T
-        return Values(averages, errors, visited, int(reached.sum()))
+        return Values(averages, errors, int(reached.sum()))
 
 
 class _Lifetimes:

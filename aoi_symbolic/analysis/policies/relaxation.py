@@ -63,6 +63,10 @@ class Relaxation:
         found[self.situations] = values
         return found
 
+    def tight_budgets(self) -> Mask:
+        """Those that the optimum uses in full."""
+        return np.tensordot(self._costs[1:, self.situations], self.mixture.shares, 2) > -1e-9
+
     @cached_property
     def _stationary(self) -> Floats:
         return np.asarray(self.mixture.shares.sum(axis=1))

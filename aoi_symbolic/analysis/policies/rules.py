@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -27,12 +28,12 @@ def policies(
     caps, dynamics, seen = relaxation.process.caps, relaxation.process.dynamics, []
     for is_free in (True, False):
         finder = _RuleFinder(relaxation, is_free)
-        listed = [*map(finder.reading_caps, readings)]
+        listed, policy_at = [*map(finder.reading_caps, readings)], cache(finder.policy)
         if max(map(len, dynamics.live)) <= 2:
-            longest = max(map(len, finder.policy(caps).values()))
+            longest = max(map(len, policy_at(caps).values()))
             listed = [caps, *listed] if longest <= len(dynamics.actions) + 2 else listed
         for own in dict.fromkeys(listed):
-            if (policy := finder.policy(own)) not in seen:
+            if (policy := policy_at(own)) not in seen:
                 seen.append(policy)
                 yield policy, own != caps
 
@@ -117,6 +118,6 @@ def _successors(dynamics: Dynamics, state: int, rule: Rule) -> Iterator[tuple[No
     decision = dynamics.system.decision
     assert decision is not None
     picked = {NO_ACTION, *(action for _, choice in rule for action, _ in choice)}
-    for place in dynamics.leaving[state]:
+    for place in dynamics.system.places_leaving[state]:
         if decision.rows[place].action in picked and decision.rows[place].probability != 0:
             yield None, dynamics.transitions[place].target

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import limits
 from ...algebra.formulas.digits import decimal_text, to_digits
-from ...errors import AoiError, NoSolution, quoted
+from ...errors import AoiError, NoSolution
 from ...progress import stage
 from ...spec.shs.system import Ages, HybridSystem
 from .budgets import Infeasible
@@ -119,9 +119,8 @@ class PolicySearch:
         wanted, frequencies = {}, relaxation.most_refreshes()
         for term in self._costs.terms:
             if not (frequency := sum(frequencies.get(age, 0) for age in term)):
-                names = ", ".join(quoted(self._dynamics.system.ages[age]) for age in sorted(term))
                 within = f" with {self._where}" if self._where else ""
-                age = names if len(term) == 1 else f"min({names})"
+                age = self._dynamics.system.term_text(term)
                 raise NoSolution(
                     f"no policy{within} keeps the age {age} finite, because it is never refreshed "
                     "in the long run. Some transition that can keep recurring must set it to 0, or "
@@ -149,8 +148,7 @@ class PolicySearch:
         self, relaxation: Relaxation, readings: Sequence[Sequence[int]], is_last: bool
     ) -> Iterator[tuple[Candidate, bool]]:
         """To calibrate a policy takes long, so that is skipped if it is far from the bound."""
-        mixture, costs = relaxation.mixture, relaxation.process.costs(self._costs)
-        tight = np.tensordot(costs[1:, relaxation.situations], mixture.shares, 2) > -1e-9
+        mixture, tight = relaxation.mixture, relaxation.tight_budgets()
         for policy, is_cut in policies(relaxation, readings):
             calibration = Calibration(self._dynamics, self._costs, policy)
             if mixture.prices.any() and not is_last:

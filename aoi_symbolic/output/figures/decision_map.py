@@ -12,13 +12,14 @@ from matplotlib.ticker import MaxNLocator
 from ...errors import AoiError
 from ...spec.shs.decision import NO_ACTION, Box, Choice, Policy, Rule
 from ...spec.shs.system import HybridSystem
+from ..latex.environments import WIDTHS
 from ..policies.words import ages_read, choice_text, least_reading, rules_by_place
 from .drawing import paper_figure
 
 _COLOURS = ("#F0F0F0", "#0072B2", "#E69F00", "#1B5E20", "#F4B6D2", "#56B4E9", "#806000", "#444444")
 """Neighbours differ in lightness, so that they can be told apart in grey."""
 _HATCHES = ("xxxxx", "/////", ".....", "+++++", "\\\\\\\\\\")
-_COLUMN, _FONT_SIZE = 252, 10
+_FONT_SIZE = 10
 _MOST_ROWS, _MOST_PANELS, _LONGEST_LABEL = 60, 12, 40
 
 
@@ -59,7 +60,7 @@ def decision_map(system: HybridSystem, policy: Policy, is_cut: bool) -> Figure:
     is_wide = any(len(_legend(choice)) > 14 for choice in choices)
     across = 1 if is_wide else min(len(choices), 3)
     height += 10 + 13 * math.ceil(len(choices) / across)
-    with paper_figure(_COLUMN, height, _FONT_SIZE) as figure:
+    with paper_figure(WIDTHS["column"], height, _FONT_SIZE) as figure:
         if len(read) == 1:
             _draw_rows(figure.add_subplot(), places, scales[0], looks)
         for number, (place, rule) in enumerate(places if len(read) == 2 else (), 1):

@@ -18,7 +18,7 @@ from ...algebra.symbols import canonical
 from ...errors import AoiError, quoted
 from ..model import ModelRecord
 from ..shs.boxes import boxes_by_label
-from ..shs.decision import Box, Decision, Policy, Rule, WrittenRow, intersection
+from ..shs.decision import NO_ACTION, Box, Decision, Policy, Rule, WrittenRow, intersection
 from ..shs.outcomes import action_outcomes
 from ..shs.system import HybridSystem
 from ..syntax.integer_expressions import RESERVED
@@ -95,7 +95,7 @@ def _outcomes(
         cases: dict[_Pick, _Cases] = {}
         for row, state in rows:
             for pick, boxes in picks[state].items():
-                if row.probability != 0 and row.action in (pick.action, ""):
+                if row.probability != 0 and row.action in (pick.action, NO_ACTION):
                     cases.setdefault(pick, {})[tuple(row.scope.values())] = tuple(boxes)
         nowhere: _Cases = {tuple(row.scope.values()): () for row, _ in rows}
         for pick, own in cases.items():

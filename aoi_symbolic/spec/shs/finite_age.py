@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ... import limits
 from ...algebra.graphs import closed_classes, explore
-from ...errors import AoiError, NotADistribution, quoted
+from ...errors import AoiError, NotADistribution
 from .system import Ages, HybridSystem
 
 _Pair = tuple[int, int]
@@ -43,9 +43,8 @@ def require_refreshed(system: HybridSystem) -> None:
         return
     for ages in system.observed_terms:
         if not is_refreshed(system, ages):
-            names = ", ".join(quoted(system.ages[age]) for age in sorted(ages)[:5])
             raise AoiError(
-                f"the observed age {names if len(ages) == 1 else f'min({names})'} is never "
+                f"the observed age {system.term_text(ages)} is never "
                 "refreshed, so it grows without bound. Some transition that keeps recurring must "
                 "set it to 0, or to an age that is refreshed."
             )

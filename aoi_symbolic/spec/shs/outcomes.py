@@ -74,11 +74,8 @@ class ActionOutcomes(NamedTuple):
 def action_outcomes(system: HybridSystem) -> list[ActionOutcomes]:
     """For each action wherever a policy can pick it. The thresholds of the guards cut the boxes."""
     assert system.decision is not None
-    leaving: list[list[int]] = [[] for _ in system.states]
-    for place, each in enumerate(system.transitions):
-        leaving[each.source].append(place)
     found: list[ActionOutcomes] = []
-    for state, places in enumerate(leaving):
+    for state, places in enumerate(system.places_leaving):
         tests = (test for each in system.leaving[state] for clause in each.guard for test in clause)
         sides = _between_thresholds(tests, system.ages)
         count = len(found) + prod(map(len, sides))

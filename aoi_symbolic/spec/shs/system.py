@@ -241,6 +241,11 @@ class HybridSystem:
             return ""
         return f" in the state {quoted(state_text(self.written_state(state), self.variables))}"
 
+    def term_text(self, ages: Ages) -> str:
+        """The words for an age, or for the minimum of several, in a message."""
+        names = ", ".join(quoted(self.ages[age]) for age in sorted(ages)[:5])
+        return names if len(ages) == 1 else f"min({names})"
+
     @cached_property
     def one(self) -> RationalFunction:
         return RationalFunction.constant(self.ring, 1)
@@ -282,6 +287,12 @@ class HybridSystem:
     @cached_property
     def leaving(self) -> list[list[ShsTransition]]:
         return self._by_state(lambda transition: transition.source)
+
+    @cached_property
+    def places_leaving(self) -> list[list[int]]:
+        """The same as `leaving`, with each transition's place in `transitions`."""
+        places = {each: place for place, each in enumerate(self.transitions)}
+        return [[places[each] for each in row] for row in self.leaving]
 
     @cached_property
     def entering(self) -> list[list[ShsTransition]]:
