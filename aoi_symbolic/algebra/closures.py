@@ -14,10 +14,17 @@ Function = Callable[[Any], Any]
 
 
 def closure(
-    expr: sp.Expr, variable: sp.Symbol, context: Context, values: Mapping[sp.Symbol, Any] = {}
+    expr: sp.Expr,
+    variable: sp.Symbol,
+    context: Context,
+    values: Mapping[sp.Symbol, Any] = {},
+    known: Mapping[sp.Expr, Function] = {},
 ) -> Function:
-    """It holds for the context's present precision, and knows nothing of its own rounding error."""
-    shared: dict[sp.Expr, Function] = {}
+    """It holds for the context's present precision, and knows nothing of its own rounding error.
+
+    The `known` parts have functions of their own.
+    """
+    shared = {part: remembering(function) for part, function in known.items()}
 
     def build(part: sp.Expr) -> Function:
         if part == variable:
@@ -27,7 +34,7 @@ def closure(
             return lambda point: constant
         if part not in shared:
             is_cheap = part.is_Add or part.is_Mul
-            shared[part] = compound(part) if is_cheap else _remembering(compound(part))
+            shared[part] = compound(part) if is_cheap else remembering(compound(part))
         return shared[part]
 
     def compound(part: sp.Expr) -> Function:
@@ -48,7 +55,7 @@ def closure(
     return build(expr)
 
 
-def _remembering(function: Function) -> Function:
+def remembering(function: Function) -> Function:
     """A part that stands in several places is worked out once for each point."""
     last: list[Any] = [None, None]
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from .closures import closure
+from .closures import Function, closure
 from .evaluation import OwnNumber, re, value_at
 from .precision import Context, working_bits
-from .roots import bracketed_root
+from .roots import bracketed_root, rightmost_roots
 
 
 class power(sp.Function):  # type: ignore[misc]
@@ -111,6 +111,32 @@ def _fixed_point(root: FixedPoint, context: Context, bits: int, values: Any) -> 
     raise ZeroDivisionError(
         f"the equation of {root.symbol} has no root that can be distinguished from 1"
     )
+
+
+class RightmostRoot(NamedRoot):
+    """`RightmostRoot(Lambda(z, f))` is the root of z = f with the greatest real part.
+
+    The f is a constant less a Laplace transform at z, as in the equation of a busy period.
+    """
+
+    which = "the rightmost root"
+
+    @property
+    def equation(self) -> tuple[sp.Expr, sp.Expr]:
+        return self.symbol, self.args[0].expr
+
+    def function_of(self, variable: sp.Symbol, context: Context, values: Any = {}) -> Function:
+        """The root as a function of a symbol that is in none of the terms that hold z."""
+        image = sp.expand_mul(self.args[0].expr, deep=False)
+        constant, gain = image.as_independent(self.symbol, as_Add=True)
+        start = closure(constant, variable, context, values)
+        own = (closure(e, self.symbol, context, values) for e in (gain, gain.diff(self.symbol)))
+        root_for = rightmost_roots(context, *own)
+        return lambda point: root_for(start(point))
+
+    def in_mpmath(self, context: Context, values: Any) -> Any:
+        with context.extraprec(context.prec):
+            return self.function_of(sp.Dummy(), context, values)(0)
 
 
 class PolynomialRoot(NamedRoot):

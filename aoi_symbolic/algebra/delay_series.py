@@ -6,6 +6,8 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import Any
 
+from .precision import Context
+
 
 def common_step(delays: Iterable[Fraction]) -> Fraction:
     """The greatest step of which each delay is a multiple; 1 if there is no delay."""
@@ -61,18 +63,35 @@ class DelaySeries:
         return power
 
     def _reciprocal(self) -> "DelaySeries":
-        """The geometric series, whose terms are found in the order of their delays."""
+        """The geometric series."""
         if 0 not in self.terms:
             raise ZeroDivisionError
         first = self.terms[0] ** -1
-        gains = {t: -c * first for t, c in self.terms.items() if t}
+        return self._grown(first, -first)
+
+    def real_power(self, exponent: Any) -> "DelaySeries":
+        base = self.terms[0]
+        return self._grown(base**exponent, 1 / base, lambda t, u: (exponent * u - t) / (t + u))
+
+    def exponential(self, context: Context) -> "DelaySeries":
+        first = context.exp(self.terms.get(0, 0))
+        return self._grown(first, 1, lambda t, u: context.mpf(u) / (t + u))
+
+    def _grown(
+        self, first: Any, factor: Any, weight: Callable[[int, int], Any] | None = None
+    ) -> "DelaySeries":
+        """The series whose terms follow from the earlier ones, in the order of their delays.
+
+        Its term at t adds to that at t + u, times our term at u, the factor and any weight(t, u).
+        """
+        gains = {t: c * factor for t, c in self.terms.items() if t}
         found, pending = {0: first}, [0]
         while pending:
             t = heapq.heappop(pending)
             for u, gain in gains.items():
-                if t + u in found:
-                    found[t + u] = found[t + u] + found[t] * gain
-                elif t + u <= self.end:
-                    found[t + u] = found[t] * gain
-                    heapq.heappush(pending, t + u)
+                if t + u <= self.end:
+                    part = found[t] * gain * weight(t, u) if weight else found[t] * gain
+                    if t + u not in found:
+                        heapq.heappush(pending, t + u)
+                    found[t + u] = found[t + u] + part if t + u in found else part
         return DelaySeries(found, self.end)

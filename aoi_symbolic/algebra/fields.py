@@ -6,7 +6,7 @@ from functools import reduce
 import sympy as sp
 
 from . import polynomials
-from .constants import power
+from .constants import NamedRoot, power
 from .exponential_sum import Mode
 from .inversion import inverse
 from .partial_fractions import Root, pole_parts
@@ -42,7 +42,9 @@ class StandIns:
         families: dict[tuple[sp.Expr, sp.Expr], dict[sp.Expr, sp.Rational]] = {}
         for part in sp.ordered(part for part in parts if variable not in part.free_symbols):
             base, exponent = part.as_base_exp()
-            multiple, unit = sp.factor_terms(exponent).as_coeff_Mul()
+            if not exponent.has(NamedRoot):  # A root would get a second form of its equation.
+                exponent = sp.factor_terms(exponent)
+            multiple, unit = exponent.as_coeff_Mul()
             families.setdefault((base, unit), {})[part] = multiple
         self.meanings: dict[sp.Symbol, sp.Expr] = {}
         self._images: dict[sp.Expr, sp.Expr] = {}

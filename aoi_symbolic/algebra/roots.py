@@ -6,7 +6,7 @@ from typing import Any
 
 from .precision import Context
 
-_SECANT_STEPS = 60
+_SECANT_STEPS, _NEWTON_STEPS = 60, 200
 
 
 def bracketed_root(
@@ -55,6 +55,54 @@ def bracketed_root(
 
 def _in_units(function: Callable[[Any], Any], low: Any, length: Any, rise: Any, share: Any) -> Any:
     return function(low + share * length) / rise
+
+
+def rightmost_roots(
+    context: Context, gain: Callable[[Any], Any], slope: Callable[[Any], Any]
+) -> Callable[[Any], Any]:
+    """For each c, the root of z = c + gain(z) that has the greatest real part.
+
+    The gain is a constant less the Laplace transform of a measure, and has this slope. For a real
+    c, Newton's method then falls to that root from the right. For any other c, just one root lies
+    as far right as that of its real part, and iterating the equation leads toward it.
+    """
+    near = context.eps**0.6  # A step of this length ends within the precision.
+
+    def newton(c: Any, start: Any) -> Any:
+        unit = abs(start)
+        share = context.findroot(
+            lambda w: w - (c + gain(w * unit)) / unit,
+            start / unit,
+            df=lambda w: 1 - slope(w * unit),
+            solver="newton",
+            tol=near,
+            maxsteps=_NEWTON_STEPS,
+            verify=False,
+        )
+        root = share * unit
+        return root if abs(root - c - gain(root)) <= near * abs(root) else None
+
+    @lru_cache(maxsize=4)
+    def on_the_axis(c: Any) -> Any:
+        root = newton(c, abs(c) or context.one)
+        if root is None or (root < 0 and not 0 < slope(root) < 1):
+            raise ZeroDivisionError("the equation of a root has no real solution there")
+        return root
+
+    def root_for(c: Any) -> Any:
+        least = on_the_axis(c.real)
+        if not c.imag:
+            return least
+        start = context.mpc(least, c.imag)
+        for steps in (2, 8, 32, 128, 512):
+            for _ in range(steps):
+                start = c + gain(start)
+            root = newton(c, start)
+            if root is not None and root.real >= least - near * abs(root):
+                return root
+        raise ArithmeticError("the root in its transform could not be located")
+
+    return root_for
 
 
 @lru_cache(maxsize=16)

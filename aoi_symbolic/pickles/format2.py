@@ -127,7 +127,9 @@ def _write_queue(queue: Queue) -> dict[str, Any]:
 def _read_queue(ring: Ring, data: Any) -> Queue:
     arrival = _read_time(ring, data["arrival"], "arrival") if "arrival" in data else None
     service = _read_time(ring, data["service"], "service")
-    return Queue(data["rule"], data["capacity"], arrival, service, _ratio(ring, data["other"]))
+    theirs = data.get("other_service") and _read_time(ring, data["other_service"], "other_service")
+    other = _ratio(ring, data["other"])
+    return Queue(data["rule"], data["capacity"], arrival, service, other, theirs)
 
 
 def _write_shs(system: HybridSystem) -> Tagged:
@@ -219,7 +221,7 @@ def _write_system(system: System) -> Tagged:
             lam, mu = (rate.to_data() for rate in system.rates)
             return "window", {"imax": system.capacity, "lam": lam, "mu": mu}
         case Queue():
-            return "queue", _write_queue(system)
+            return "slotted queue" if system.is_slotted else "queue", _write_queue(system)
         case GossipNetwork():
             rates = {"lam": system.lam.to_data(), "mu": system.mu.to_data()}
             return "gossip", {"nodes": system.nodes, "is_ring": system.is_ring, **rates}
@@ -248,6 +250,8 @@ def _read_system(ring: Ring, stored: Tagged) -> System:
             return replace(_read_clocked(ring, data), decision=decision)
         case "queue":
             return in_solvable_form(_read_queue(ring, data))
+        case "slotted queue":
+            return replace(_read_queue(ring, data), is_slotted=True)
         case "window" | "M/M/1" | "gossip":
             lam, mu = _ratio(ring, data["lam"]), _ratio(ring, data["mu"])
             if tag == "gossip":

@@ -22,6 +22,7 @@ from .base import SecondResult, Solver
 from .given import GivenSolver
 from .gossip import GossipSolver
 from .palm.solver import PalmSolver
+from .queues.slotted import SlottedQueueSolver
 from .queues.solver import QueueSolver, nearest_solvable
 from .regenerative.solver import RegenerativeSolver
 from .shs.several_ages import SeveralAgesSolver
@@ -35,6 +36,7 @@ SOLVERS: list[type[Solver[Any]]] = [
     SlottedSolver,
     RegenerativeSolver,
     GossipSolver,
+    SlottedQueueSolver,
     QueueSolver,
     GivenSolver,
 ]

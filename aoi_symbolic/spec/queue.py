@@ -1,6 +1,7 @@
 """A queue, described by its discipline, its capacity, and its interarrival and service times."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Literal
 
 from ..algebra.polynomials import Ring
@@ -9,10 +10,12 @@ from ..errors import never_refreshed
 from .parameters.domain import Condition, Substitution
 from .time_distributions.base import TimeDistribution, require_times
 from .time_distributions.bounded import Fixed
-from .time_distributions.gamma import Exponential
+from .time_distributions.gamma import Exponential, Gamma
+from .time_distributions.general import General
 
 Discipline = Literal["drop", "replace", "preempt", "window", "zero_wait"]
 """The first three say what an update does that finds the queue full."""
+_EXAMPLE_SHAPE = Fraction(5, 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,10 @@ class Queue:
     service: TimeDistribution
     other: RationalFunction
     """The rate of the other sources' updates, which is 0 if there are none."""
+    other_service: TimeDistribution | None = None
+    """The service time of those updates; None if it is that of ours."""
+    is_slotted: bool = False
+    """True if each exponential time stands for a geometric one, whose probability is its rate."""
 
     @property
     def ring(self) -> Ring:
@@ -32,9 +39,26 @@ class Queue:
 
     @property
     def times(self) -> dict[str, TimeDistribution]:
-        if self.arrival is None:
-            return {"service": self.service}
-        return {"arrival": self.arrival, "service": self.service}
+        """By their roles. The service time of the other sources is listed if it is not ours."""
+        times = {"arrival": self.arrival, "service": self.service}
+        if self.service_of_others is not self.service:
+            times["other_service"] = self.other_service
+        return {role: time for role, time in times.items() if time is not None}
+
+    @property
+    def service_of_others(self) -> TimeDistribution:
+        """This is `service` itself, unless there are other sources and theirs differs."""
+        theirs = self.other_service
+        if theirs is None or not self.other:
+            return self.service
+        is_alike = (theirs.name, theirs.exprs) == (self.service.name, self.service.exprs)
+        return self.service if is_alike and theirs.is_fully_specified else theirs
+
+    @property
+    def load(self) -> RationalFunction:
+        """That of all sources together, for a queue with arrivals."""
+        assert self.arrival is not None
+        return self.service.mean / self.arrival.mean + self.other * self.service_of_others.mean
 
     @property
     def rates(self) -> list[RationalFunction]:
@@ -52,7 +76,8 @@ class Queue:
         if self.rule == "preempt" and not self.other and self._has_a_fixed_partner:
             return True
         servers = self.capacity if self.rule == "window" else 1
-        running = [self.arrival, *[self.service] * min(servers, 2)]
+        serving = self.service_of_others if self.service.phases else self.service
+        running = [self.arrival, *[serving] * min(servers, 2)]
         return sum(time is not None and time.phases is None for time in running) <= 1
 
     @property
@@ -70,7 +95,7 @@ class Queue:
 
     @property
     def kendall(self) -> str:
-        return "/".join(time.kendall for time in self.times.values())
+        return "/".join(time.kendall for time in (self.arrival, self.service) if time)
 
     @property
     def is_poisson(self) -> bool:
@@ -85,24 +110,37 @@ class Queue:
         return all(time.is_fully_specified for time in self.times.values())
 
     def example(self) -> "Queue":
-        """The same queue with a fully specified time for each general one."""
-        arrival = self.arrival and self.arrival.example()
-        return replace(self, arrival=arrival, service=self.service.example())
+        """The same queue with a fully specified time for each general one.
+
+        In a shared queue without a bound, that is a gamma time, since a uniform one is slow there.
+        """
+
+        def specific(time: TimeDistribution) -> TimeDistribution:
+            if isinstance(time, General) and self.other and self.capacity is None:
+                shape = time.mean**0 * _EXAMPLE_SHAPE
+                return Gamma((shape, shape / time.mean))
+            return time.example()
+
+        arrival, theirs = (t and specific(t) for t in (self.arrival, self.other_service))
+        return replace(self, arrival=arrival, service=specific(self.service), other_service=theirs)
 
     def stability(self) -> list[Condition]:
         if self.rule != "drop" or self.capacity is not None or self.arrival is None:
             return []
-        load = (1 / self.arrival.mean + self.other) * self.service.mean
         demand = (
             "a queue with infinite capacity is unstable unless updates arrive more slowly than "
             "they are served. Lower the load, or give the queue a finite capacity"
         )
-        return [Condition((1 - load).reduced(), demand)]
+        return [Condition((1 - self.load).reduced(), demand)]
 
     def substituted(self, change: Substitution) -> "Queue":
-        arrival = self.arrival and self.arrival.substituted(change)
-        service = self.service.substituted(change)
-        queue = Queue(self.rule, self.capacity, arrival, service, change(self.other))
+        queue = replace(
+            self,
+            arrival=self.arrival and self.arrival.substituted(change),
+            service=self.service.substituted(change),
+            other=change(self.other),
+            other_service=self.other_service and self.other_service.substituted(change),
+        )
         if change.reaches_zero:
             if not all(queue.rates):
                 raise never_refreshed(change.place)

@@ -16,7 +16,6 @@ from .shs.reduction import reduced
 from .shs.system import Clock, HybridSystem
 from .syntax.resets import NEW
 from .syntax.states import State
-from .time_distributions.base import TimeDistribution
 
 Updates = tuple[bool, ...]
 """For each update that is present, from the oldest on: True if it is ours."""
@@ -37,7 +36,9 @@ class _Construction:
         servers = (queue.capacity or 1) if queue.rule == "window" else 1
         self.servers = [f"service{n + 1}" for n in range(servers)] if servers > 1 else ["service"]
         times = {"arrival": queue.arrival, **dict.fromkeys(self.servers, queue.service)}
+        times["other_service"] = queue.times.get("other_service")
         self.clocks = [Clock(name, t) for name, t in times.items() if t and not t.is_exponential]
+        self._times = times
         self._places = {clock.name: place for place, clock in enumerate(self.clocks)}
 
     def state(self, updates: Updates) -> State:
@@ -45,20 +46,27 @@ class _Construction:
             return tuple("ours" if is_ours else "theirs" for is_ours in updates) or ("idle",)
         return (len(updates),)
 
-    def _after(self, time: TimeDistribution, clock: str, edge: Edge) -> Edge:
-        """The transition, at the end of this time."""
-        if time.is_exponential:
-            return edge._replace(rate=time.arguments[-1])
-        return edge._replace(clock=self._places[clock])
+    def _server(self, place: int, is_ours: bool) -> str:
+        """The name of the time that the update in this place is served for."""
+        is_apart = not is_ours and self._times["other_service"]
+        return "other_service" if is_apart else self.servers[place]
+
+    def _after(self, name: str, edge: Edge) -> Edge:
+        """The transition, at the end of the time with this name."""
+        if name in self._places:
+            return edge._replace(clock=self._places[name])
+        time = self._times[name]
+        assert time is not None
+        return edge._replace(rate=time.arguments[-1])
 
     def _arrival(self, updates: Updates, is_ours: bool) -> tuple[Edge, Updates]:
         edge = Edge(self.state(updates), self.state(updates), self.one)
         if len(updates) == self.queue.capacity:
             if self.queue.rule in ("drop", "window"):
                 return edge, updates
-            updates = updates[:-1]
-            if not updates and "service" in self._places:
-                edge = edge._replace(restart=frozenset([self._places["service"]]))
+            server, updates = self._server(0, updates[0]), updates[:-1]
+            if not updates and server == self._server(0, is_ours) and server in self._places:
+                edge = edge._replace(restart=frozenset([self._places[server]]))
         after, resets = (*updates, is_ours), {_age(len(updates)): NEW} if is_ours else {}
         return edge._replace(target=self.state(after), resets=resets), after
 
@@ -74,13 +82,13 @@ class _Construction:
             clocks = [self._places[name] for name in self.servers[: len(updates)]]
             moving_up = dict(zip(clocks, clocks[place + 1 :], strict=False))
         edge = Edge(self.state(updates), self.state(left), self.one, resets, takes_over=moving_up)
-        return self._after(queue.service, self.servers[place], edge), left
+        return self._after(self._server(place, updates[place]), edge), left
 
     def moves(self, updates: Updates) -> Iterator[tuple[Edge, Updates]]:
         queue, events = self.queue, []
         if queue.arrival:
             edge, after = self._arrival(updates, is_ours=True)
-            events.append((self._after(queue.arrival, "arrival", edge), after))
+            events.append((self._after("arrival", edge), after))
         in_service = updates if queue.rule == "window" else updates[:1]
         events += [self._delivery(updates, place) for place in range(len(in_service))]
         if queue.other:
@@ -98,6 +106,7 @@ def queue_as_shs(queue: Queue) -> HybridSystem:
     if queue.rule == "window":
         busy = sum(service**n for n in range(1, capacity + 1))
     else:
+        service = min(service, queue.service_of_others.stage_count)
         busy = service * (2 ** (capacity + 1) - 2 if queue.other else capacity)
     check_size((busy + 1) * arrival, busy * arrival)
     built = _Construction(queue)

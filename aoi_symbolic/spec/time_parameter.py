@@ -1,4 +1,4 @@
-"""The parameters that take a time distribution: `arrival`, `service`, and a model's clocks."""
+"""The parameters that take a time distribution: those of a queue, and a model's clocks."""
 
 import re
 from contextlib import suppress
@@ -81,4 +81,9 @@ SERVICE = TimeParameter(
     "service",
     replaces=("mu", "service_stages"),
     about='The service time distribution, such as "det(1)" or "general". It replaces mu.',
+)
+OTHER_SERVICE = TimeParameter(
+    "other_service",
+    needs="other",
+    about="The service time distribution of the other sources' updates. By default it is ours.",
 )

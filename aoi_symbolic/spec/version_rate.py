@@ -9,6 +9,7 @@ from .given import GivenDistribution
 from .model import ModelRecord, System
 from .parameters.domain import Condition
 from .parameters.origin import settings_of
+from .queue import Queue
 from .shs.system import HybridSystem
 from .syntax.arguments import VERSION_RATE, read_rate
 from .syntax.expressions import TypedFormula
@@ -38,7 +39,7 @@ def with_versions(model: ModelRecord, rate: TypedFormula) -> ModelRecord:
 def _require_version_age(system: System) -> None:
     """The age has to be the time since one update was generated, in continuous time."""
     match system:
-        case HybridSystem(is_slotted=True):
+        case HybridSystem(is_slotted=True) | Queue(is_slotted=True):
             raise AoiError(
                 "the version age is defined only for models in continuous time. For a slotted "
                 "model, ask for the age."

@@ -26,6 +26,11 @@ def _gamma(rng: random.Random, shape: float, rate: float) -> float:
     return rng.gammavariate(shape, 1 / rate)
 
 
+def _geometric(rng: random.Random, p: float) -> float:
+    """The number of slots up to the first success."""
+    return 1 + rng.expovariate(-math.log1p(-p)) // 1 if p < 1 else 1
+
+
 _DRAWS: dict[str, Callable[..., float]] = {
     "exp": random.Random.expovariate,
     "erlang": _gamma,
@@ -40,9 +45,10 @@ _DRAWS: dict[str, Callable[..., float]] = {
 class Drawing:
     """The draws of one time. None is 0, which would tie two events."""
 
-    def __init__(self, time: TimeDistribution, rng: random.Random) -> None:
-        self.mean = simulated_rate(time.mean)
-        self._terms = [partial(_DRAWS[t.name], rng, *map(float, t.exprs)) for t in time.summands]
+    def __init__(self, time: TimeDistribution, rng: random.Random, in_slots: bool = False) -> None:
+        """An exponential time that is drawn `in_slots` is geometric."""
+        self.mean, draws = simulated_rate(time.mean), {"exp": _geometric} if in_slots else _DRAWS
+        self._terms = [partial(draws[t.name], rng, *map(float, t.exprs)) for t in time.summands]
         self.scale, self.long_draws = float(1 / time.decay), 0
         """Its tail falls as exp(-t/scale). It counts the draws that reach that scale."""
 

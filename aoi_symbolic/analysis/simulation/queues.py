@@ -6,7 +6,7 @@ from bisect import insort
 
 from ...spec.queue import Queue
 from .drawing import Drawing
-from .log import DeliveryLog, counting, duration, simulated_rate, wait
+from .log import DeliveryLog, counting, duration, simulated_rate, ticks, wait
 
 
 def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
@@ -14,11 +14,14 @@ def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
 
     The updates of other sources count as messages too.
     """
-    draws = {role: Drawing(time, rng) for role, time in queue.times.items()}
+    draws = {role: Drawing(time, rng, queue.is_slotted) for role, time in queue.times.items()}
     arrival, service = draws["arrival"].draw if queue.arrival else None, draws["service"].draw
+    other_service = draws.get("other_service", draws["service"]).draw
+    last_slot = ticks(1) if queue.is_slotted else 0  # The log has a delivery at the start of that.
     other = simulated_rate(queue.other) if queue.other else 0
     log = DeliveryLog(
-        delay_rate=simulated_rate(queue.rates[1]) if queue.is_exponential_window else None
+        delay_rate=simulated_rate(queue.rates[1]) if queue.is_exponential_window else None,
+        per_slot=int(queue.is_slotted),
     )
     is_window, capacity, drops = (
         queue.rule == "window",
@@ -37,7 +40,7 @@ def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
         while present and present[0][0] <= now:
             done, generated, was_ours = present.pop(0)
             if was_ours and generated > held:
-                log.deliver(done, held := generated)
+                log.deliver(done - last_slot, held := generated)
             if is_finite_window:  # The delivery makes the older updates obsolete.
                 log.occupancy.append(duration(area + (len(present) + 1) * (done - last)))
                 area, last, present = 0, done, [update for update in present if update[1] > held]
@@ -47,7 +50,7 @@ def run_queue(queue: Queue, messages: int, rng: random.Random) -> DeliveryLog:
             present.pop()
         if len(present) != capacity:
             start = present[-1][0] if present and not is_window else now
-            insort(present, (start + service(), now, is_ours))
+            insort(present, (start + (service() if is_ours else other_service()), now, is_ours))
         if not is_ours:
             theirs += wait(rng, other)
         else:  # A zero-wait source generates its next update at the delivery of this one.

@@ -1,5 +1,6 @@
 """The rate at which a tail falls. A transform's rightmost singularity is real, and lies there."""
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -14,10 +15,14 @@ from .transform import Loop, QueueTransform
 _BITS = 100
 
 
+def bits_for(expr: sp.Expr) -> int:
+    """A precision at which a decay rate of this transform can be located."""
+    return 4 * _BITS + 4 * max(int(abs(n.p) * n.q).bit_length() for n in expr.atoms(sp.Rational))
+
+
 def decay_rate(context: Context, transform: QueueTransform) -> Any:
     """Infinite if there is no singularity. Every parameter is a number."""
-    length = max((abs(n.p) * n.q).bit_length() for n in transform.explicit.atoms(sp.Rational))
-    with context.workprec(4 * _BITS + 4 * length):
+    with context.workprec(bits_for(transform.explicit)):
         values = {v: value_at(context, e, {}) for v, e in transform.constants.items()}
         rates = [context.inf]
         if transform.shifts and transform.time.decay != sp.oo:
@@ -44,19 +49,31 @@ def _first_zero(context: Context, transform: QueueTransform, loop: Loop) -> Any:
     """The rate at which the denominator of a loop first vanishes, as s falls from 0.
 
     Until then it is positive and falling, since it is monotone or convex. A root at 0 is divided
-    out. The bisection is on a logarithmic scale, since the rate may be tiny.
+    out.
     """
     base, time = transform.written_out(loop.base), transform.time
     if loop.shift == 0 and (loop.free * (1 - loop.gain)).expand().subs(s, 0) == 0:
         base /= s
     function, nudge = closure(base, s, context), context.ldexp(1, -_BITS - 20)
     edge = context.inf if time.decay == sp.oo else value_at(context, time.decay + loop.shift, {})
+    return greatest_rate(
+        context,
+        lambda rate: rate < edge and 0 < function(-rate) <= function(-rate * (1 - nudge)),
+        1 / value_at(context, abs(time.mean.expr()), {}),
+    )
+
+
+def greatest_rate(context: Context, holds: Callable[[Any], Any], scale: Any) -> Any:
+    """The rate up to which a condition holds, from just below.
+
+    The bisection starts at the scale. It is on a logarithmic scale, since the rate may be tiny.
+    """
 
     def is_before(logarithm: Any) -> bool:
-        rate = context.exp(logarithm) * (1 + nudge)  # The nudge avoids each 0/0 at a plain number.
-        return bool(rate < edge and 0 < function(-rate) <= function(-rate * (1 - nudge)))
+        nudge = context.ldexp(1, -_BITS - 20)  # It avoids each 0/0 at a plain number.
+        return bool(holds(context.exp(logarithm) * (1 + nudge)))
 
-    near, step = -context.ln(value_at(context, abs(time.mean.expr()), {})), context.one
+    near, step = context.ln(scale), context.one
     is_inside = is_before(near)
     while is_before(far := near + (step if is_inside else -step)) == is_inside:
         near, step = far, 2 * step

@@ -14,6 +14,7 @@ from ...algebra.symbols import s
 from ...spec.queue import Queue
 from .by_transform import TransformDistribution, variables_at
 from .method_of_steps import DelayedTerms, steps_of
+from .numeric_transform import NumericTransform
 from .queue_numerics import QueueNumerics
 from .transform import QueueTransform
 
@@ -27,7 +28,7 @@ class QueueDistribution(TransformDistribution[Queue]):
     written: QueueTransform
 
     @cached_property
-    def numerics(self) -> QueueNumerics:
+    def numerics(self) -> NumericTransform:
         return QueueNumerics(self.written)
 
     @cached_property

@@ -1,16 +1,15 @@
 """A `QueueTransform` in numbers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, reduce
-from operator import add, mul
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
 from ...algebra.closures import Function, closure
-from ...algebra.delay_series import DelaySeries
+from ...algebra.delay_closures import SeriesFunction, delay_closure, delayed_sum
 from ...algebra.evaluation import value_at
 from ...algebra.precision import Context, working_digits
 from ...algebra.symbols import s
@@ -65,22 +64,11 @@ class QueueNumerics(NumericTransform):
         ends = self._transform.time.ends if self._transform.shifts else []
         return [Fraction(t) for t in ends if t]
 
-    def by_delays(self, context: Context, end: int) -> Callable[[Any], DelaySeries]:
-        transform, values = self._transform, self._values(context)
-
-        def built(part: sp.Expr) -> Callable[[Any], DelaySeries]:
-            if part in transform.shifts or not part.has(*transform.shifts):
-                shift = transform.shifts.get(part)
-                weights = [(0, part)] if shift is None else transform.time.delays(shift)
-                own = {Fraction(t) // self.step: closure(c, s, context, values) for t, c in weights}
-                return lambda z: DelaySeries({t: weight(z) for t, weight in own.items()}, end)
-            if part.is_Pow:
-                base = built(part.base)
-                return lambda z: base(z) ** int(part.exp)
-            operation, terms = add if part.is_Add else mul, [*map(built, part.args)]
-            return lambda z: reduce(operation, (term(z) for term in terms))
-
-        return built(transform.expr)
+    def by_delays(self, context: Context, end: int) -> SeriesFunction:
+        transform = self._transform
+        parts = {use: delayed_sum(transform.time.delays(t)) for use, t in transform.shifts.items()}
+        expr = transform.expr.xreplace(parts)
+        return delay_closure(expr, context, self.step, end, self._values(context))
 
     @cached_property
     def growth(self) -> float:

@@ -1,14 +1,15 @@
 """`QueueTransform`: a transform in terms of that of one general time, and its series."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...algebra.fields import Field
-from ...algebra.laurent import expansion
+from ...algebra.laurent import Row, expansion
 from ...algebra.rational_function import RationalFunction
 from ...algebra.symbols import s
 from ...errors import AoiError
@@ -44,9 +45,14 @@ class QueueTransform:
     """A sentence on the published formula that this transform corrects, if there is one."""
 
     @cached_property
+    def uses(self) -> dict[sp.Expr, TimeDistribution]:
+        """The time behind each transform that stands in it by its name."""
+        return dict.fromkeys(sp.ordered(self.expr.atoms(OF_THE_TIME)), self.time)
+
+    @cached_property
     def shifts(self) -> dict[sp.Expr, sp.Expr]:
-        """The constant that is added to s in each use of the time's transform."""
-        return {use: use.args[0] - s for use in sp.ordered(self.expr.atoms(OF_THE_TIME))}
+        """What is added to s in each of those uses."""
+        return {use: use.args[0] - s for use in self.uses}
 
     @cached_property
     def explicit(self) -> sp.Expr:
@@ -54,7 +60,7 @@ class QueueTransform:
         return self.written_out(self.expr)
 
     def written_out(self, expr: sp.Expr) -> sp.Expr:
-        return expr.xreplace({use: self.time.transform(use.args[0]) for use in self.shifts})
+        return expr.xreplace({use: time.transform(use.args[0]) for use, time in self.uses.items()})
 
     def with_constants(self, expr: sp.Expr) -> sp.Expr:
         return expr.xreplace(self.constants) if self.constants else expr
@@ -81,24 +87,32 @@ class QueueTransform:
                 found.append(Loop(base, free, gain, self.shifts[use]))
         return found
 
-    def series(self, point: sp.Expr, count: int) -> tuple[Field, list[list[RationalFunction]]]:
+    def field_for(self, point: sp.Expr, rows: Iterable[Sequence[sp.Expr]]) -> Field:
+        """One that holds its series at a point, where its functions have these coefficients."""
+        names = {use: sp.Dummy() for use in self.expr.atoms(AppliedUndef) if use.has(s)}
+        plain = self.expr.xreplace({**names, s: s + point})
+        return Field([plain, *(c for row in rows for c in row)])
+
+    def taylor_rows(self, point: sp.Expr, count: int) -> tuple[Field, Mapping[sp.Expr, Row]]:
+        """The Taylor coefficients of each function in it, where s is at the point."""
+        rows = {
+            use: [c.xreplace(self.shorter) for c in self.time.taylor(point + shift, count)]
+            for use, shift in self.shifts.items()
+        }
+        field = self.field_for(point, rows.values())
+        return field, {use: [*map(field.ratio, row)] for use, row in rows.items()}
+
+    def series(self, point: sp.Expr, count: int) -> tuple[Field, list[Row]]:
         """The Taylor coefficients at a point, in a row for each of some parts that add up to it."""
-        moved = self.expr.xreplace({s: s + point})
-        parts = self.apart(moved)
+        moving = {s: s + point}
+        parts = self.apart(self.expr.xreplace(moving))
         for spare in _SPARE_TERMS:
-            taylor = {
-                use: [
-                    c.xreplace(self.shorter)
-                    for c in self.time.taylor(use.args[0] - s, count + spare)
-                ]
-                for use in moved.atoms(OF_THE_TIME)
-            }
-            plain = moved.xreplace({use: sp.Dummy() for use in taylor})
-            field = Field([plain, *(c for row in taylor.values() for c in row)])
+            field, rows = self.taylor_rows(point, count + spare)
+            taylor = {use.xreplace(moving): row for use, row in rows.items()}
             found = [expansion(part, taylor, field, count + spare) for part in parts]
             if any(each.order < 0 and each.coefficients for each in found):
                 raise AoiError(f"s = {point} is a pole of the transform.")
             if all(each.known >= count for each in found):
                 zero = RationalFunction.constant(field.ring, 0)
-                return field, [[*[zero] * each.order, *each.coefficients][:count] for each in found]
+                return field, [each.row(zero)[:count] for each in found]
         raise AssertionError("more terms cancel than any formula allows")

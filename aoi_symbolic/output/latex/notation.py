@@ -43,6 +43,7 @@ _SECOND_CHOICES = {
     "V": "N",
     "G": r"\mathcal{G}",
     "A": r"\mathcal{A}",
+    "H": r"\mathcal{H}",
     "f": r"\varphi",
     "F": r"\mathcal{F}",
     "M": r"\mathcal{M}",

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from ...algebra.formulas.infix import derivative_of
 from ...algebra.formulas.term_order import OVER_A_RANGE
 from ...analysis.formulas.renaming import RENAMED
+from ...spec.time_distributions.general import USUAL_TRANSFORMS
 
 
 class Pattern(NamedTuple):
@@ -48,7 +49,9 @@ def call_pattern(expr: sp.Expr) -> Pattern | None:
         mark = "'" * order if order < 4 else f"^{{{{({order})}}}}"
         return Pattern(f"{mark}({{}})", 8 + 3 * min(order, 4), [point], function=function)
     if isinstance(expr, AppliedUndef):
-        is_ours = name.startswith(("G_", "F_", "f_")) or name.removesuffix(RENAMED) in ("G", "A")
+        is_ours = (
+            name.startswith(("G_", "F_", "f_")) or name.removesuffix(RENAMED) in USUAL_TRANSFORMS
+        )
         return Pattern("({})", 8, parts, function=name) if is_ours and len(parts) == 1 else None
     if name == "lowergamma":
         return Pattern("({}, {})", 12.3, parts, function="gamma")

@@ -154,11 +154,11 @@ def report_files(
     checks = Verification(numeric.origin.description, found, notes)
     drawn_run = run if run and run.is_long_enough else None
     figures = _figures(at_example, drawn_run, notation)
-    symbols = {name: notation.tex(name) for name in ("lam", "mu", "s", "x", VERSION_RATE)}
+    symbols = {name: notation.tex(name) for name in ("lam", "mu", "other", "s", "x", VERSION_RATE)}
     symbols["z"] = notation.tex(z_of(domain.ring).name)
-    symbols["sigma"] = notation.tex(fresh("sigma", *domain.ring.parameters).name)
+    symbols |= {v: notation.tex(fresh(v, *domain.ring.parameters).name) for v in ("sigma", "psi")}
     symbols |= {"e": notation.tex(OWN + "e")}
-    symbols |= {f: notation.tex(OWN + f + (RENAMED if f in domain.names else "")) for f in "GA"}
+    symbols |= {f: notation.tex(OWN + f + (RENAMED if f in domain.names else "")) for f in "GAH"}
     symbols |= {name: random_variable(name, notation) for name in (*METRICS, VERSION_AGE)}
     assumptions, title = of_domain(model.formula_domain), replace(origin, settings=()).description
     context = {

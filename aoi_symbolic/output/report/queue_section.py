@@ -1,6 +1,9 @@
 """What a report says of an unbounded queue: its times, and its transforms for any time."""
 
 from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
 
 from ...algebra.formulas.formula import Formula
 from ...algebra.polynomials import Ring
@@ -13,6 +16,7 @@ from ...spec.queue import Queue
 from ...spec.syntax.quantities import METRICS, Quantity
 from ...spec.time_distributions.gamma import Exponential
 from ...spec.time_distributions.general import General, moment_symbol
+from ..latex.environments import inline
 from ..latex.labels import quantity_label
 from ..latex.time_distributions import time_latex
 from .page_layout import PageLayout, PlacedFormulas, Statement
@@ -35,24 +39,37 @@ class QueueSection(ModelSection):
     """The method of inversion: "steps", "fractions" or "series"."""
 
 
+@dataclass(frozen=True)
+class SlottedQueueSection(ModelSection):
+    arrival: str
+    success: str
+    """The two probabilities of a slot, in LaTeX."""
+
+
 def _for_any_time(queue: Queue, role: str) -> Queue:
+    """The same queue with general times, except for the Poisson arrivals or exponential service."""
     other = symbol("other")
-    means = {name: moment_symbol(name, 1) for name in ("arrival", "service")}
+    means = {name: moment_symbol(name, 1) for name in queue.times}
     ring = Ring([lam, mu, other, *means.values()])
-    arrival, service = (
-        General((RationalFunction.from_expr(ring, mean),), name)
-        if name == role
+    times: dict[str, Any] = {
+        name: General((RationalFunction.from_expr(ring, mean),), name)
+        if name in (role, "other_service")
         else Exponential((RationalFunction.from_expr(ring, lam if name == "arrival" else mu),))
         for name, mean in means.items()
-    )
-    rate = RationalFunction.from_expr(ring, other) * (1 if queue.other else 0)
-    return replace(queue, arrival=arrival, service=service, other=rate)
+    }
+    rate = RationalFunction.from_expr(ring, other if queue.other else sp.S.Zero)
+    return replace(queue, **{"other_service": None, **times}, other=rate)
+
+
+def slotted_queue_section(queue: Queue, page: PageLayout) -> SlottedQueueSection:
+    p, m = (inline(rate.expr(), True, page.notation).tex for rate in queue.rates)
+    return SlottedQueueSection("slotted_queue", p, m)
 
 
 def queue_section(queue: Queue, page: PageLayout) -> QueueSection:
     formulas, notation, transforms = formulas_for(queue), page.notation, None
     method = formulas.name if formulas else "unlimited"
-    if method not in ("unlimited", "fixed delay", "shared", "phases"):
+    if method not in ("unlimited", "fixed delay", "phases"):
         role = "arrival" if method == "exponential service" else "service"
         generic, label = _for_any_time(queue, role), Quantity("lst", "lst")
         own_names = [*map(name_of, queue.ring.parameters)]
@@ -70,8 +87,9 @@ def queue_section(queue: Queue, page: PageLayout) -> QueueSection:
             "any-time", statements, len(METRICS), as_written=True, most=400
         )
     has_delays = any(time.ends for time in queue.times.values())
-    is_rational = queue.is_phase_type and method != "shared"
-    general = (time.example() for time in queue.times.values() if not time.is_fully_specified)
+    is_rational = queue.is_phase_type and not queue.other
+    examples = queue.example().times
+    general = (examples[role] for role, t in queue.times.items() if not t.is_fully_specified)
     return QueueSection(
         kind="general",
         rule=queue.rule,

@@ -4,6 +4,7 @@ from ...errors import AoiError
 from ...solvers.given import GivenSolver
 from ...solvers.gossip import GossipSolver
 from ...solvers.palm.solver import PalmSolver
+from ...solvers.queues.slotted import SlottedQueueSolver
 from ...solvers.queues.solver import QueueSolver
 from ...solvers.regenerative.solver import RegenerativeSolver
 from ...solvers.selection import select_solver
@@ -14,7 +15,7 @@ from ...spec.model import ModelRecord
 from .clock_section import clock_section
 from .page_layout import PageLayout
 from .palm_section import palm_section
-from .queue_section import queue_section
+from .queue_section import queue_section, slotted_queue_section
 from .section import ModelSection
 from .shs_section import several_ages_section, shs_section
 
@@ -30,6 +31,8 @@ def model_section(model: ModelRecord, page: PageLayout) -> ModelSection:
             return clock_section(solver.system, page)
         case QueueSolver():
             return queue_section(solver.system, page)
+        case SlottedQueueSolver():
+            return slotted_queue_section(solver.system, page)
         case GivenSolver():
             return ModelSection("transform")
     raise AoiError(f"{type(solver).__name__} has no section for a report; use derive and plot.")

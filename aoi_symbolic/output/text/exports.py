@@ -15,6 +15,7 @@ from ...algebra.formulas.integers import integer_text
 from ...algebra.symbols import name_of, rank
 from ...analysis.formulas.renaming import RENAMED
 from ...errors import AoiError
+from ...spec.time_distributions.general import USUAL_TRANSFORMS
 from .identifiers import is_python_keyword, mathematica_name, matlab_name
 
 DOUBLE_DIGITS = 15
@@ -31,7 +32,7 @@ _IN_MATHEMATICA = {
     "Ei": "ExpIntegralEi",
     "uppergamma": "Gamma",
     **{name: name.capitalize() for name in ("floor", "factorial", "binomial")},
-    **{name: name for name in ("G", "A")},
+    **{name: name for name in USUAL_TRANSFORMS},
     "LambertW": "ProductLog",
 }
 _RANGES = {sp.Sum: "Sum", sp.Product: "Product", sp.Integral: "Integrate"}

@@ -88,7 +88,7 @@ def _block(layout: Formula, indent: int, width: int) -> list[str]:
 def _breaks(text: str) -> list[tuple[int, int]]:
     """Where a line may start, each with its cost: deep brackets are the last to be split."""
     breaks, depths = [], [0]
-    call = r"\b[GA](?:_\w+)?'*\("  # The transform of a general time is split last of all.
+    call = r"\b[GAH](?:_\w+)?'*\("  # The transform of a general time is split last of all.
     for match in re.finditer(rf"{call}|[()]|(?<= )[-+](?= )|/|(?<=\))\*(?=\(|{call})", text):
         if match[0] == ")":
             depths = depths[:-1] or [0]

@@ -9,6 +9,8 @@ from ...algebra.rational_function import RationalFunction
 from ...distributions.base import Distribution
 from ...distributions.general.infinite_server import InfiniteServerDistribution
 from ...distributions.general.queue_distribution import QueueDistribution
+from ...distributions.general.shared_distribution import SharedDistribution
+from ...distributions.general.shared_transform import SharedTransform
 from ...distributions.phase_type.distribution import PhaseTypeDistribution
 from ...distributions.phase_type.graph import RatedGraph, in_series
 from ...distributions.phase_type.source import PhaseSource
@@ -35,7 +37,8 @@ def queue_distribution(queue: Queue, metric: str) -> Distribution:
         return InfiniteServerDistribution(queue, metric, queue_distribution)
     transform = formulas.laws(queue)[metric]
     if not transform.is_rational:
-        return QueueDistribution(queue, metric, queue_distribution, transform)
+        kind = SharedDistribution if isinstance(transform, SharedTransform) else QueueDistribution
+        return kind(queue, metric, queue_distribution, transform)
     return RationalDistribution(RationalFunction.from_expr(queue.ring, transform.expr).reduced())
 
 
@@ -104,10 +107,13 @@ def nearest_solvable(queue: Queue) -> str:
     exponential, erlang = Exponential((one,)), Erlang((one * 2, one))
     arrival = queue.arrival if queue.arrival is None or queue.arrival.phases else erlang
     service = queue.service if queue.service.phases else erlang
+    theirs = queue.service_of_others if queue.service_of_others.phases else erlang
     changed = {
         "Poisson arrivals": replace(queue, arrival=exponential),
-        "exponential service times": replace(queue, service=exponential),
-        "phase-type times, such as erlang(3, 3)": replace(queue, arrival=arrival, service=service),
+        "exponential service times": replace(queue, service=exponential, other_service=None),
+        "phase-type times, such as erlang(3, 3)": replace(
+            queue, arrival=arrival, service=service, other_service=theirs
+        ),
         "no other sources": replace(queue, other=one * 0),
     }
     key = {"drop": "capacity", "window": "imax"}.get(queue.rule)

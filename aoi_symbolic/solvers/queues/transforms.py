@@ -11,13 +11,13 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...algebra.symbols import s
-from ...distributions.general.transform import OF_THE_TIME, QueueTransform
+from ...distributions.general.shared_transform import PSI, SharedTransform, of_time
+from ...distributions.general.transform import QueueTransform
 from ...spec.catalogue.literature import SHARED_QUEUE_CORRECTION
 from ...spec.queue import Queue
 from ...spec.syntax.quantities import METRICS
 from ...spec.time_distributions.base import TimeDistribution
 from ...spec.time_distributions.bounded import Fixed
-from ...spec.time_distributions.busy_period import BusyPeriod
 from .roots import sigma_of, sojourn_modes
 
 Transforms = Mapping[str, QueueTransform]
@@ -31,7 +31,7 @@ class QueueFormulas(NamedTuple):
 
 def _at(time: TimeDistribution, shift: sp.Expr = sp.S.Zero) -> sp.Expr:
     """The time's transform at s + shift."""
-    return OF_THE_TIME(s + shift) if time.phases is None else time.transform(s + shift)
+    return of_time(time, s + shift)
 
 
 def _metrics(
@@ -53,12 +53,45 @@ def _rate(time: TimeDistribution) -> sp.Expr:
 # Any service.
 
 
-def _unbounded(queue: Queue) -> Transforms:
-    lam, service = _rate(_arrival(queue)), queue.service
-    g, shifted, idle = _at(service), _at(service, lam), 1 - lam * service.mean.expr()
-    front, waiting, leaving = idle * s * g, 1 / (s - lam + lam * g), 1 / (s + lam * shifted)
-    age, peak = front * (waiting - leaving), front * (g * waiting - shifted * leaving)
-    return _metrics(service, age, front * waiting, peak, g * (1 - idle * s / (s + lam)))
+def _poisson_arrivals(queue: Queue) -> Transforms:
+    """M/G/1, which other sources may share. H is the transform of their service time."""
+    lam, other, idle = _rate(_arrival(queue)), queue.other.expr(), 1 - queue.load.expr()
+    ours, theirs = queue.service, queue.service_of_others
+
+    def g(point: sp.Expr) -> sp.Expr:
+        return of_time(ours, point)
+
+    def others(point: sp.Expr) -> sp.Expr:
+        return other * (1 - of_time(theirs, point, theirs is ours))
+
+    def waiting(point: sp.Expr) -> sp.Expr:
+        if theirs is ours:
+            return 1 / (point - (lam + other) + (lam + other) * g(point))
+        return 1 / (point - lam + lam * g(point) - others(point))
+
+    psi = PSI if other else s + lam
+    front, leaving, ahead = idle * s * g(s), 1 / (s + lam * g(psi)), lam / (lam + others(s))
+    age = ahead * front * (waiting(s) - leaving)
+    peak = ahead * front * (g(s) * waiting(s) - g(psi) * leaving)
+    still_idle = idle * (psi - s) * g(psi - s) * waiting(psi - s) if other else idle
+    between = ahead * g(s) * (1 - still_idle * s / psi)
+    laws = _metrics(ours, age, front * waiting(s), peak, between)
+    return _shared(queue, laws) if other else laws
+
+
+def _shared(queue: Queue, laws: Transforms) -> Transforms:
+    """With one service time for all, the delivery age is that of plain M/G/1."""
+    lam, other, theirs = _rate(_arrival(queue)), queue.other.expr(), queue.service_of_others
+    shared: dict[str, QueueTransform] = {
+        name: SharedTransform(law.expr, law.time, lam=lam, other=other, others_time=theirs)
+        for name, law in laws.items()
+    }
+    if theirs is queue.service:
+        shared["delivery_age"] = laws["delivery_age"]
+        if theirs.is_exponential:  # By Burke's theorem, the deliveries are a Poisson process.
+            shared["interdelivery"] = QueueTransform(lam / (s + lam), theirs)
+            shared["age"] = replace(shared["age"], correction=SHARED_QUEUE_CORRECTION)
+    return shared
 
 
 def _fixed_delay(queue: Queue) -> Transforms:
@@ -66,17 +99,6 @@ def _fixed_delay(queue: Queue) -> Transforms:
     lam, g = _rate(_arrival(queue)), _at(queue.service)
     between = lam / (s + lam)
     return _metrics(queue.service, g * between, g, g * between, between)
-
-
-def _shared(queue: Queue) -> Transforms:
-    lam, other, mu = _rate(_arrival(queue)), queue.other.expr(), _rate(queue.service)
-    busy = BusyPeriod((queue.other, 1 / queue.service.mean))
-    total, eta = lam + other, mu - lam - other
-    phi, delivery = s + total - other * _at(busy, lam), eta / (s + eta)
-    front, empty = lam / (total * s + lam * mu), mu * eta / (phi * (phi + eta))
-    peak = front * (mu * delivery - s * empty)
-    laws = _metrics(busy, front * (total * delivery + lam * empty), delivery, peak, lam / (s + lam))
-    return laws | {"age": replace(laws["age"], correction=SHARED_QUEUE_CORRECTION)}
 
 
 # Any arrivals.
@@ -121,16 +143,15 @@ def _phases_on_both_sides(queue: Queue) -> Transforms:
 
 
 def formulas_for(queue: Queue) -> QueueFormulas | None:
-    if queue.capacity is not None:
+    if queue.capacity is not None or queue.is_slotted:
         return None
     if queue.rule == "window":
         is_fixed = queue.is_poisson and isinstance(queue.service, Fixed)
         return QueueFormulas("fixed delay", _fixed_delay) if is_fixed else None
-    if queue.other:
-        is_shared = queue.is_poisson and queue.service.is_exponential
-        return QueueFormulas("shared", _shared) if is_shared else None
     if queue.is_poisson:
-        return QueueFormulas("unbounded", _unbounded)
+        return QueueFormulas("unbounded", _poisson_arrivals)
+    if queue.other:
+        return None
     if queue.service.is_exponential:
         return QueueFormulas("exponential service", _exponential_service)
     return QueueFormulas("phases", _phases_on_both_sides) if queue.is_phase_type else None

@@ -124,6 +124,8 @@ class Declaration:
             if isinstance(each, TimeParameter)
             and (value := match_keys(own[each.name], [each.name]).get(each.name)) is not None
         }
+        for each in written:
+            self._require_its_rate(each, own)
         groups = {
             each: each.formulas(own[each.name], shape)
             for each in self.parameters
@@ -162,6 +164,14 @@ class Declaration:
         model = ModelRecord(origin, domain.requiring(design.conditions), design.system)
         return with_values(model.substituted(at_edge) if at_edge else model, left_over)
 
+    def _require_its_rate(self, given: Parameter, own: Mapping[str, Mapping[str, Value]]) -> None:
+        rate = self.parameter(given.needs) if given.needs else None
+        if isinstance(rate, Rate) and rate.is_optional and not any(own[rate.name].values()):
+            raise AoiError(
+                f"{given.name} has no effect without a value for {rate.name}. Add a number, or "
+                f"{rate.name}={rate.name} to keep it a symbol."
+            )
+
     def _by_parameter(self, values: Mapping[str, Value]) -> dict[str, dict[str, Value]]:
         """For each parameter, the values whose keys spell it."""
         own: dict[str, dict[str, Value]] = {parameter.name: {} for parameter in self.parameters}
@@ -179,7 +189,7 @@ class Declaration:
         written: Mapping[TimeParameter, WrittenTime],
     ) -> list[sp.Symbol]:
         """In the order of the rates. Those of a time stand in the place of the rate it replaces."""
-        in_place = {each.replaces[0]: time.symbols for each, time in written.items()}
+        in_place = {(*each.replaces, each.name)[0]: time.symbols for each, time in written.items()}
         symbols: list[sp.Symbol] = []
         for each in self.parameters:
             names = groups.get(each, ()) if isinstance(each, Rate) else ()

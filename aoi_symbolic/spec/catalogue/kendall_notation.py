@@ -64,8 +64,8 @@ def read_kendall(text: str) -> KendallQueue | None:
     arrival, service = _letter(match[1], ARRIVAL, text), _letter(match[2], SERVICE, text)
     model, size = _discipline(text, _size(match[3]), _size(match[4] or "inf"), bool(match[5]))
     if "Geo" in (arrival, service):
-        if (arrival, service, model) != ("Geo", "Geo", "fcfs") or size == "inf":
-            raise _not_in_the_catalogue(text, "In slotted time, it has Geo/Geo/1/K for a finite K")
+        if (arrival, service, model) != ("Geo", "Geo", "fcfs"):
+            raise _not_in_the_catalogue(text, "In slotted time, it has Geo/Geo/1 and Geo/Geo/1/K")
         model = "geo_fcfs"
     return KendallQueue(model, arrival, service, size)
 

@@ -10,6 +10,7 @@ from ..parameters.kinds import Parameter, brought_in
 from ..sources.base import KendallLabel, ModelSource, Values
 from ..syntax.arguments import find_key, match_keys, unknown_parameter
 from ..syntax.parser import is_name
+from ..time_parameter import OTHER_SERVICE
 from ..values import with_values
 from .kendall_notation import SIZES, KendallQueue, time_for
 from .registry import CatalogueSource
@@ -56,7 +57,7 @@ class KendallSource(ModelSource):
     def _is_fixed(self, key: str) -> bool:
         """True for a parameter of the catalogue's model that the name has decided."""
         own = self._inner.declared(key)
-        if own is None or own in self._open_times or own == self._size:
+        if own is None or own in (*self._open_times, self._size, OTHER_SERVICE):
             return False
         return not own.is_rate
 

@@ -33,6 +33,10 @@ KAUL_YATES_2020 = (
     'Kaul and Yates, "Timely Updates by Multiple Sources: The M/M/1 Queue Revisited", 2020'
 )
 YATES_GOSSIP_2021 = 'Yates, "The Age of Gossip in Networks", 2021'
+INOUE_TAKINE_2024 = (
+    'Inoue and Takine, "Exact Analysis of the Age of Information in the Multi-Source M/GI/1 '
+    'Queueing System", 2024'
+)
 
 SHARED_QUEUE_CORRECTION = (
     "For the shared M/M/1 queue, the mean age is the corrected one of Kaul and Yates (2020), "

@@ -9,7 +9,11 @@ from ..time_distributions.base import TimeDistribution
 from ..time_distributions.gamma import Erlang, Exponential
 from .declaration import Design
 
-_ROLES = {"arrival": "the interarrival time", "service": "the service time"}
+_ROLES = {
+    "arrival": "the interarrival time",
+    "service": "the service time",
+    "other_service": "the other sources' service time",
+}
 
 
 def time_or_stages(

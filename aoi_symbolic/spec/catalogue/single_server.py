@@ -7,7 +7,7 @@ from ..parameters.domain import Condition
 from ..parameters.kinds import Rate, Size, Switch
 from ..queue import Discipline, Queue, exponential_queue
 from ..time_distributions.base import TimeDistribution
-from ..time_parameter import ARRIVAL, SERVICE
+from ..time_parameter import ARRIVAL, OTHER_SERVICE, SERVICE
 from . import literature as papers
 from .declaration import Design
 from .queue_design import design, time_or_stages
@@ -48,13 +48,16 @@ def _server(
     arrival: TimeDistribution | None,
     service: TimeDistribution | None,
     other: RationalFunction | None = None,
+    other_service: TimeDistribution | None = None,
     arrival_stages: int = 1,
     service_stages: int = 1,
 ) -> Design:
     arriving = time_or_stages(arrival, lam, arrival_stages)
     serving = time_or_stages(service, mu, service_stages)
-    queue = Queue(rule, capacity, arriving, serving, other or serving.arguments[0] * 0)
-    return design(title, queue, [arrival, service])
+    queue = Queue(
+        rule, capacity, arriving, serving, other or serving.arguments[0] * 0, other_service
+    )
+    return design(title, queue, [arrival, service, other_service])
 
 
 @catalogued(
@@ -63,12 +66,14 @@ def _server(
     MU,
     *_TIMES,
     _OTHER,
+    OTHER_SERVICE,
     kendall="M/M/1/K and, with capacity=inf, M/M/1, M/D/1, D/M/1, M/G/1, GI/M/1",
     papers={
         papers.KAUL_2012: "M/M/1, M/D/1, D/M/1",
         papers.COSTA_2016: "M/M/1/1, M/M/1/2",
         papers.INOUE_2019: "M/G/1, GI/M/1",
-        papers.KAUL_YATES_2020: "with other sources; we use this corrected formula",
+        papers.KAUL_YATES_2020: "M/M/1 with other sources; we use this corrected formula",
+        papers.INOUE_TAKINE_2024: "M/G/1 with other sources",
     },
 )
 def fcfs(capacity: int | Literal["inf"], **values: Any) -> Design:
@@ -116,6 +121,7 @@ def preemptive(**values: Any) -> Design:
     MU,
     *_TIMES,
     _OTHER,
+    OTHER_SERVICE,
     kendall="M/M/1/2*, M/G/1/2*",
     papers={
         papers.COSTA_2016: "M/M/1/2*",
@@ -142,6 +148,7 @@ def replace(**values: Any) -> Design:
     Switch("preempt", default=True, about="Whether a new update replaces the one in service."),
     ARRIVAL,
     SERVICE,
+    OTHER_SERVICE,
     kendall="M/M/1/1 with several sources, with or without preemption",
     papers={papers.YATES_KAUL_2019: "with preemption"},
 )

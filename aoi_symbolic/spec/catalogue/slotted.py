@@ -1,9 +1,13 @@
 """Models in slotted time. An update arrives, or is sent, with the probability p in each slot."""
 
 from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import replace
+from typing import Literal
 
 from ...algebra.rational_function import RationalFunction
+from ..parameters.domain import Condition
 from ..parameters.kinds import Probability, Size
+from ..queue import exponential_queue
 from ..shs.assembly import Edge, assemble
 from ..syntax.resets import NEW
 from . import literature as papers
@@ -12,7 +16,13 @@ from .registry import catalogued
 
 P = Probability("p", about="The probability that an update arrives in a slot.")
 M = Probability("m", about="The probability that a transmission succeeds.")
-_CAPACITY = Size("capacity", latex="K", searched_up_to=20, about="The most updates in the queue.")
+_CAPACITY = Size(
+    "capacity",
+    latex="K",
+    searched_up_to=20,
+    may_be_unbounded=True,
+    about='The most updates in the queue, or "inf".',
+)
 _USERS = Size("users", latex="N", searched_up_to=60, about="The number of users.")
 
 
@@ -24,10 +34,10 @@ def _design(title: str, ages: Sequence[str], edges: Iterable[Edge]) -> Design:
     _CAPACITY,
     P,
     M,
-    kendall="Geo/Geo/1/K",
+    kendall="Geo/Geo/1/K and, with capacity=inf, Geo/Geo/1",
     papers={papers.TRIPATHI_2019: "the queue with no bound on its capacity"},
 )
-def geo_fcfs(capacity: int, p: RationalFunction, m: RationalFunction) -> Design:
+def geo_fcfs(capacity: int | Literal["inf"], p: RationalFunction, m: RationalFunction) -> Design:
     """In each slot, an update arrives with probability p, and the oldest update in the queue is
     delivered with probability m.
 
@@ -39,6 +49,10 @@ def geo_fcfs(capacity: int, p: RationalFunction, m: RationalFunction) -> Design:
     >>> aoi.models.geo_fcfs(1, p="1/2", m="1/2").age.mean()
     11/3
     """
+    if capacity == "inf":
+        queue = replace(exponential_queue("drop", None, p, m), is_slotted=True)
+        stable = Condition(m - p, "the Geo/Geo/1 queue is unstable unless p is below m")
+        return Design("the Geo/Geo/1 queue", queue, [stable])
     places = [f"update{place}" for place in range(1, capacity + 1)]
 
     def served(queue: list[Set[str]]) -> dict[str, Set[str]]:

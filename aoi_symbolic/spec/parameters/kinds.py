@@ -38,6 +38,9 @@ class Parameter(ABC):
     replaces: tuple[str, ...] = field(default=(), kw_only=True)
     """The parameters that have no meaning once it is given."""
 
+    needs: str = field(default="", kw_only=True)
+    """An optional rate without which it has no meaning."""
+
     about: str = field(default="", kw_only=True)
     """What it means, for the docstring of a model of the catalogue."""
 

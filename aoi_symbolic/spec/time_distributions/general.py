@@ -26,10 +26,17 @@ class Letters(NamedTuple):
     kendall: str = "G"
 
 
+USUAL_LETTERS = {
+    "service": Letters("S", "G"),
+    "arrival": Letters("Y", "A", "GI"),
+    "other_service": Letters("S_o", "H"),
+}
+USUAL_TRANSFORMS = tuple(each.function for each in USUAL_LETTERS.values())
+
+
 def letters_of(clock: str) -> Letters:
-    usual = {"service": Letters("S", "G"), "arrival": Letters("Y", "A", "GI")}
-    is_taken = clock in (each.variable for each in usual.values())
-    return usual.get(clock, Letters(f"T_{clock}" if is_taken else clock, f"G_{clock}"))
+    is_taken = clock in (each.variable for each in USUAL_LETTERS.values())
+    return USUAL_LETTERS.get(clock, Letters(f"T_{clock}" if is_taken else clock, f"G_{clock}"))
 
 
 def moment_symbol(clock: str, order: int) -> sp.Symbol:
