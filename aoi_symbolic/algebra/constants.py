@@ -1,5 +1,6 @@
 """Exact numbers that SymPy lacks: named roots, and powers that it must not try to simplify."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -125,7 +126,9 @@ class RightmostRoot(NamedRoot):
     def equation(self) -> tuple[sp.Expr, sp.Expr]:
         return self.symbol, self.args[0].expr
 
-    def function_of(self, variable: sp.Symbol, context: Context, values: Any = {}) -> Function:
+    def function_of(
+        self, variable: sp.Symbol, context: Context, values: Mapping[sp.Symbol, Any] = {}
+    ) -> Function:
         """The root as a function of a symbol that is in none of the terms that hold z."""
         image = sp.expand_mul(self.args[0].expr, deep=False)
         constant, gain = image.as_independent(self.symbol, as_Add=True)

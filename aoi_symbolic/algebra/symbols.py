@@ -37,6 +37,12 @@ def symbol(name: str) -> sp.Symbol:
     return lam if name == "lam" else sp.Symbol(name, positive=True)
 
 
+def member_of(stem: str, index: sp.Expr) -> sp.Indexed:
+    """A member of a family of parameters, such as R[i]."""
+    return sp.IndexedBase(stem, positive=True)[index]
+
+
+@lru_cache(maxsize=4096)
 def name_of(parameter: sp.Symbol) -> str:
     """The name by which users give a value to this symbol."""
     return canonical(parameter.name)
@@ -48,7 +54,7 @@ def rank(parameter: sp.Symbol) -> tuple[bool, str]:
     return name_of(parameter) != "lam", parameter.name
 
 
-_OTHER_NAMES = {"k": ("n", "m"), "j": ("i", "l"), "sigma": ("zeta", "xi")}
+_OTHER_NAMES = {"i": ("j", "k"), "k": ("n", "m"), "j": ("i", "l"), "sigma": ("zeta", "xi")}
 
 
 def fresh(name: str, *around: sp.Expr, **assumptions: bool) -> sp.Symbol:

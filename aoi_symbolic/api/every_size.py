@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from ..algebra.formulas.formula import Relation
+from ..algebra.symbols import symbol
 from ..analysis.size_formulas.findings import SizeFinding
-from ..analysis.size_formulas.request import read_family, require_moments
+from ..analysis.size_formulas.request import read_family, require_formulas
 from ..errors import AoiError
 from ..output.latex.labels import quantity_label
 from ..output.latex.notebook import displayed, notation_in_a_cell
@@ -134,13 +135,13 @@ def every_size(
     if twice := names.keys() & given.keys():
         raise AoiError(f"{min(twice)} is the size of the formula; leave its value out.")
     family = read_family(model, given, names, read_metric(law), observe)
-    require_moments([quantity], family)
+    require_formulas([quantity], family)
     return _record(find_or_explain(family, quantity, form))
 
 
 def _record(finding: SizeFinding) -> SizeFormula:
     main = finding.main
-    notation = notation_in_a_cell([main.family.size, *main.family.domain.ring.parameters])
+    notation = notation_in_a_cell([main.family.size, *main.family.domain.ring.parameters, *map(symbol, main.family.stems)])
     left = quantity_label(finding.quantity, main.family.law, notation)
     formula = displayed([(left, finding.formula(main))], "", notation)
     return SizeFormula(

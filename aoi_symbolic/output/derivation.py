@@ -23,7 +23,7 @@ from .latex.notation import Notation
 from .options import Style
 from .text.exports import export
 from .text.json_format import as_json
-from .text.terminal import TerminalWriter
+from .text.terminal import TerminalWriter, heading
 
 
 def render_results(
@@ -80,10 +80,7 @@ def _text(results: list[Result], law: LawRecord) -> str:
     )
     in_the_note = of_collisions(law.collisions) if has_note else []
     for result in results:
-        name = printable(result.quantity.name)
-        if result.quantity.is_function:
-            variable = law.variable if result.quantity.kind == "pgf" else result.quantity.variable
-            name = f"{name[:-1]}, {variable})" if result.quantity.of else f"{name}({variable})"
+        name = heading(result.quantity, law.variable)
         for place, formula in enumerate(result.for_people()):
             conditions = (each for each in formula.conditions if each not in in_the_note)
             left = " " * len(name) if place else name

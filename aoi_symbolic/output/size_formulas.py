@@ -10,10 +10,11 @@ from ..algebra.formulas.formula import Formula
 from ..algebra.formulas.infix import as_text, conditions_text
 from ..algebra.symbols import name_of, symbol
 from ..analysis.short_forms.formulas import short_form
-from ..analysis.size_formulas.family import FIRST_FITTED, SizeFamily
-from ..analysis.size_formulas.findings import SizeFinding, find, fitted_quantity
-from ..analysis.size_formulas.request import require_moments
-from ..analysis.size_formulas.search import Conjecture, NoFormula
+from ..analysis.size_formulas.family import ARGUMENT, SizeFamily
+from ..analysis.size_formulas.findings import SizeFinding, asking_for, find
+from ..analysis.size_formulas.guess import NoFormula
+from ..analysis.size_formulas.request import require_formulas
+from ..analysis.size_formulas.search import Conjecture
 from ..errors import AoiError, NoSolution, printable, warn_of
 from ..solvers.selection import construct, select_solver
 from ..spec.syntax.quantities import Quantity
@@ -24,16 +25,17 @@ from .latex.notation import Notation
 from .options import Style
 from .text.exports import export
 from .text.json_format import as_json
-from .text.terminal import TerminalWriter, readable
+from .text.terminal import TerminalWriter, heading, readable
 
 Equals = Callable[[sp.Expr, Iterable[sp.Expr | int]], str]
 """A function that writes that something equals one value, or each of several."""
+_MOST_LISTED = 12
 
 
 def printed(family: SizeFamily, quantities: Sequence[Quantity], style: Style) -> str:
     if style.digits:
         raise AoiError("a formula for every size is exact. Leave --digits out.")
-    require_moments(quantities, family)
+    require_formulas(quantities, family)
     findings, format = (
         [find_or_explain(family, each, style.form) for each in quantities],
         style.format,
@@ -57,9 +59,14 @@ def _evidence(found: Conjecture, equals: Equals) -> str:
     size, fitted = found.family.size, found.guess.sizes
     _, symbolic, far, point = found.evidence
     words = f"was fitted at {equals(size, fitted[:1])} to {fitted[-1]}, and checked exactly at "
-    if not point:
+    numbers = {symbol(name): value.expr for name, value in point.items()}
+    if found.family.quantity.is_function:
+        numbers[found.family.variable] = sp.Rational(ARGUMENT)
+    if not numbers:
         return words + equals(size, found.evidence.checked)
-    values = ", ".join(equals(symbol(name), [value.expr]) for name, value in point.items())
+    values = ", ".join(equals(v, [number]) for v, number in [*numbers.items()][:_MOST_LISTED])
+    if len(numbers) > _MOST_LISTED:
+        values = f"a different number for each of its {len(point)} parameters"
     return (
         f"{words}{equals(size, symbolic)} with symbolic rates, and at {equals(size, [far])} "
         f"with {values}"
@@ -82,14 +89,14 @@ def status(finding: SizeFinding, equals: Equals = _in_text, name: str = "") -> s
 
 def _assumption(findings: Sequence[SizeFinding]) -> str:
     family = findings[0].main.family
-    return construct(family.model(FIRST_FITTED), family.law).distribution.assumption
+    return construct(family.model(family.first), family.law).distribution.assumption
 
 
 def as_terminal_text(findings: Sequence[SizeFinding]) -> str:
     family = findings[0].main.family
-    writer, lines = TerminalWriter([*family.domain.names, family.size.name]), []
+    writer, lines = TerminalWriter([*family.domain.names, *family.stems, family.size.name]), []
     for finding in findings:
-        name = printable(finding.quantity.name)
+        name = heading(finding.quantity, finding.main.family.variable)
         for formula in (finding.formula(finding.main), *finding.case_formulas()):
             lines += writer.lines(name, formula)
         for formula in finding.limit_formulas():
@@ -107,7 +114,7 @@ def _latex(findings: Sequence[SizeFinding], width: float, notation: Notation, la
         return ", ".join([f"${inline(left, True, notation).tex} = {first}$", *others])
 
     family, writer, text = findings[0].main.family, LatexWriter(notation), ""
-    law = family.model(FIRST_FITTED).metric_name(family.law)
+    law = family.model(family.first).metric_name(family.law)
     names = [finding.quantity.name for finding in findings]
     labels = sublabels(label, names) if len(names) > 1 else [label]
     growing = rf"\lim_{{{notation.tex(name_of(family.size))} \to \infty}}"
@@ -125,12 +132,13 @@ def _latex(findings: Sequence[SizeFinding], width: float, notation: Notation, la
 
 def _json(findings: Sequence[SizeFinding]) -> str:
     family = findings[0].main.family
-    model = family.model(FIRST_FITTED)
+    model = family.model(family.first)
     document: dict[str, object] = {
         "model": family.source.title,
         "law": model.metric_name(family.law) or None,
         "values": family.written,
         "parameters": list(family.domain.names),
+        **({"families": family.stems} if family.stems else {}),
         "lst": None,
         "atom": None,
         "collisions": [],
@@ -179,21 +187,21 @@ def find_or_explain(family: SizeFamily, quantity: Quantity, form: str) -> SizeFi
     try:
         return find(family, quantity, form)
     except NoFormula as reason:
-        raise _declined(family, fitted_quantity(quantity), str(reason)) from None
+        raise _declined(asking_for(family, quantity), str(reason)) from None
 
 
 _SHOWN_SIZES, _LONGEST_SHOWN = 4, 600
 
 
-def _declined(family: SizeFamily, quantity: Quantity, reason: str) -> NoSolution:
-    name = name_of(family.size)
+def _declined(family: SizeFamily, reason: str) -> NoSolution:
+    name, quantity = name_of(family.size), family.quantity
     lines = [f"no formula in {name} was found for the {quantity.name}. {reason}"]
-    lines += filter(None, [select_solver(family.model(FIRST_FITTED)).for_every_size])
+    lines += filter(None, [select_solver(family.model(family.first)).for_every_size])
     lines.append("The first sizes give:")
     for size in filter(family.exists_at, range(1, _SHOWN_SIZES + 1)):
         with suppress(AoiError):
-            value = family.moment(quantity, size).expr()
-            line = readable(f"  {name} = {size}: {quantity.name}", short_form(value, family.domain))
+            value = short_form(family.value(size).expr(family.variable), family.domain_at(size))
+            line = readable(f"  {name} = {size}: {quantity.name}", value)
             if len(line) > _LONGEST_SHOWN:
                 lines.append(f"  {name} = {size}: too long to show; give that size to aoi derive.")
                 break

@@ -99,6 +99,10 @@ class ModelRecord(Storable):
         return self.metrics(asked)[0]
 
     @property
+    def is_slotted(self) -> bool:
+        return isinstance(self.system, HybridSystem | Queue) and self.system.is_slotted
+
+    @property
     def has_decision(self) -> bool:
         return isinstance(self.system, HybridSystem) and self.system.decision is not None
 

@@ -46,6 +46,9 @@ class Writer:
     def name(self, symbol: sp.Symbol) -> str:
         return name_of(symbol)
 
+    def member(self, stem: str, index: sp.Expr) -> str:
+        return f"{stem}[{self.sum(index)}]"
+
     def integer(self, number: int) -> str:
         return integer_text(number)
 
@@ -146,6 +149,8 @@ class Writer:
             return self.real(expr)
         if expr.is_Symbol:
             return self.name(expr)
+        if expr.is_Indexed:
+            return self.member(expr.base.name, expr.indices[0])
         if expr is sp.oo:
             return self.infinity
         if expr == sp.E:

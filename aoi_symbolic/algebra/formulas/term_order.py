@@ -95,7 +95,7 @@ def _term_key(summand: Summand, variables: Variables) -> tuple[Any, ...]:
             return _EXPONENTIAL, size, 0, 0, [(each, 0) for each in ranks]
         elif factor.is_Function and kind <= _WAVE:
             kind, place = _WAVE, 1 if factor.func in (sp.sin, sp.sinh) else 0
-        elif base.is_Symbol and exponent.is_Integer:
+        elif base.is_symbol and exponent.is_Integer:
             if base == variables.time:
                 rising = exponent.p
             elif base in variables.frequencies:
@@ -162,13 +162,13 @@ def _factor_key(factor: sp.Expr, variables: Variables) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     if factor.is_Number:
         return (0,)
-    if isinstance(factor, OVER_A_RANGE):
+    if isinstance(base, OVER_A_RANGE):
         return (6,)
     if factor.is_Function or isinstance(factor, sp.RootSum):
         return 5, factor.func == sp.exp
     if is_geometric(factor, variables):
         return 5, True
-    if base.is_Symbol:
+    if base.is_symbol:
         return (
             (3 if base == variables.time else 1),
             base in variables.frequencies,

@@ -23,6 +23,7 @@ from ...spec.parameters.domain import Domain
 from ...spec.parameters.examples import example_values, random_values
 from ...spec.syntax.expressions import read_formula
 from ...spec.syntax.size_limits import check_size
+from .members import symmetric_forms
 from .rewriting import Rewriter
 from .signs import Point, Signs
 
@@ -69,9 +70,24 @@ def short_forms(
     return [
         layout.with_pieces([piece(each.formula) for each in layout.pieces()])
         if layout.pieces()
-        else _over_constants(layout, found.pop(0), points, sums)
+        else _symmetric(layout, _over_constants(layout, found.pop(0), points, sums), points, sums)
         for layout in layouts
     ]
+
+
+def _symmetric(
+    layout: Formula, short: Formula, points: Sequence[Point], known_sums: Sequence[sp.Expr]
+) -> Formula:
+    """The `short` form, or a shorter one with sums over members such as R1, R2, R3."""
+    if layout.summands or layout.variables.time:
+        return short
+
+    def of_a_part(expr: sp.Expr) -> sp.Expr:
+        return _shortened([replace(layout, expr=expr)], points, known_sums)[0].expr
+
+    rivals = (replace(short, expr=expr) for expr in symmetric_forms(layout.expr, of_a_part))
+    best = min(rivals, key=printed_glyphs, default=short)
+    return best if best is not short and printed_glyphs(best) < printed_glyphs(short) else short
 
 
 def _over_constants(
@@ -158,7 +174,8 @@ def shorten(expr: sp.Expr) -> sp.Expr:
         return expr
     try:
         check_size(expr)
-        return _shortened([Formula.of_user(expr)], [], [])[0].expr
+        layout = Formula.of_user(expr)
+        return _symmetric(layout, _shortened([layout], [], [])[0], [], []).expr
     except (ZeroDivisionError, LimitError):
         return expr
 

@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ...algebra.symbols import name_of
 from ...errors import AoiError, LimitError
 from ...progress import stage
-from ...spec.syntax.quantities import Quantity
-from .evaluation import value_of
-from .family import FIRST_FITTED, Point, SizeFamily
-from .sequences import Sequence, within_the_search
+from .evaluation import value_at_size
+from .family import Point, SizeFamily
+from .sequences import SizeSequence, within_the_search
 
-_LATER_SIZES = 5
+_LATER_SIZES, _FEWEST_LATER_SIZES, _LONG_VALUE = 5, 2, 500
+"""With a symbol for each member, the checks end early if a value has more terms."""
 _FAR_SIZES = (100, 50)
 """The second is for a model that grows too fast for the first."""
 _ROOM_OF_A_CHECK = 8
@@ -41,24 +40,26 @@ class Evidence(NamedTuple):
 @dataclass(frozen=True)
 class Trial:
     family: SizeFamily
-    quantity: Quantity
-    sequence: Sequence
+    sequence: SizeSequence
     expr: sp.Expr
 
     def evidence(self, fitted: range) -> Evidence:
         """The fitted sizes come first, since the fit saw most of them at one point only."""
-        later = range(fitted.stop, fitted.stop + _LATER_SIZES)
-        for size in (*fitted, *later):
+        for size in range(fitted.start, fitted.stop + _LATER_SIZES):
             self._require(size)
+            later = range(fitted.stop, size + 1)
+            is_long = self.family.stems and self.sequence.exact(size).length() > _LONG_VALUE
+            if is_long and len(later) >= _FEWEST_LATER_SIZES:
+                break
         far = self._far_size(2 * later[-1])
         for size in sorted(self.family.turning_points - {far, *range(later.stop)}):
             self._require(size, is_numeric=True)
             far = max(far, size)
-        first = FIRST_FITTED
+        first = fitted.start
         with suppress(AoiError):  # It may lack what is asked for, such as a second age.
             while first > 1 and self.family.exists_at(first - 1) and self._holds(first - 1):
                 first -= 1
-        symbolic = (*range(first, FIRST_FITTED), *later)
+        symbolic = (*range(first, fitted.start), *later)
         return Evidence(first, symbolic, far, self.family.point_for(far))
 
     def _far_size(self, least: int) -> int:
@@ -76,13 +77,8 @@ class Trial:
                 raise Refuted(size)
 
     def _holds(self, size: int, point: Point | None = None) -> bool:
-        ring, known = self.family.domain.ring, {self.family.size: sp.Integer(size)}
-        if point:
-            known |= {rate: point[name_of(rate)].expr for rate in ring.parameters}
-        true = (
-            self.family.moment(self.quantity, size, point) if point else self.sequence.exact(size)
-        )
+        true = self.sequence.exact(size) if point is None else self.family.value(size, point)
         try:
-            return value_of(self.expr, ring, known).equals(true)
+            return value_at_size(self.expr, self.family, size, point).equals(true)
         except ZeroDivisionError:
             return False

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ...algebra.formulas.formula import Assumption, Formula, IntegersFrom, Relation
+from ...algebra.formulas.formula import Assumption, Formula, IntegersFrom, Relation, as_written
 from ...algebra.formulas.term_order import Variables
+from ...algebra.symbols import member_of
 from ...errors import AoiError
 from ...spec.syntax.quantities import Quantity, read_quantity
 from ..short_forms.conditions import of_domain
@@ -59,7 +60,10 @@ class SizeFinding:
         family, pieces = of.family, []
         for size in filter(family.exists_at, range(1, of.evidence.first)):
             with suppress(AoiError):  # It may lack what is asked for, such as a second age.
-                value = self._layout(in_form(of.sequence.exact(size), family, of.form)).expr
+                members = family.members_at(size).items()
+                names = {v: member_of(stem, n) for stem, own in members for n, v in own.items()}
+                value = as_written(in_form(of.sequence.exact(size), family, of.form), names)
+                value = self._layout(value).expr
                 pieces.append((value, family.size < size + 1))
         main = self._layout(of.expr)
         if not pieces:
@@ -69,18 +73,19 @@ class SizeFinding:
     def _layout(self, expr: sp.Expr) -> Formula:
         if self.quantity.kind == "std":
             expr = sp.sqrt(expr, evaluate=expr.is_Atom)
-        return Formula(expr, Variables(is_short=self.main.form == "short"))
+        frequencies = [self.main.family.variable] if self.quantity.is_function else []
+        return Formula(expr, Variables(None, frozenset(frequencies), self.main.form == "short"))
 
 
-def fitted_quantity(quantity: Quantity) -> Quantity:
+def asking_for(family: SizeFamily, quantity: Quantity) -> SizeFamily:
     """The std is the square root of a formula for the variance."""
-    return (
-        replace(read_quantity("variance"), of=quantity.of) if quantity.kind == "std" else quantity
-    )
+    if quantity.kind == "std":
+        quantity = replace(read_quantity("variance"), of=quantity.of)
+    return replace(family, quantity=quantity)
 
 
 def find(family: SizeFamily, quantity: Quantity, form: str) -> SizeFinding:
     """Raise `NoFormula` if no conjecture passes the checks."""
-    main = conjecture(family, fitted_quantity(quantity), form)
+    main = conjecture(asking_for(family, quantity), form)
     cases = [Case(gap, main.in_a_gap(gap)) for gap in main.gaps]
     return SizeFinding(quantity, main, cases, main.limits())

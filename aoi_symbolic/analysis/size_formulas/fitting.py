@@ -1,12 +1,15 @@
-"""Fitting a ratio of polynomials in the size K and in Q = q**K to a sequence.
+"""Fitting a ratio of polynomials in the size K and in powers Q = q**K to a sequence.
 
 Which of their terms are there is found at one point and modulo a prime, where that is cheap. Only
 then are the coefficients solved for, as polynomials in the rates.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 import sympy as sp
@@ -16,80 +19,111 @@ from ...algebra.null_vectors import PRIME, dependence, null_vector
 from ...algebra.polynomials import Ring, engine, times
 from ...algebra.rational_function import RationalFunction, Terms, total
 from ...progress import stage
-from .bases import Base
-from .family import FIRST_FITTED, SizeFamily
-from .sequences import Sequence
+from .family import Point, SizeFamily, at_point
+from .sequences import SizeSequence
 
-Q = sp.Dummy("Q")
-"""It is not called positive, so that no short form divides by it."""
+POWERS = sp.Dummy("Q"), sp.Dummy("R")
+"""The powers of two bases. They are not called positive, so that no short form divides by one."""
 _SPARE_EQUATIONS = 2
 """The number of surplus equations, with which 61-bit numbers do not fit by chance."""
 
+_Term = tuple[int, ...]
+"""The power of K, and then that of each Q."""
 
-class Degrees(NamedTuple):
-    """The highest powers of K and of Q, both above and below."""
 
-    size: int
-    power: int = 0
+@dataclass(frozen=True, eq=False)
+class Base:
+    """A candidate for q. It may hold the size, as 1 - 1/K does."""
+
+    exact: RationalFunction
+    """Its ring has the rates, and then the size."""
+    point: Point
+    _numbers: dict[int, Fraction] = field(default_factory=dict)
 
     @property
-    def unknowns(self) -> int:
-        return 2 * (self.size + 1) * (self.power + 1)
+    def holds_the_size(self) -> bool:
+        return bool(self.exact.expr().has(self.exact.ring.parameters[-1]))
+
+    def at(self, size: int) -> RationalFunction:
+        ring = Ring(self.exact.ring.parameters[:-1])
+        own = [RationalFunction(ring, generator) for generator in ring.generators]
+        return self.exact.compose([*own, RationalFunction.constant(ring, size)])
+
+    def number(self, size: int) -> Fraction:
+        """Its value at the point of the search."""
+        if size not in self._numbers:
+            self._numbers[size] = at_point(self.at(size), self.point)
+        return self._numbers[size]
+
+
+class Degrees(NamedTuple):
+    """The highest powers of K and of each Q, both above and below."""
+
+    size: int
+    powers: tuple[int, ...] = ()
+
+    @property
+    def terms(self) -> list[_Term]:
+        return list(product(*(range(highest + 1) for highest in (self.size, *self.powers))))
 
 
 class Fit(NamedTuple):
     function: RationalFunction
-    """The fitted function, in a ring of the rates, K and Q."""
+    """The fitted function, in a ring of the rates, K and at least one Q."""
     sizes: range
     """The sizes of the model that the fit used."""
 
 
-def fit(family: SizeFamily, sequence: Sequence, degrees: Degrees, q: Base) -> Fit | None:
+def fit(
+    sequence: SizeSequence,
+    size: sp.Symbol,
+    degrees: Degrees,
+    bases: Sequence[Base],
+    spare: int = _SPARE_EQUATIONS,
+) -> Fit | None:
     """The ratio of these degrees that gives the first values, if there is one."""
-    terms = list(product(range(degrees.size + 1), range(degrees.power + 1)))
-    columns = [(is_below, *term) for is_below in (False, True) for term in terms]
-    sizes = range(FIRST_FITTED, FIRST_FITTED + len(columns) + _SPARE_EQUATIONS)
-    found = dependence([_row_of_numbers(sequence.number(n), n, q.number, terms) for n in sizes])
+    terms = degrees.terms
+    columns = list(product((False, True), terms))
+    sizes = range(sequence.first, sequence.first + len(columns) + spare)
+    found = dependence([_row_of_numbers(sequence.number(n), n, bases, terms) for n in sizes])
     if found is None or not columns[found.columns[-1]][0]:
         return None
-    kept = [columns[place] for place in found.columns]
+    kept, own = [columns[place] for place in found.columns], sequence.exact(sizes[0]).ring
     with stage("solving for the coefficients"):
-        rows = [
-            _row(sequence.exact(sizes[place]), sizes[place], q.exact, kept) for place in found.rows
-        ]
-        coefficients = null_vector(q.exact.ring, rows)
-    ring = Ring([*family.domain.ring.parameters, family.size, Q])
-    size, power = (RationalFunction(ring, generator) for generator in ring.generators[-2:])
+        used = (sizes[place] for place in found.rows)
+        coefficients = null_vector(own, [_row(sequence.exact(n), n, bases, kept) for n in used])
+    added = [size, *POWERS[: len(bases) or 1]]
+    ring = Ring([*own.parameters, *added])
     sides: dict[bool, list[RationalFunction]] = {False: [], True: []}
-    for (is_below, i, j), coefficient in zip(kept, coefficients, strict=True):
-        sides[is_below].append(
-            RationalFunction(q.exact.ring, coefficient).lifted(ring) * size**i * power**j
-        )
+    for (is_below, term), coefficient in zip(kept, coefficients, strict=True):
+        monomial = RationalFunction.from_expr(ring, sp.Mul(*map(sp.Pow, added, term)))
+        sides[is_below].append(RationalFunction(own, coefficient).lifted(ring) * monomial)
     function = (total(ring, sides[False]) / total(ring, sides[True])).factored()
     return Fit(function, range(sizes.start, sizes.stop + sequence.reach))
 
 
 def _row_of_numbers(
-    value: Fraction, size: int, q: Fraction, terms: list[tuple[int, int]]
+    value: Fraction, size: int, bases: Sequence[Base], terms: list[_Term]
 ) -> list[int]:
     """The equation above - value*below = 0."""
-    power = pow(q.numerator * pow(q.denominator, -1, PRIME), size, PRIME)
-    monomials = [size**i * power**j for i, j in terms]
+    numbers = (q.number(size) for q in bases)
+    powers = [pow(q.numerator * pow(q.denominator, -1, PRIME), size, PRIME) for q in numbers]
+    monomials = [prod(map(pow, [size, *powers], term)) for term in terms]
     sides = (value.denominator % PRIME, -value.numerator % PRIME)
     return [side * monomial for side in sides for monomial in monomials]
 
 
 def _row(
-    value: RationalFunction, size: int, q: RationalFunction, columns: list[tuple[bool, int, int]]
+    value: RationalFunction, size: int, bases: Sequence[Base], columns: list[tuple[bool, _Term]]
 ) -> list[Poly]:
     """The same equation in the rates, with its denominators cleared."""
-    highest = max(j for _, _, j in columns)
-    top, bottom = q.numerator() ** size, q.denominator() ** size
     sides = {False: value.denominator(), True: -value.numerator()}
-    return [
-        times(sides[is_below], top**j * bottom ** (highest - j)) * size**i
-        for is_below, i, j in columns
-    ]
+    row = [sides[is_below] * size ** term[0] for is_below, term in columns]
+    for place, q in enumerate((base.at(size) for base in bases), 1):
+        powers = [term[place] for _, term in columns]
+        top, bottom, highest = q.numerator() ** size, q.denominator() ** size, max(powers)
+        row = [times(e, top**j * bottom ** (highest - j)) for e, j in zip(row, powers, strict=True)]
+    return row
 
 
 class Leading(NamedTuple):
@@ -103,7 +137,7 @@ class Leading(NamedTuple):
 def leading_terms(
     function: RationalFunction, family: SizeFamily, is_below_one: bool
 ) -> tuple[Leading, Leading]:
-    """The leading terms of the numerator and the denominator, for a q on that side of 1."""
+    """The leading terms of the numerator and the denominator, for one q on that side of 1."""
 
     def leading(poly: Poly) -> Leading:
         rows: dict[tuple[int, int], Terms] = defaultdict(dict)

@@ -9,6 +9,10 @@ import sympy as sp
 from ...algebra.formulas.formula import Relation
 
 
+class NoFormula(Exception):
+    """No formula was found. The message is the reason."""
+
+
 class SizeLimit(NamedTuple):
     """What a formula tends to as the size grows."""
 

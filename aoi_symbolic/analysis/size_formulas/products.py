@@ -13,13 +13,12 @@ from ...algebra.polynomials import engine
 from ...algebra.rational_function import RationalFunction
 from ...algebra.signs import can_vanish
 from ...algebra.symbols import fresh
-from .bases import Base
-from .evaluation import value_of
-from .family import FIRST_FITTED, SizeFamily
+from .evaluation import value_at_size
+from .family import SizeFamily
 from .fitting import Degrees, Fit, fit, leading_terms
 from .guess import Guess, SizeLimit
 from .regions import Region, sides_of_one, sign_in
-from .sequences import Sequence
+from .sequences import SizeSequence
 from .writing import in_form
 
 _HIGHEST_DEGREE, _FARTHEST_SHIFT = 7, 8
@@ -27,7 +26,7 @@ _ENDS = (0, -1, 1, -2)
 """A product up to k + end may be shorter than one up to k."""
 
 
-def product_guess(family: SizeFamily, sequence: Sequence) -> Guess | None:
+def product_guess(family: SizeFamily, sequence: SizeSequence) -> Guess | None:
     """The one whose quotient has the lowest degree."""
     kinds = []
     for is_reciprocal, is_sum in [(False, False), (False, True), (True, True)]:
@@ -38,7 +37,7 @@ def product_guess(family: SizeFamily, sequence: Sequence) -> Guess | None:
         range(_HIGHEST_DEGREE + 1), kinds
     ):
         with suppress(ZeroDivisionError):  # A term is 0, so there is no quotient.
-            if found := fit(family, quotients, Degrees(degree), Base.one(family)):
+            if found := fit(quotients, family.size, Degrees(degree), ()):
                 guess = _Products(family, found, whole, terms, is_sum, is_reciprocal)
                 if found.function and any(guess.ways()):
                     return guess
@@ -90,8 +89,8 @@ class _Way(NamedTuple):
 class _Products(Guess):
     family: SizeFamily
     quotient: Fit
-    whole: Sequence
-    terms: Sequence
+    whole: SizeSequence
+    terms: SizeSequence
     """The differences of the whole if that is a sum, and else the same."""
     is_sum: bool
     is_reciprocal: bool
@@ -110,24 +109,24 @@ class _Products(Guess):
 
     def _way(self, first: int, last: int, end: int) -> _Way:
         """The factor and the constant come from the values at one size."""
-        ring, size = self.family.domain.ring, self.family.size
+        size, start = self.family.size, self.family.first
         lead = 1 + last if self.is_sum else 0  # The term at k is that of the sequence at k - lead.
         outside, inside = _telescoped(_shifted(self.quotient.function, -lead))
         way = _Way(
             outside,
             _shifted(inside, -end - 1),
             end,
-            RationalFunction.constant(ring, 0),
+            RationalFunction.constant(self.family.domain.ring, 0),
             first,
             last,
         )
-        term = value_of(self._term(way, "fraction", size), ring, _at(size, FIRST_FITTED + lead))
-        factor = self.terms.exact(FIRST_FITTED) / term.factored()
+        term = value_at_size(self._term(way, "fraction", size), self.family, start + lead)
+        factor = self.terms.exact(start) / term.factored()
         way = way._replace(outside=(outside * factor.lifted(outside.ring)).factored())
         if not self.is_sum:
             return way
-        total = value_of(self._sum(way, "fraction", size + last), ring, _at(size, FIRST_FITTED))
-        return way._replace(constant=(self.whole.exact(FIRST_FITTED) - total).reduced())
+        total = value_at_size(self._sum(way, "fraction", size + last), self.family, start)
+        return way._replace(constant=(self.whole.exact(start) - total).reduced())
 
     def _term(self, way: _Way, form: str, k: sp.Symbol) -> sp.Expr:
         inside = in_form(way.inside, self.family, form, index=self._j)
@@ -169,7 +168,7 @@ class _Products(Guess):
         return self._whole(way, form, self.family.size + way.last)
 
     def limits(self, form: str) -> Iterator[SizeLimit]:
-        for region, converges in self._convergence():
+        for region, converges in () if self.family.quantity.is_function else self._convergence():
             if converges:
                 value = self._whole(self._best_way(), form, sp.oo) if self.is_sum else sp.S.Zero
             elif self.is_reciprocal:
@@ -208,13 +207,9 @@ class _Products(Guess):
         return any(engine.degrees(f.poly)[-2] and can_vanish(f.poly) for f in later.powers)
 
 
-def _at(size: sp.Symbol, number: int) -> dict[sp.Expr, sp.Expr]:
-    return {size: sp.Integer(number)}
-
-
 def _least_size(expr: sp.Expr, family: SizeFamily) -> int:
-    for size in range(1, FIRST_FITTED):
+    for size in range(1, family.first):
         with suppress(ZeroDivisionError):
-            value_of(expr, family.domain.ring, _at(family.size, size))
+            value_at_size(expr, family, size)
             return size
-    return FIRST_FITTED
+    return family.first

@@ -86,13 +86,14 @@ def _require_a_free_name(
         raise AoiError(f"{name} is a parameter of this model. Give the size another name.")
 
 
-def require_moments(quantities: Collection[Quantity], family: SizeFamily) -> None:
+def require_formulas(quantities: Collection[Quantity], family: SizeFamily) -> None:
     for quantity in quantities:
-        if quantity.kind not in _MOMENTS:
+        is_a_transform = quantity.kind in ("lst", "pgf") and quantity.is_function
+        if quantity.kind not in _MOMENTS and not is_a_transform:
             key = next(iter(family.keys))
             raise AoiError(
                 f"{quoted(quantity.name)} needs an integer for {key}, such as {key}=3. With the "
                 f"name {family.size.name} as a size, you can get the mean, variance, std, "
-                "moment:N, covariance(A,B), rate, probability or average as a formula for every "
-                "size: add --show mean."
+                "moment:N, covariance(A,B), lst, pgf, rate, probability or average as a formula "
+                "for every size: add --show mean."
             )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -11,7 +11,6 @@ from ... import limits
 from ...algebra.rational_function import RationalFunction
 from ...errors import LimitError
 from ...progress import stage
-from ...spec.syntax.quantities import Quantity
 from .family import SizeFamily
 
 _BITS_FOR_A_PHASE = 20
@@ -23,42 +22,43 @@ class OutOfSizes(Exception):
 
 
 @dataclass(frozen=True)
-class Sequence:
+class SizeSequence:
     exact: Callable[[int], RationalFunction]
     number: Callable[[int], Fraction]
+    first: int
+    """The least size that a fit may use."""
     reach: int = 0
     """How many further sizes of the model each of its values takes."""
 
-    def differences(self) -> "Sequence":
+    def differences(self) -> "SizeSequence":
         return self._of_neighbours(lambda this, following: following - this)
 
-    def quotients(self) -> "Sequence":
+    def quotients(self) -> "SizeSequence":
         return self._of_neighbours(lambda this, following: following / this)
 
-    def reciprocals(self) -> "Sequence":
-        return Sequence(lambda n: 1 / self.exact(n), lambda n: 1 / self.number(n), self.reach)
+    def reciprocals(self) -> "SizeSequence":
+        return replace(self, exact=lambda n: 1 / self.exact(n), number=lambda n: 1 / self.number(n))
 
-    def _of_neighbours(self, combine: Callable[[Any, Any], Any]) -> "Sequence":
-        return Sequence(
+    def _of_neighbours(self, combine: Callable[[Any, Any], Any]) -> "SizeSequence":
+        return SizeSequence(
             cache(lambda n: combine(self.exact(n), self.exact(n + 1)).reduced()),
             cache(lambda n: combine(self.number(n), self.number(n + 1))),
+            self.first,
             self.reach + 1,
         )
 
 
-def moments(family: SizeFamily, quantity: Quantity) -> Sequence:
-    point = family.point
-
+def values_of(family: SizeFamily) -> SizeSequence:
     @cache
     def exact(size: int) -> RationalFunction:
-        with stage(f"{quantity.name} at {family.size} = {size}"):
-            return family.moment(quantity, size)
+        with stage(f"{family.quantity.name} at {family.size} = {size}"):
+            return family.value(size)
 
     @cache
     def within_reach(size: int) -> Fraction | None:
         try:
             with stage(f"{family.size} = {size}"), within_the_search():
-                value = family.moment(quantity, size, point).number() or Fraction()
+                value = family.value(size, family.point).number() or Fraction()
         except LimitError:
             return None
         is_short = value.denominator.bit_length() <= _BITS_FOR_A_PHASE * limits.limit("fit")
@@ -69,7 +69,7 @@ def moments(family: SizeFamily, quantity: Quantity) -> Sequence:
             raise OutOfSizes(size)
         return value
 
-    return Sequence(exact, number)
+    return SizeSequence(exact, number, family.first)
 
 
 def within_the_search(times: int = 1) -> AbstractContextManager[None]:

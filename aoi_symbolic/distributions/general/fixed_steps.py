@@ -1,8 +1,8 @@
 """The method of steps for a transform whose poles are series in fixed delays.
 
 The transform of the CDF is a sum of terms C/(s - B), where C and B hold delays and no other s. The
-inverse of one is C*exp(B*x). With B = b + L, where each term of L is delayed, that is exp(b*x) times
-the sum of C*(L*x)**j/j!. So a polynomial times an exponential begins at each delay.
+inverse of one is C*exp(B*x). With B = b + L, where each term of L is delayed, that is exp(b*x)
+times the sum of C*(L*x)**j/j!. So a polynomial times an exponential begins at each delay.
 """
 
 import math
@@ -24,7 +24,7 @@ Fractions = Callable[[Context, int], Sequence[tuple[DelaySeries, DelaySeries]]]
 """It gives each C and B, up to so many steps of the delays."""
 
 
-class _Term(NamedTuple):
+class _Exponential(NamedTuple):
     rate: Any
     polynomials: dict[int, list[Any]]
     """For each delay, the coefficients from the constant on."""
@@ -35,11 +35,11 @@ class FixedSteps:
         self._transform, self._fractions = transform, fractions
         self._terms = lru_cache(maxsize=4)(self._expanded)
 
-    def _expanded(self, context: Context, bits: int, end: int) -> list[_Term]:
+    def _expanded(self, context: Context, bits: int, end: int) -> list[_Exponential]:
         """A term ends where its further powers are below the precision, for all x up to the end."""
         terms, reach = [], context.convert(end * self._transform.step)
         for factor, pole in self._fractions(context, end):
-            term, power, order = _Term(pole.terms.get(0, 0), {}), factor.terms, 0
+            term, power, order = _Exponential(pole.terms.get(0, 0), {}), factor.terms, 0
             later = {delay: c for delay, c in pole.terms.items() if delay}
             gain = reach * context.fsum(later.values(), absolute=True)
             bound = context.exp(max(term.rate, 0) * reach)
@@ -64,7 +64,7 @@ class FixedSteps:
     def at(self, context: Context, curve: str, point: Fraction, digits: int) -> Any:
         """Two precisions have to agree. Few of them and few lengths occur, so points share work."""
         step, longest = self._transform.step, max(self._transform.delays)
-        reach = longest * _LONGER ** math.ceil(math.log(max(point / longest, 8), _LONGER) + 1e-9)
+        reach = longest * _LONGER ** math.ceil(math.log(max(float(point / longest), 8.0), _LONGER) + 1e-9)
         lost = self._transform.growth * reach / math.log(10)
         places, rough = 32 * math.ceil((digits + 5 + 1.5 * lost) / 32), None
         while places < _MOST_DIGITS + digits:

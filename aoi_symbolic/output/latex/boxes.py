@@ -234,6 +234,8 @@ class Typesetter:
     def _factor(self, expr: sp.Expr, flat: bool = False) -> Box:
         if expr.is_Symbol or expr in self.names:
             return self.names.get(expr) or self.box_of(name_of(expr))
+        if expr.is_Indexed:
+            return script(self.box_of(expr.base.name), "_", self.sum(expr.indices[0], flat=True))
         if expr == sp.oo:
             return number_box("inf")
         if (expr.is_Integer or expr.is_Float) and expr >= 0:
@@ -268,8 +270,7 @@ class Typesetter:
         if pattern := call_pattern(expr):
             return self.filled(pattern)
         if operator := operator_of(expr):
-            body = operator.body
-            box = self.term(body) if body.is_Mul and not is_negative(body) else self.factor(body)
+            box = (self.term if operator.needs_no_brackets else self.factor)(operator.body)
             return join(
                 [*map(self.filled, operator.before), box, *map(self.filled, operator.after)]
             )

@@ -15,6 +15,7 @@ from ...algebra.formulas.formula import (
     Relation,
     as_layout,
 )
+from ...algebra.formulas.repeats import letters_for_parts
 from ...algebra.formulas.term_order import Variables
 from ...errors import AoiError, choose, quoted
 from ..text.identifiers import distinct
@@ -149,11 +150,12 @@ class LatexWriter:
             variables |= layout.variables
         taken = {v.name[0] for _, layout in layouts for v in layout.expr.free_symbols}
         taken |= self.notation.letters
+        letters = letters_for_parts(layout for _, layout in layouts)
         lefts = {left: measured(left).width for left, _ in equations}
         margin = max((size for size in lefts.values() if size <= width / 2.5), default=0)
         while True:  # The names share the left margin, so a wide one means a second pass.
             given = self._given.get(label, NameCounts())
-            breaker = Breaker(variables, self.notation, taken, given, label)
+            breaker = Breaker(variables, self.notation, taken, given, label, letters)
             breaker.names.update(self._names)
             rows, room = EquationRows([], []), width - _MARGIN - margin
             for left, layout in layouts:

@@ -72,8 +72,12 @@ class Breaker(Typesetter):
         taken: set[str],
         given: NameCounts,
         label: str,
+        letters: str,
     ) -> None:
-        """With a `label`, each name holds the number of its equation, which no other has."""
+        """With a `label`, each name holds the number of its equation, which no other has.
+
+        A long part that is no coefficient gets the first of the `letters` that is free.
+        """
         super().__init__(variables, notation.box)
         self.given, self._label = given, label
         self.pending: list[tuple[Box, sp.Expr]] = []
@@ -82,7 +86,7 @@ class Breaker(Typesetter):
         self._known: dict[sp.Expr, sp.Symbol] = {}
         self._bound = {variables.time, *variables.frequencies}
         self._coefficient_letter, self._other_letter = (
-            next((c for c in row if c not in taken), row[0] + "'") for row in ("cabkw", "PQRUV")
+            next((c for c in row if c not in taken), row[0] + "'") for row in ("cabkw", letters)
         )
 
     def name(self, expr: sp.Expr, is_coefficient: bool = False) -> sp.Symbol:
@@ -266,7 +270,7 @@ class Breaker(Typesetter):
     ) -> list[_Piece]:
         self._bound.update(variables)
         before, after = (join(map(self.filled, row)) for row in (operator.before, operator.after))
-        is_closed = operator.body.is_Mul and not is_negative(operator.body)
+        is_closed = operator.needs_no_brackets
         inner = self._lone_term if is_closed else self._factor_pieces
         left = room - after.width - (before.width if before.width < room / 3 else 0)
         pieces = inner(operator.body, left)

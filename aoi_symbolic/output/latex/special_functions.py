@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...algebra.formulas.infix import derivative_of
-from ...algebra.formulas.term_order import OVER_A_RANGE
+from ...algebra.formulas.term_order import OVER_A_RANGE, is_negative
 from ...analysis.formulas.renaming import RENAMED
 from ...spec.time_distributions.general import USUAL_TRANSFORMS
 
@@ -28,6 +28,12 @@ class Operator(NamedTuple):
     before: list[Pattern]
     body: sp.Expr
     after: list[Pattern]
+
+    @property
+    def needs_no_brackets(self) -> bool:
+        """True if its body is a product or a fraction, with no minus sign."""
+        is_a_fraction = self.body.is_Pow and self.body.exp.is_negative
+        return bool(self.body.is_Mul or is_a_fraction) and not is_negative(self.body)
 
 
 _CALLS = {

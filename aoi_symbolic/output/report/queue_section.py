@@ -58,7 +58,7 @@ def _for_any_time(queue: Queue, role: str) -> Queue:
         for name, mean in means.items()
     }
     rate = RationalFunction.from_expr(ring, other if queue.other else sp.S.Zero)
-    return replace(queue, **{"other_service": None, **times}, other=rate)
+    return replace(replace(queue, other_service=None), other=rate, **times)
 
 
 def slotted_queue_section(queue: Queue, page: PageLayout) -> SlottedQueueSection:

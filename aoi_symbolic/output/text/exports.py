@@ -66,6 +66,9 @@ class _SymPy(Writer):
     def name(self, symbol: sp.Symbol) -> str:
         return _sympy_name(symbol)
 
+    def member(self, stem: str, index: sp.Expr) -> str:
+        return f"IndexedBase({stem!r})[{self.sum(index)}]"
+
     def real(self, number: sp.Float) -> str:
         return _padded(number, self.digits) if self.digits > DOUBLE_DIGITS else float_text(number)
 
@@ -79,6 +82,9 @@ class _Mathematica(_SymPy):
 
     def name(self, symbol: sp.Symbol) -> str:
         return mathematica_name(name_of(symbol))
+
+    def member(self, stem: str, index: sp.Expr) -> str:
+        return f"{mathematica_name(stem)}[{self.sum(index)}]"
 
     def real(self, number: sp.Float) -> str:
         mantissa, _, power = super().real(number).partition("e")
@@ -139,6 +145,9 @@ class _Matlab(Writer):
 
     def name(self, symbol: sp.Symbol) -> str:
         return matlab_name(name_of(symbol))
+
+    def member(self, stem: str, index: sp.Expr) -> str:
+        raise _lacking("the members of a family", "matlab")
 
     def call(self, function: str, *arguments: sp.Expr) -> str:
         if function not in _IN_MATLAB:
@@ -256,7 +265,7 @@ def export(
     else:
         writer = {"sympy": _SymPy, "mathematica": _Mathematica}[format](formula.variables, digits)
     spelled: dict[str, sp.Symbol] = {}
-    for symbol in sorted(formula.expr.free_symbols, key=rank):
+    for symbol in sorted((v for v in formula.expr.free_symbols if v.is_Symbol), key=rank):
         if (other := spelled.setdefault(writer.name(symbol), symbol)) != symbol:
             raise AoiError(
                 f"{other} and {symbol} would both be written {writer.name(symbol)} in the format "

@@ -8,8 +8,10 @@ import sympy as sp
 
 from ...algebra.formulas.formula import Formula, Piece, Printable, as_layout
 from ...algebra.formulas.infix import Writer, as_text, conditions_text
-from ...algebra.formulas.repeats import repeated_parts
+from ...algebra.formulas.repeats import letters_for_parts, repeated_parts
 from ...algebra.formulas.term_order import is_negative
+from ...errors import printable
+from ...spec.syntax.quantities import Quantity
 
 
 class TerminalWriter:
@@ -17,16 +19,15 @@ class TerminalWriter:
 
     def __init__(self, taken: Iterable[str]) -> None:
         """The names that it gives to long parts differ from those that are `taken`."""
-        initials = {name[0] for name in taken}
-        self._stem = next((c for c in "PQRUV" if c not in initials), "Part_")
-        self._count = 0
+        self._initials, self._count = {name[0] for name in taken}, 0
 
     def lines(self, name: str, layout: Formula) -> list[str]:
         """`name = formula`, the parts that it names, and its conditions."""
         names, layout = {}, layout.for_people()
+        stem = next((c for c in letters_for_parts([layout]) if c not in self._initials), "Part_")
         for part in repeated_parts(layout):
             self._count += 1
-            names[part] = sp.Symbol(f"{self._stem}{self._count}")
+            names[part] = sp.Symbol(f"{stem}{self._count}")
         lines = [readable(name, layout.replaced(names))]
         if pieces := layout.replaced(names).pieces():
             lines = [_with_its_interval(name, piece) for piece in pieces]
@@ -44,6 +45,15 @@ class TerminalWriter:
                 _wrapped(f"{'  where' if len(lines) == count else '    and'} {note}", 0, 100)
             )
         return [*lines, *([f"  {conditions_text(layout.conditions)}"] if layout.conditions else [])]
+
+
+def heading(quantity: Quantity, z: sp.Symbol) -> str:
+    """The left side of a result. A function gets its variable, which is this `z` for a pgf."""
+    name = printable(quantity.name)
+    if not quantity.is_function:
+        return name
+    variable = z if quantity.kind == "pgf" else quantity.variable
+    return f"{name[:-1]}, {variable})" if quantity.of else f"{name}({variable})"
 
 
 def _with_its_interval(name: str, piece: Piece) -> str:

@@ -36,10 +36,12 @@ def queue_distribution(queue: Queue, metric: str) -> Distribution:
     if formulas is None:
         return InfiniteServerDistribution(queue, metric, queue_distribution)
     transform = formulas.laws(queue)[metric]
-    if not transform.is_rational:
-        kind = SharedDistribution if isinstance(transform, SharedTransform) else QueueDistribution
-        return kind(queue, metric, queue_distribution, transform)
-    return RationalDistribution(RationalFunction.from_expr(queue.ring, transform.expr).reduced())
+    if transform.is_rational:
+        function = RationalFunction.from_expr(queue.ring, transform.expr)
+        return RationalDistribution(function.reduced())
+    if isinstance(transform, SharedTransform):
+        return SharedDistribution(queue, metric, queue_distribution, transform)
+    return QueueDistribution(queue, metric, queue_distribution, transform)
 
 
 class QueueSolver(Solver[Queue], PhaseSource):

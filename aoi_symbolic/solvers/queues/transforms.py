@@ -73,8 +73,9 @@ def _poisson_arrivals(queue: Queue) -> Transforms:
     front, leaving, ahead = idle * s * g(s), 1 / (s + lam * g(psi)), lam / (lam + others(s))
     age = ahead * front * (waiting(s) - leaving)
     peak = ahead * front * (g(s) * waiting(s) - g(psi) * leaving)
-    still_idle = idle * (psi - s) * g(psi - s) * waiting(psi - s) if other else idle
-    between = ahead * g(s) * (1 - still_idle * s / psi)
+    lead = psi - s  # The next line is the delivery age there, shortened by the equation of psi.
+    emptied = idle * lead * g(lead) / (lam * g(lead) + others(psi) - others(lead))
+    between = ahead * g(s) * (1 - emptied * s / psi)
     laws = _metrics(ours, age, front * waiting(s), peak, between)
     return _shared(queue, laws) if other else laws
 

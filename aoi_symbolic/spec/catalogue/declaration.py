@@ -124,8 +124,8 @@ class Declaration:
             if isinstance(each, TimeParameter)
             and (value := match_keys(own[each.name], [each.name]).get(each.name)) is not None
         }
-        for each in written:
-            self._require_its_rate(each, own)
+        for given in written:
+            self._require_its_rate(given, own)
         groups = {
             each: each.formulas(own[each.name], shape)
             for each in self.parameters
