@@ -10,6 +10,8 @@ from .rational_function import RationalFunction
 
 Entry: TypeAlias = Any
 """A RationalFunction, or any other number that has the operators + - * and **."""
+_SWELLING = 2
+"""A sum is brought to lowest terms once a term makes it so many times as long."""
 
 
 class Elimination(Generic[Node]):
@@ -99,3 +101,12 @@ class LinearSystem(Elimination[Node]):
     ) -> None:
         zero = RationalFunction.constant(ring, 0)
         super().__init__(zero, diagonal, weights, RationalFunction.reduced)
+
+    def _dot(self, row: Mapping[Node, Entry], values: Mapping[Node, Entry]) -> Entry:
+        """Partial sums often cancel the pivots, which would else pile up in one denominator."""
+        result = self._zero
+        for j, weight in row.items():
+            before, result = result, result + weight * values[j]
+            if len(result.poly) > _SWELLING * len(before.poly) > 0:
+                result = result.reduced()
+        return result

@@ -96,9 +96,14 @@ class SymmetricForms:
         layout = _Layout(small, [0, *common], members)
         each = RationalFunction.constant(small, 1)
         function = RationalFunction.constant(self.ring, engine.terms(value.poly)[0][1] if value else 0)
-        for factor, power in value.powers.items():
-            degrees = engine.degrees(factor.poly)
-            held = [places for places in members if any(degrees[place] for place in places)]
+        holders = {
+            factor: [places for places in members if any(degrees[place] for place in places)]
+            for factor, degrees in ((f, engine.degrees(f.poly)) for f in value.powers)
+        }
+        if any(1 < len(held) < len(members) for held in holders.values()):
+            raise NotSymmetric
+        for factor, held in holders.items():
+            power = value.powers[factor]
             if len(held) > 1:
                 if not (found := self._of_polynomial(factor.poly, layout, order)):
                     return None

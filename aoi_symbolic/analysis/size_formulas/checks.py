@@ -1,11 +1,12 @@
 """The checks that a formula in a size has to pass. All are exact."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import sympy as sp
 
+from ...algebra.polynomials import short_work
 from ...errors import AoiError, LimitError
 from ...progress import stage
 from .evaluation import value_at_size
@@ -13,7 +14,6 @@ from .family import Point, SizeFamily
 from .sequences import SizeSequence, within_the_search
 
 _LATER_SIZES, _FEWEST_LATER_SIZES, _LONG_VALUE = 5, 2, 500
-"""With a symbol for each member, the checks end early if a value has more terms."""
 _FAR_SIZES = (100, 50)
 """The second is for a model that grows too fast for the first."""
 _ROOM_OF_A_CHECK = 8
@@ -45,12 +45,10 @@ class Trial:
 
     def evidence(self, fitted: range) -> Evidence:
         """The fitted sizes come first, since the fit saw most of them at one point only."""
-        for size in range(fitted.start, fitted.stop + _LATER_SIZES):
+        later = range(fitted.stop, fitted.stop + _FEWEST_LATER_SIZES)
+        for size in (*fitted, *later):
             self._require(size)
-            later = range(fitted.stop, size + 1)
-            is_long = self.family.stems and self.sequence.exact(size).length() > _LONG_VALUE
-            if is_long and len(later) >= _FEWEST_LATER_SIZES:
-                break
+        later = self._further(later)
         far = self._far_size(2 * later[-1])
         for size in sorted(self.family.turning_points - {far, *range(later.stop)}):
             self._require(size, is_numeric=True)
@@ -61,6 +59,21 @@ class Trial:
                 first -= 1
         symbolic = (*range(first, fitted.start), *later)
         return Evidence(first, symbolic, far, self.family.point_for(far))
+
+    def _further(self, later: range) -> range:
+        """With a symbol for each member, the checks end where the values get long."""
+        while len(later) < _LATER_SIZES:
+            if self.family.stems and self.sequence.exact(later[-1]).length() > _LONG_VALUE:
+                break
+            try:
+                with short_work() if self.family.stems else nullcontext():
+                    self._require(later.stop)
+            except LimitError:
+                if not self.family.stems:
+                    raise
+                break
+            later = range(later.start, later.stop + 1)
+        return later
 
     def _far_size(self, least: int) -> int:
         """The greatest that is within the limits."""

@@ -71,7 +71,8 @@ def as_one_fraction(function: RationalFunction, family: SizeFamily) -> sp.Expr:
         for powers, c in reversed(engine.terms(factor.poly)):
             own = tuple(n if place in outside else 0 for place, n in enumerate(powers))
             groups[own][tuple(map(sub, powers, own))] = c
-        rows = {own: RationalFunction(ring, ring.from_terms(t)) for own, t in sorted(groups.items())}
+        lowest_first = sorted(groups, key=lambda own: own[::-1])
+        rows = {own: RationalFunction(ring, ring.from_terms(groups[own])) for own in lowest_first}
         sign = -1 if at_point(next(iter(rows.values())), point) < 0 else 1
         terms = []
         for own, coefficient in rows.items():
