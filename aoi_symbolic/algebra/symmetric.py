@@ -95,7 +95,9 @@ class SymmetricForms:
         small, value = self._basis.ring, value.factored()
         layout = _Layout(small, [0, *common], members)
         each = RationalFunction.constant(small, 1)
-        function = RationalFunction.constant(self.ring, engine.terms(value.poly)[0][1] if value else 0)
+        function = RationalFunction.constant(
+            self.ring, engine.terms(value.poly)[0][1] if value else 0
+        )
         holders = {
             factor: [places for places in members if any(degrees[place] for place in places)]
             for factor, degrees in ((f, engine.degrees(f.poly)) for f in value.powers)
@@ -137,7 +139,8 @@ class SymmetricForms:
                 return None
             self._sums[number] = _SUMS[len(self._sums)]
         parts = (
-            c.lifted(self.ring) * RationalFunction.from_expr(self.ring, sp.Mul(*map(self._sums.get, key)))
+            c.lifted(self.ring)
+            * RationalFunction.from_expr(self.ring, sp.Mul(*map(self._sums.get, key)))
             for key, c in in_sums.items()
         )
         return base, total(self.ring, parts)
@@ -178,7 +181,9 @@ class _Layout(NamedTuple):
             own = [tuple(powers[place] for place in places) for places in self.members]
             if own == sorted(own):
                 groups[tuple(own)][(*(powers[p] for p in self.common), *[0] * len(own[0]))] = c
-        return {key: RationalFunction(self.small, self.small.from_terms(t)) for key, t in groups.items()}
+        return {
+            key: RationalFunction(self.small, self.small.from_terms(t)) for key, t in groups.items()
+        }
 
 
 def _monomial(ring: Ring, powers: Monomial) -> RationalFunction:
@@ -238,7 +243,9 @@ def _in_sums(distinct: _InSums, basis: MemberFunctions, count: int) -> _InSums:
             return {(): one}
         first, *others = groups
         own = basis.coordinates(prod((basis.functions[number] for number in first), start=one))
-        alone = {(number,) if number else (): c if number else c * count for number, c in own.items()}
+        alone = {
+            (number,) if number else (): c if number else c * count for number, c in own.items()
+        }
         found = _product(alone, apart(tuple(others)))
         for place, other in enumerate(others):
             joined = [*others[:place], tuple(sorted(first + other)), *others[place + 1 :]]

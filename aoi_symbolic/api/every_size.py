@@ -141,7 +141,9 @@ def every_size(
 
 def _record(finding: SizeFinding) -> SizeFormula:
     main = finding.main
-    notation = notation_in_a_cell([main.family.size, *main.family.domain.ring.parameters, *map(symbol, main.family.stems)])
+    notation = notation_in_a_cell(
+        [main.family.size, *main.family.domain.ring.parameters, *map(symbol, main.family.stems)]
+    )
     left = quantity_label(finding.quantity, main.family.law, notation)
     formula = displayed([(left, finding.formula(main))], "", notation)
     return SizeFormula(

@@ -51,7 +51,9 @@ def written_over(
     used = form.function.expr().free_symbols
     sums = {v: members.sum(write(each)) for v, each in form.summands.items() if v in used}
     ways = (
-        _flattened(as_written(write(function), sums | {v: as_written(write(f), sums) for v, f in own}))
+        _flattened(
+            as_written(write(function), sums | {v: as_written(write(f), sums) for v, f in own})
+        )
         for function, own in _with_sums_as_factors(form)
     )
     expr = min(ways, key=lambda way: printed_glyphs(Formula(way, Variables(is_short=True))))

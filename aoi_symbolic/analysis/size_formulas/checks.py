@@ -1,21 +1,24 @@
 """The checks that a formula in a size has to pass. All are exact."""
 
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import sympy as sp
 
-from ...algebra.polynomials import short_work
+from ... import limits
 from ...errors import AoiError, LimitError
 from ...progress import stage
 from .evaluation import value_at_size
 from .family import Point, SizeFamily
 from .sequences import SizeSequence, within_the_search
 
-_LATER_SIZES, _FEWEST_LATER_SIZES, _LONG_VALUE = 5, 2, 500
-_FAR_SIZES = (100, 50)
-"""The second is for a model that grows too fast for the first."""
+_LATER_SIZES, _LATER_WITH_MEMBERS = 5, 2
+"""With a symbol for each member, the work often doubles from one size to the next."""
+_FAR_SIZES = (100, 50, 30)
+"""The later ones are for a model that grows too fast for the first."""
+_TRANSITIONS_WITH_MEMBERS = 1000
+"""In the far check. A different number for each member makes the exact fractions long."""
 _ROOM_OF_A_CHECK = 8
 """A check may derive a model that is so many times as large as one of the search."""
 
@@ -45,10 +48,10 @@ class Trial:
 
     def evidence(self, fitted: range) -> Evidence:
         """The fitted sizes come first, since the fit saw most of them at one point only."""
-        later = range(fitted.stop, fitted.stop + _FEWEST_LATER_SIZES)
+        count = _LATER_WITH_MEMBERS if self.family.stems else _LATER_SIZES
+        later = range(fitted.stop, fitted.stop + count)
         for size in (*fitted, *later):
             self._require(size)
-        later = self._further(later)
         far = self._far_size(2 * later[-1])
         for size in sorted(self.family.turning_points - {far, *range(later.stop)}):
             self._require(size, is_numeric=True)
@@ -60,25 +63,11 @@ class Trial:
         symbolic = (*range(first, fitted.start), *later)
         return Evidence(first, symbolic, far, self.family.point_for(far))
 
-    def _further(self, later: range) -> range:
-        """With a symbol for each member, the checks end where the values get long."""
-        while len(later) < _LATER_SIZES:
-            if self.family.stems and self.sequence.exact(later[-1]).length() > _LONG_VALUE:
-                break
-            try:
-                with short_work() if self.family.stems else nullcontext():
-                    self._require(later.stop)
-            except LimitError:
-                if not self.family.stems:
-                    raise
-                break
-            later = range(later.start, later.stop + 1)
-        return later
-
     def _far_size(self, least: int) -> int:
         """The greatest that is within the limits."""
+        lower = {"transitions": _TRANSITIONS_WITH_MEMBERS} if self.family.stems else {}
         for size in (size for size in _FAR_SIZES if size > least):
-            with suppress(LimitError):
+            with suppress(LimitError), limits.lowered(**lower):
                 self._require(size, is_numeric=True)
                 return size
         self._require(least, is_numeric=True)

@@ -108,7 +108,11 @@ class SizeFamily:
     @cached_property
     def variable(self) -> sp.Symbol:
         """That of a transform. In a ring, the first variable stands for it."""
-        return fresh("z", self.size, *self.domain.ring.parameters) if self.quantity.kind == "pgf" else s
+        return (
+            fresh("z", self.size, *self.domain.ring.parameters)
+            if self.quantity.kind == "pgf"
+            else s
+        )
 
     @cached_property
     def stems(self) -> list[str]:
@@ -188,7 +192,9 @@ class SizeFamily:
         with located(f"at {name_of(self.size)} = {size}"):
             if point is not None:
                 model = model.substituted({name: point[name] for name in model.domain.names})
-                quantity = replace(quantity, argument=ARGUMENT) if quantity.is_function else quantity
+                quantity = (
+                    replace(quantity, argument=ARGUMENT) if quantity.is_function else quantity
+                )
             law = construct(model, self.law)
             formula = formula_of(quantity, law)
         variable = law_of(quantity, law).variable
@@ -206,4 +212,6 @@ def at_point(value: RationalFunction, point: Point) -> Fraction:
     """The variable of a transform is at `ARGUMENT`. Raises ZeroDivisionError on a pole."""
     ring = value.ring
     numbers = (RationalFunction.from_expr(ring, point[name_of(v)].expr) for v in ring.parameters)
-    return value.compose([RationalFunction.constant(ring, ARGUMENT), *numbers]).number() or Fraction()
+    return (
+        value.compose([RationalFunction.constant(ring, ARGUMENT), *numbers]).number() or Fraction()
+    )

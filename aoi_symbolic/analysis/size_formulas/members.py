@@ -135,7 +135,9 @@ class _Window:
     def guess(self) -> Guess | None:
         first, ring = self._form(self._sequence.first), self._forms.ring
         values = (Fraction(7 * place + 19, 11 * place + 13) for place in range(len(ring.symbols)))
-        point = dict(zip(map(name_of, ring.symbols), map(TypedFormula.of_number, values), strict=True))
+        point = dict(
+            zip(map(name_of, ring.symbols), map(TypedFormula.of_number, values), strict=True)
+        )
         for degree, scale in product(range(_HIGHEST_DEGREE + 1), [*self._scales()]):
 
             def exact(size: int, scale: RationalFunction = scale) -> RationalFunction:
@@ -143,7 +145,9 @@ class _Window:
                     raise _NotAlike
                 return self._form(size).function / scale ** len(self._alike(size))
 
-            sequence = replace(self._sequence, exact=exact, number=lambda n: at_point(exact(n), point))
+            sequence = replace(
+                self._sequence, exact=exact, number=lambda n: at_point(exact(n), point)
+            )
             if found := fit(sequence, self.family.size, Degrees(degree), (), spare=1):
                 small = first.each.ring
                 if not scale.expr().free_symbols <= set(small.symbols):

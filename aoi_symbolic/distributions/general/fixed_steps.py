@@ -64,7 +64,9 @@ class FixedSteps:
     def at(self, context: Context, curve: str, point: Fraction, digits: int) -> Any:
         """Two precisions have to agree. Few of them and few lengths occur, so points share work."""
         step, longest = self._transform.step, max(self._transform.delays)
-        reach = longest * _LONGER ** math.ceil(math.log(max(float(point / longest), 8.0), _LONGER) + 1e-9)
+        reach = longest * _LONGER ** math.ceil(
+            math.log(max(float(point / longest), 8.0), _LONGER) + 1e-9
+        )
         lost = self._transform.growth * reach / math.log(10)
         places, rough = 32 * math.ceil((digits + 5 + 1.5 * lost) / 32), None
         while places < _MOST_DIGITS + digits:
