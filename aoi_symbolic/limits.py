@@ -44,7 +44,7 @@ def _variable(name: str) -> str:
 @contextmanager
 def lowered(**ceilings: int) -> Iterator[None]:
     """Keep these limits at or below these values, in this block and this thread alone."""
-    outer = _CEILINGS.get() or {}
+    outer = dict(_CEILINGS.get() or {})
     token = _CEILINGS.set(
         outer | {name: min(n, outer.get(name, n)) for name, n in ceilings.items()}
     )

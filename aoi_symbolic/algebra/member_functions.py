@@ -67,7 +67,8 @@ class MemberFunctions:
             earlier, self.functions, self._rows = self.functions, [], []
             for each in earlier:
                 self._of_own_part(each)
-        rest, found = self._by_monomial((function * self._below).numerator()), {}
+        rest = self._by_monomial((function * self._below).numerator())
+        found: Coordinates = {}
         for pivot, vector, coordinates in self._rows:
             if pivot in rest:
                 share = rest[pivot] / vector[pivot]

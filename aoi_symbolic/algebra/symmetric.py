@@ -214,7 +214,7 @@ def _product(first: _InSums, second: _InSums) -> _InSums:
 
 def _over_distinct(orbits: _Orbits, base: RationalFunction, basis: MemberFunctions) -> _InSums:
     """The polynomial over its bases, where a key stands for a sum over distinct members."""
-    linear = {}
+    linear: dict[Monomial, _InSums] = {}
     for powers in sorted({own for key in orbits for own in key}, key=lambda own: (sum(own), own)):
         coordinates = basis.coordinates(_monomial(basis.ring, powers) / base)
         linear[powers] = {(number,) if number else (): c for number, c in coordinates.items()}
@@ -243,7 +243,7 @@ def _in_sums(distinct: _InSums, basis: MemberFunctions, count: int) -> _InSums:
             return {(): one}
         first, *others = groups
         own = basis.coordinates(prod((basis.functions[number] for number in first), start=one))
-        alone = {
+        alone: _InSums = {
             (number,) if number else (): c if number else c * count for number, c in own.items()
         }
         found = _product(alone, apart(tuple(others)))

@@ -110,7 +110,7 @@ class _Listed:
 def symmetric_forms(expr: sp.Expr, shorten: Callable[[sp.Expr], sp.Expr]) -> Iterator[sp.Expr]:
     """Equal expressions that show in which members a rational one is symmetric."""
     families = members_among(sorted(expr.free_symbols, key=rank))
-    numbers = sorted(max(families.values(), key=len, default={}))
+    numbers = max(map(sorted, families.values()), key=len, default=[])
     is_a_candidate = len(numbers) >= _FEWEST_MEMBERS and is_rational(expr)
     if not is_a_candidate or term_count(expr, _MOST_TERMS) > _MOST_TERMS:
         return

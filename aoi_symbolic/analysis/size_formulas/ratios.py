@@ -38,7 +38,7 @@ _FOR_ONE_FRACTION = 0.75
 
 
 def ratio_guess(family: SizeFamily, sequence: SizeSequence) -> "_Ratio | None":
-    """The one with the fewest coefficients. A transform may have its own q, and that of its mean."""
+    """The one with the fewest coefficients. A transform may have its own q beside its mean's."""
     plain = plain_bases(family)
     own = bases_of_a_transform(family) if family.quantity.is_function else []
 

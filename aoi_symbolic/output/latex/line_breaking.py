@@ -12,7 +12,6 @@ from ...algebra.formulas.integers import integer_text
 from ...algebra.formulas.repeats import repeated_parts
 from ...algebra.formulas.term_order import (
     Variables,
-    is_negative,
     ordered_terms,
     split_fraction,
     stays_a_fraction,
