@@ -81,6 +81,9 @@ class NonRational(Distribution):
         """The points in (0, end] at which a curve may jump, at numeric rates."""
         return []
 
+    def require_quick_values(self) -> None:
+        """Raise an ArithmeticError if a table of its values would take hours."""
+
     def mixed_poisson(self, rate: Fraction) -> Counter:
         """The distribution of the number of Poisson events within this time."""
         raise self.refusal("a value of the version age", "Ask for a moment or for the pgf.")

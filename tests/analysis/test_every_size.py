@@ -342,7 +342,7 @@ def test_text_for_a_builders_own_use_stays_text():
         ("derive fcfs capacity=K speed=3 --show mean", "unknown parameter 'speed'"),
         ("derive fcfs capacity=K service=det(1) --show mean", "mean that is rational in the rates"),
         ("derive tandem imax1=K imax2=N --show mean", "both K and N"),
-        ("derive line hops=K --show mean", "as in mu=mu"),
+        ("derive line hops=K --show lst:1", "'lst:1' needs an integer"),
         ("derive preemptive arrival_stages=K service=det(1) --show mean", "mean that is rational"),
         *((f"{verb} fcfs capacity=K", "Only aoi derive") for verb in ("table", "emit")),
         *((f"{verb} fcfs capacity=K", "Only aoi derive") for verb in ("report", "verify")),

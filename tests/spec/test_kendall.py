@@ -81,10 +81,9 @@ def test_every_command(cli, shared_figures, words):
         ("M/M/1/mu", ["K"]),
         ("M/M/1 capacity=3", ["capacity", "fcfs"]),
         ("M/D/1 service=exp(1)", ["service", "G"]),
-        ("M/M/1 foo=1", ["foo", "from: lam, mu, other."]),
+        ("M/M/1 foo=1", ["foo", "from: lam, mu, other, other_service."]),
         ("M/M/1/K K=2 k=3", ["twice"]),
         ("M/M/1/K", ["K=3"]),
-        ("geo_fcfs capacity=inf", ["finite capacity", "capacity=K"]),
     ],
 )
 def test_a_refusal_says_what_to_write(cli, words, parts):

@@ -161,18 +161,27 @@ class _Ratio(Guess):
             return len(above) - len(below), ratio.factored()
 
         (order, a), (growth, value) = leading(q.exact.lifted(ring) - 1), leading(function)
-        below = {f: -power for f, power in value.powers.items() if power < 0}
-        sums = [f for f in (value.powers if growth else below) if len(f.poly) > 1]
-        has_one_sign = not any(can_vanish(f.poly) for f in sums)
+        signed = _with_its_side(value, a)
+        has_one_sign = not any(
+            can_vanish(f.poly) for f, n in signed.powers.items() if growth or n < 0
+        )
         if order != -1 or not (has_one_sign or (family.quantity.is_function and not growth)):
             return None
         if growth:
-            return sp.S.Zero if growth < 0 else sp.sign(constant_value(value.poly)) * sp.oo
+            return sp.S.Zero if growth < 0 else sp.sign(constant_value(signed.poly)) * sp.oo
         exponent = in_form(a, family, form)
         expr = in_form(value, family, form)
         powers = {part for part in expr.atoms(sp.Pow) if part.base == POWERS[0]}
         exps = {part: sp.exp(exponent * part.as_base_exp()[1]) for part in (POWERS[0], *powers)}
         return as_written(expr, exps)
+
+
+def _with_its_side(value: RationalFunction, a: RationalFunction) -> RationalFunction:
+    """With 1 + u or 1/(1 + u) for exp(a), its last variable, if the sign of a is known."""
+    if any(can_vanish(f.poly) for f in a.powers):
+        return value
+    *others, u = (RationalFunction(value.ring, generator) for generator in value.ring.generators)
+    return value.compose([*others, (1 + u) ** (1 if constant_value(a.poly) > 0 else -1)]).factored()
 
 
 def _with_powers(expr: sp.Expr, symbol: sp.Symbol, q: sp.Expr, exponent: sp.Expr) -> sp.Expr:

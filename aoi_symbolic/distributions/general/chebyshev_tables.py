@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ...progress import track
-from ..abilities import kinks_of
+from ..abilities import NonRational, kinks_of
 from ..base import Distribution, TooSmall
 from ..numerics.decimals import working
 from ..numerics.log_odds import BEYOND_FLOATS, TOLERANCE, Series, Table
@@ -147,6 +147,8 @@ def _ends(distribution: Distribution, scale: Fraction) -> tuple[list[Fraction], 
 
 def odds_tables(distribution: Distribution) -> OddsTables:
     """Every parameter is a number. It raises ArithmeticError if the curves cannot be fitted."""
+    if isinstance(distribution, NonRational):
+        distribution.require_quick_values()
     (scale,) = distribution.time_scales()
     if not 1e-150 < scale < 1e150:
         raise ArithmeticError("its time scale is beyond the range of floats")

@@ -42,6 +42,13 @@ class SharedDistribution(QueueDistribution):
             return FixedSteps(self.numerics, self.numerics.fractions)
         return super().stepper
 
+    def require_quick_values(self) -> None:
+        if self.written.has_root and self.written.others_time.ends:
+            raise ArithmeticError(
+                "it has too many kinks, because the other sources' service time is "
+                f"{self.written.others_time.text}"
+            )
+
     # Atoms. Each is made of our fixed service times, and of any number of the others' fixed ones.
 
     @property
