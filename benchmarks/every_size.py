@@ -10,7 +10,11 @@ from derivation import in_fresh_process, time_baseline
 
 import aoi_symbolic as aoi
 
-SENSOR = Path(__file__).parent.parent / "examples/sensor.toml"
+SENSOR, LINKS, SOURCES, THRESHOLD = (
+    Path(__file__).parent.parent / f"examples/{name}.toml"
+    for name in ("sensor", "links", "sources", "slotted_threshold")
+)
+OPTIONS = ("law", "show", "observe")
 CASES = [
     ("fcfs", "capacity", {}),
     ("fcfs", "capacity", {"law": "peak_age"}),
@@ -20,6 +24,16 @@ CASES = [
     (SENSOR, "B", {}),
     ("geo_fcfs", "capacity", {}),
     ("window", "imax", {"law": "interdelivery"}),
+    (LINKS, "N", {}),
+    (LINKS, "N", {"observe": "sum(m[1..N])"}),
+    *((SOURCES, "N", {"show": show}) for show in ("mean", "variance", "covariance(m1,m2)")),
+    *(("line", "hops", {"show": show}) for show in ("mean", "variance", "lst")),
+    ("line", "hops", {"law": "version_age"}),
+    ("line", "hops", {"show": "lst", "mu": "mu"}),
+    ("round_robin", "users", {"show": "pgf"}),
+    (THRESHOLD, "H", {"show": "pgf"}),
+    ("preemptive", "service_stages", {}),
+    ("aloha", "users", {"p": "1/K"}),
     ("window", "imax", {}),
 ]
 
@@ -42,7 +56,7 @@ def main():
         sizes, seconds = in_fresh_process(measured, model, size, options)
         words = [Path(model).name, f"{size}=K"]
         for key, value in ({"show": "mean"} | options).items():
-            words.append(f"--{key} {value}" if key in ("law", "show") else f"{key}={value}")
+            words.append(f"--{key} {value}" if key in OPTIONS else f"{key}={value}")
         print(f"| `{' '.join(words)}` | {sizes} | {seconds / baseline:.2f} |", flush=True)
 
 

@@ -16,6 +16,8 @@ from aoi_symbolic.api.access import core_of
 
 ROWS = json.loads((Path(__file__).parents[1] / "tests/data/reference-general.json").read_text())
 QUEUES = list({(row["model"], *row["arguments"].items()): None for row in ROWS})
+SHARED = {"capacity": "inf", "lam": "1/4", "other": "1/2", "other_service": "gamma(5/2,3)"}
+QUEUES += [("fcfs", *SHARED.items(), ("service", own)) for own in ("gamma(5/2,3)", "det(1)")]
 
 
 def seconds_of(work):

@@ -107,6 +107,21 @@ def shared(lam, other, mu, preempt):
     return system
 
 
+def shared_queue(capacity, lam, ours, other, theirs):
+    """An FCFS server. `ours` and `theirs` draw the service times of the two kinds of update."""
+
+    def system(rng):
+        others, ends = ((now, -math.inf) for now, _ in _source(rng, other)), []
+        for now, birth in heapq.merge(_source(rng, lam), others):
+            ends = [end for end in ends if end > now]
+            if len(ends) < capacity:
+                ends.append(max([now, *ends]) + (ours if birth == now else theirs)(rng))
+                if birth == now:
+                    yield ends[-1], birth
+
+    return system
+
+
 def zero_wait(mu):
     def system(rng):
         now = 0.0

@@ -12,6 +12,7 @@ import aoi_symbolic as aoi
 
 PAGE = (ROOT / "docs/known-results.md").read_text("utf-8")
 FORMULAS = dict(re.findall(r"^(\S+) (&= .*?)(?: \\\\)?$", PAGE, re.MULTILINE))
+SUM = r"\\sum_\{i=1\}\^\{N\} (\\frac\S+?\}\{\S+?\}\}|\\lambda_\{i\})"
 POINTS = [
     {"lam": "1/2", "mu": "1", "other": "1/4", "k": "5/2", "theta": "1/3"},
     {"lam": "7/5", "mu": "3", "other": "2/7", "k": "2/3", "theta": "3/4"},
@@ -26,7 +27,6 @@ CASES = {
     r"\Delta_{\text{LCFS-S}}": ("multisource", SHARED, "age"),
     r"\Delta_{\text{LCFS-W}}": ("M/M/1/2*", SHARED, "age"),
     r"\Delta_{\text{FCFS}}": ("M/M/1", SHARED, "age"),
-    r"\Delta_{\text{line}}": ("line", {"hops": "3", "mu1": "{mu}", "mu2": "2", "mu3": "5"}, "age"),
     r"\Delta_{\text{gamma}}": ("preemptive", GAMMA, "age"),
     r"A_{\text{gamma}}": ("preemptive", GAMMA, "peak_age"),
 }
@@ -38,6 +38,21 @@ POLICIES = {
     r"\Delta_{\text{incorrect}}": ("slotted_incorrect", {"a": "other", "m": "theta"}),
 }
 """The same for files of the gallery, with the entry of a point that each parameter takes."""
+SOURCES = ROOT / "examples/sources.toml", {"N": 4}, ["lam"]
+FAMILIES = {
+    r"\Delta_{\text{line}}": ("line", {"hops": 4}, ["mu"], {}),
+    r"\Delta_{\text{links}}": (
+        ROOT / "examples/links.toml",
+        {"N": 4},
+        "RH",
+        {"observe": "sum(m[1..N])"},
+    ),
+    r"\Delta_{\text{sources}}": (*SOURCES, {}),
+    r"V_{\text{sources}}": (*SOURCES, {"show": "variance"}),
+    r"C_{\text{sources}}": (*SOURCES, {"show": "covariance(m1,m2)"}),
+}
+"""The same for sums over N members: the model, its size, its families and the options."""
+OTHERS = SHARED_QUEUE, SLOTTED_QUEUE = r"\Delta_{\text{shared}}", r"\Delta_{\text{Geo/Geo/1}}"
 
 
 @pytest.fixture(autouse=True)
@@ -52,18 +67,19 @@ def known(left, lam, mu, other=0, **more):
     beta = mpmath.findroot(lambda b: b - mpmath.exp((b - 1) / rho), 0)
     eta = 2 / (1 + rho + mpmath.sqrt((1 + rho) ** 2 - 4 * rho2))
     symbols = {"rho": rho, "rho1": rho1, "rho2": rho2, "beta": beta, "eta": eta, **more}
-    return value(f"x {FORMULAS[left]}", lam=lam, mu=mu, mu1=mu, mu2=2, mu3=5, **symbols)
+    return value(f"x {FORMULAS[left]}", lam=lam, mu=mu, **symbols)
 
 
-def assert_agrees(expected, model, values, law="age"):
-    found = aoi.derive(model, values, law=law, show="mean", digits=30, format="sympy")
+def assert_agrees(expected, model, values, law="age", show="mean", **options):
+    found = aoi.derive(model, values, law=law, show=show, digits=30, format="sympy", **options)
     assert abs(mpmath.mpf(found) / expected - 1) < 1e-25
-    estimate = aoi.simulate(model, values, messages=20_000).estimate("mean", law)
-    assert abs(estimate.value - expected) < 5 * estimate.error < expected / 4
+    if show == "mean":
+        estimate = aoi.simulate(model, values, messages=40_000, **options).estimate("mean", law)
+        assert abs(estimate.value - expected) < 5 * estimate.error < expected / 4
 
 
 def test_each_formula_has_a_case():
-    assert FORMULAS.keys() == CASES.keys() | POLICIES.keys()
+    assert FORMULAS.keys() == {*CASES, *POLICIES, *FAMILIES, *OTHERS}
 
 
 @pytest.mark.parametrize("point", POINTS, ids=["first", "second"])
@@ -96,6 +112,48 @@ def test_policies(left, point):
         values["H"], (a, m) = 1, numbers.values()
         numbers["c"] = m * (1 - a) + (1 - m) * a
     assert_agrees(value(f"x {FORMULAS[left]}", **numbers), ROOT / f"examples/{name}.toml", values)
+
+
+@pytest.mark.parametrize("point", POINTS, ids=["first", "second"])
+@pytest.mark.parametrize("left", FAMILIES)
+def test_sums_over_members(left, point):
+    def listed(match):
+        return "(" + " + ".join(match[1].replace("{i}", f"{{{i}}}") for i in range(1, 5)) + ")"
+
+    model, size, stems, options = FAMILIES[left]
+    rows = zip(stems, ([*point.values()][:4], [*point.values()][1:]), strict=False)
+    values = {f"{stem}{i}": text for stem, row in rows for i, text in enumerate(row, 1)}
+    values |= {key: point[key] for key in {"lam", "mu"} - {*stems} if stems != "RH"}
+    numbers = {key.replace("lam", "lambda"): mpmath.mpf(text) for key, text in values.items()}
+    formula = re.sub(SUM, listed, FORMULAS[left])
+    assert_agrees(value(f"x {formula}", N=4, **numbers), model, size | values, **options)
+
+
+@pytest.mark.parametrize("point", POINTS, ids=["first", "second"])
+def test_the_shared_queue(point):
+    """Our service time is the constant theta/2, and that of the others is gamma."""
+    lam, r, k, theta = (mpmath.mpf(point[key]) for key in ("lam", "other", "k", "theta"))
+    psi = mpmath.findroot(lambda psi: lam + r * (1 - (1 + theta * psi) ** -k) - psi, lam + r)
+    parts = {
+        r"\mathrm{E}[S]": theta / 2,
+        r"\mathrm{E}[S^{2}]": theta**2 / 4,
+        r"\mathrm{E}[S_o]": k * theta,
+        r"\mathrm{E}[S_o^{2}]": k * (k + 1) * theta**2,
+        r"G(\psi)": mpmath.exp(-psi * theta / 2),
+    }
+    formula = FORMULAS[SHARED_QUEUE]
+    for part, number in parts.items():
+        formula = formula.replace(part, f"({number})")
+    expected = value(f"x {formula}", lam=lam, r=r, rho=(lam / 2 + r * k) * theta)
+    times = {"service": "det({theta}/2)", "other_service": GAMMA["service"]}
+    values = {key: text.format(**point) for key, text in times.items()}
+    assert_agrees(expected, "M/G/1", values | {key: point[key] for key in ("lam", "other")})
+
+
+@pytest.mark.parametrize(("p", "m"), [("1/3", "1/2"), ("2/7", "9/10")])
+def test_the_slotted_queue(p, m):
+    expected = value(f"x {FORMULAS[SLOTTED_QUEUE]}", p=mpmath.mpf(p), m=mpmath.mpf(m))
+    assert_agrees(expected, "Geo/Geo/1", {"p": p, "m": m})
 
 
 @pytest.mark.parametrize("name", ["M/M/1", "M/D/1", "D/M/1"])

@@ -1,4 +1,4 @@
-"""`aoi.every_size`: a moment as a formula in a size."""
+"""`aoi.every_size`: a moment or a transform as a formula in a size."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -22,12 +22,12 @@ from .keywords import refusing_ambiguous_keywords
 
 @dataclass(frozen=True, eq=False)
 class SizeFormula:
-    """A moment as a formula in a size, as `every_size` returns it.
+    """A moment or a transform as a formula in a size, as `every_size` returns it.
 
     Attributes
     ----------
     expr : sympy.Expr
-        The formula.
+        The formula. A member of a family of rates is ``IndexedBase("mu", positive=True)[i]``.
     size : sympy.Symbol
         The symbol of the size in it.
     proven : bool
@@ -82,7 +82,7 @@ def every_size(
     observe: str | None = None,
     **named: object,
 ) -> SizeFormula:
-    """Conjecture a formula for a moment that holds at every value of a size.
+    """Conjecture a formula for a moment or a transform that holds at every value of a size.
 
     The formula is fitted to exact results at small sizes and checked at others. It is not proved.
 
@@ -97,8 +97,8 @@ def every_size(
         Values for the parameters of the model. Use it for a parameter that has the name of an
         option. A rate that gets no value stays a symbol.
     show : str, default "mean"
-        One of "mean", "variance", "std", "moment:N" and "covariance(A,B)", or a long-run average
-        such as "rate(send)".
+        One of "mean", "variance", "std", "moment:N", "covariance(A,B)", "lst" and "pgf", or a
+        long-run average such as "rate(send)".
     name : str, default "K"
         The name of the size in the formula.
     law : str, default "age"
@@ -126,6 +126,8 @@ def every_size(
     --------
     >>> aoi.every_size("line", "hops", mu="mu").expr
     K/mu + 1/lamda
+    >>> aoi.every_size("line", "hops").expr
+    Sum(1/mu[i], (i, 1, K)) + 1/lamda
     """
     names = dict.fromkeys(split_names(size), str(name))
     given, form = {**(values or {}), **named}, read_form(form, "text")

@@ -77,6 +77,7 @@ CATALOGUE = {
     "gossip nodes=4 topology=complete": systems.gossip(4, False, 2 / 3, 1),
     "gossip nodes=6 lam=1 mu=3": systems.gossip(6, True, 1, 3),
     "geo_fcfs capacity=3": systems.slotted_queue(3, 0.5, 0.6),
+    "geo_fcfs capacity=inf p=1/3 m=1/2": systems.slotted_queue(math.inf, 1 / 3, 0.5),
     "geo_preemptive": systems.slotted_queue(1, 0.5, 0.6, preempts=True),
     "aloha users=2": systems.aloha(2, 0.5),
     "round_robin users=3": systems.round_robin(3, 0.5),

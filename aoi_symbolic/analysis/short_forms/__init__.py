@@ -11,6 +11,8 @@ part:
 - a bracket is divided by what most of its terms contain, as in 1 + R1/H1 + R2/H2;
 - a common factor is taken out of a sum.
 
+A formula that treats three or more members of a family alike is also tried with sums over them.
+
 No move introduces a division by s, or a denominator that can vanish for positive rates. A formula
 gets 16,000 steps, and a density of over 70 terms gets fewer. Each coefficient is finally turned
 back into one fraction and compared exactly. Brackets get their signs from up to nine points of the

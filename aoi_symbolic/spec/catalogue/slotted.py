@@ -51,8 +51,9 @@ def geo_fcfs(capacity: int | Literal["inf"], p: RationalFunction, m: RationalFun
     """
     if capacity == "inf":
         queue = replace(exponential_queue("drop", None, p, m), is_slotted=True)
-        stable = Condition(m - p, "the Geo/Geo/1 queue is unstable unless p is below m")
-        return Design("the Geo/Geo/1 queue", queue, [stable])
+        demand = "the Geo/Geo/1 queue is unstable unless p is below m"
+        stable = [Condition(m - p, demand), Condition(1 - p, demand, is_of_a_probability=True)]
+        return Design("the Geo/Geo/1 queue", queue, stable)
     places = [f"update{place}" for place in range(1, capacity + 1)]
 
     def served(queue: list[Set[str]]) -> dict[str, Set[str]]:

@@ -168,8 +168,8 @@ class Size(Shape):
         if is_name(given):
             raise AoiError(
                 f"{self.name} must be an integer of at least {self.least}, not {quoted(given)}. "
-                "Only aoi derive --show mean, or another moment, takes a name in the place of a "
-                "size. It then looks for a formula that holds at every size."
+                "Only aoi derive takes a name in the place of a size, with --show mean, another "
+                "moment or a transform. It then looks for a formula that holds at every size."
             )
         return read_count(self.name, given, self.limit, self.least)
 
