@@ -121,7 +121,7 @@ def test_sums_over_members(left, point):
         return "(" + " + ".join(match[1].replace("{i}", f"{{{i}}}") for i in range(1, 5)) + ")"
 
     model, size, stems, options = FAMILIES[left]
-    rows = zip(stems, ([*point.values()][:4], [*point.values()][1:]), strict=False)
+    rows = zip(stems, ([*point.values()][1:], [*point.values()][:4]), strict=False)
     values = {f"{stem}{i}": text for stem, row in rows for i, text in enumerate(row, 1)}
     values |= {key: point[key] for key in {"lam", "mu"} - {*stems} if stems != "RH"}
     numbers = {key.replace("lam", "lambda"): mpmath.mpf(text) for key, text in values.items()}
