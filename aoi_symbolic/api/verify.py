@@ -150,7 +150,5 @@ def verify(
         laws, lacking = construct_within_limits(numeric, names)
     found = _checked(numeric, laws, messages, seed, shown)
     if symbolic.example() is not symbolic:
-        lacking.append(
-            "In the checks, the general distribution is uniform from 1/2 to 3/2 of its mean."
-        )
+        lacking.append(f"In the checks, the general distribution is {symbolic.example_in_words}.")
     return replace(found, notes=(*lacking, *found.notes))

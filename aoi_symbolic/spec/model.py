@@ -18,7 +18,7 @@ from .given import GivenDistribution, only_metric
 from .gossip import GossipNetwork
 from .parameters.domain import Domain, Rates, Substitution, infinite_names
 from .parameters.origin import Origin
-from .queue import Queue
+from .queue import EXAMPLE_SHAPE, Queue
 from .queue_as_shs import ages_of, queue_as_shs
 from .shs.reduction import reduced_again, without_zero_rates
 from .shs.system import HybridSystem
@@ -154,6 +154,13 @@ class ModelRecord(Storable):
             None if self.version_rate is None else wide(self.version_rate),
             wide.domain.ring.parameters[len(change.domain.names) :],
         )
+
+    @property
+    def example_in_words(self) -> str:
+        """What `example` puts in the place of a `general` time."""
+        if isinstance(self.system, Queue) and self.system.has_gamma_example:
+            return f"gamma with the shape {EXAMPLE_SHAPE}"
+        return "uniform from 1/2 to 3/2 of its mean"
 
     def example(self) -> "ModelRecord":
         """The model with a specific time distribution in the place of each `general` one."""

@@ -11,11 +11,11 @@ from .parameters.domain import Condition, Substitution
 from .time_distributions.base import TimeDistribution, require_times
 from .time_distributions.bounded import Fixed
 from .time_distributions.gamma import Exponential, Gamma
-from .time_distributions.general import General
+from .time_distributions.sums import sum_of
 
 Discipline = Literal["drop", "replace", "preempt", "window", "zero_wait"]
 """The first three say what an update does that finds the queue full."""
-_EXAMPLE_SHAPE = Fraction(5, 2)
+EXAMPLE_SHAPE = Fraction(5, 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,17 +109,21 @@ class Queue:
     def is_fully_specified(self) -> bool:
         return all(time.is_fully_specified for time in self.times.values())
 
-    def example(self) -> "Queue":
-        """The same queue with a fully specified time for each general one.
+    @property
+    def has_gamma_example(self) -> bool:
+        """True for a shared queue without a bound, in which a uniform time is slow."""
+        return bool(self.other) and self.capacity is None
 
-        In a shared queue without a bound, that is a gamma time, since a uniform one is slow there.
-        """
+    def example(self) -> "Queue":
+        """The same queue with a fully specified time for each general one."""
 
         def specific(time: TimeDistribution) -> TimeDistribution:
-            if isinstance(time, General) and self.other and self.capacity is None:
-                shape = time.mean**0 * _EXAMPLE_SHAPE
-                return Gamma((shape, shape / time.mean))
-            return time.example()
+            if time.is_fully_specified or not self.has_gamma_example:
+                return time.example()
+            if len(time.summands) > 1:
+                return sum_of([*map(specific, time.summands)])
+            shape = time.mean**0 * EXAMPLE_SHAPE
+            return Gamma((shape, shape / time.mean))
 
         arrival, theirs = (t and specific(t) for t in (self.arrival, self.other_service))
         return replace(self, arrival=arrival, service=specific(self.service), other_service=theirs)

@@ -152,6 +152,11 @@ def test_the_mean_is_a_formula_with_one_root(cli):
     assert_close(document["results"]["mean"]["value"], "5.71761337318", 2e-11)
 
 
+def test_verify_names_its_example(cli):
+    status, out, _ = cli("verify", "M/G/1", "other=r", "--law", "delivery_age")
+    assert status == 0 and "gamma with the shape 5/2" in out
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
