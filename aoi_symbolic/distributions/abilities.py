@@ -81,6 +81,11 @@ class NonRational(Distribution):
         """The points in (0, end] at which a curve may jump, at numeric rates."""
         return []
 
+    @property
+    def is_quick_to_draw(self) -> bool:
+        """False if the values of one curve take minutes, at numeric rates."""
+        return True
+
     def require_quick_values(self) -> None:
         """Raise an ArithmeticError if a table of its values would take hours."""
 

@@ -176,6 +176,16 @@ def test_refusals(cli, words, message):
 def test_the_report_passes_its_checks(cli, tmp_path):
     assert cli("report", "M/D/1", "lam=3/10", "mu=1", "other=2/5", "--out", ".").status == 0
     assert "rightmost root" in pdf_text(tmp_path / "report.pdf")
+    assert (tmp_path / "report-ccdf.pdf").exists()
+
+
+@needs_tex
+def test_a_report_leaves_out_the_curves_that_take_minutes(cli, tmp_path):
+    words = "M/M/1 lam=1/4 mu=1 other=1/4 other_service=det(1) --out ."
+    assert cli("report", *words.split()).status == 0
+    text = pdf_text(tmp_path / "report.pdf")
+    assert "third moment" in text and "median" not in text and "are left out" in text
+    assert not (tmp_path / "report-ccdf.pdf").exists()
 
 
 STORED = {

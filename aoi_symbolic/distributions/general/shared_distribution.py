@@ -42,8 +42,16 @@ class SharedDistribution(QueueDistribution):
             return FixedSteps(self.numerics, self.numerics.fractions)
         return super().stepper
 
+    @property
+    def _has_many_kinks(self) -> bool:
+        return self.written.has_root and bool(self.written.others_time.ends)
+
+    @property
+    def is_quick_to_draw(self) -> bool:
+        return not self._has_many_kinks or isinstance(self.stepper, FixedSteps)
+
     def require_quick_values(self) -> None:
-        if self.written.has_root and self.written.others_time.ends:
+        if self._has_many_kinks:
             raise ArithmeticError(
                 "it has too many kinks, because the other sources' service time is "
                 f"{self.written.others_time.text}"

@@ -13,6 +13,7 @@ from ...analysis.quantities import OutOfReach, value_of
 from ...analysis.short_forms.conditions import of_domain
 from ...analysis.simulation.estimates import MESSAGES, Simulation
 from ...analysis.verification.checks import check_metrics
+from ...distributions.abilities import NonRational
 from ...distributions.record import LawRecord
 from ...progress import stage, track
 from ...solvers.selection import construct_within_limits
@@ -83,9 +84,15 @@ def _drop_those_without_values(laws: dict[str, LawRecord]) -> list[str]:
     return sentences
 
 
-def _numbers(laws: Mapping[str, LawRecord]) -> list[tuple[str, list[str]]]:
+def _are_quick_to_draw(laws: Mapping[str, LawRecord]) -> bool:
+    distributions = (law.distribution for law in laws.values())
+    return all(each.is_quick_to_draw for each in distributions if isinstance(each, NonRational))
+
+
+def _numbers(laws: Mapping[str, LawRecord], has_curves: bool) -> list[tuple[str, list[str]]]:
     rows = []
-    for quantity in track(read_quantities(_NUMBERS), "moments and quantiles"):
+    quantities = [each for each in read_quantities(_NUMBERS) if has_curves or not each.is_quantile]
+    for quantity in track(quantities, "moments and quantiles"):
         values = (_number(quantity, law) for law in laws.values())
         rows.append((_NUMBERS[quantity.name], [number_box(value).tex for value in values]))
     return rows
@@ -153,7 +160,8 @@ def report_files(
     found, notes, run = check_metrics(numeric, at_example, MESSAGES, 0, is_quick=True)
     checks = Verification(numeric.origin.description, found, notes)
     drawn_run = run if run and run.is_long_enough else None
-    figures = _figures(at_example, drawn_run, notation)
+    has_curves = _are_quick_to_draw(at_example)
+    figures = _figures(at_example, drawn_run, notation) if has_curves else {}
     symbols = {name: notation.tex(name) for name in ("lam", "mu", "other", "s", "x", VERSION_RATE)}
     symbols["z"] = notation.tex(z_of(domain.ring).name)
     symbols |= {v: notation.tex(fresh(v, *domain.ring.parameters).name) for v in ("sigma", "psi")}
@@ -180,7 +188,7 @@ def report_files(
         "infinite": [notation.tex(name) for name, value in origin.settings if value.is_infinite],
         "has_atoms": any(at != 0 for law in at_example.values() for at in law.distribution.atoms()),
         "is_discrete": any(law.distribution.is_discrete for law in at_example.values()),
-        "numbers": _numbers(at_example),
+        "numbers": _numbers(at_example, has_curves),
         "figures": list(figures),
         "is_simulated": drawn_run is not None,
         "checks": checks,
