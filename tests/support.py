@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import json
+import pickle
 import re
 import shutil
 import subprocess
@@ -103,6 +104,14 @@ def precise(value):
 def assert_close(found, expected, tolerance):
     found, expected = precise(found), precise(expected)
     assert abs(found - expected) <= tolerance * abs(expected), (found, expected)
+
+
+def assert_opens_whole(file, name, fresh):
+    """The model and the age that are stored under this name equal those of a fresh model."""
+    model, law = pickle.loads((DATA / f"pickle2/{file}.pickle").read_bytes())[name]
+    assert repr(model) == repr(fresh) and model.parameters == fresh.parameters
+    assert law.mean() == model.age.mean() == fresh.age.mean()
+    assert pickle.loads(pickle.dumps(fresh.age)) == law
 
 
 def is_zero(expr):

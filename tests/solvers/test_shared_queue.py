@@ -2,14 +2,22 @@
 
 import json
 import math
-import pickle
 from fractions import Fraction
 
 import mpmath
 import pytest
 import sympy as sp
 import systems
-from support import DATA, LAWS, assert_close, at, is_zero, needs_tex, pdf_text, precise
+from support import (
+    LAWS,
+    assert_close,
+    assert_opens_whole,
+    at,
+    is_zero,
+    needs_tex,
+    pdf_text,
+    precise,
+)
 
 import aoi_symbolic as aoi
 
@@ -197,8 +205,4 @@ STORED = {
 
 @pytest.mark.parametrize("name", STORED)
 def test_a_pickled_queue_opens_whole(name):
-    model, law = pickle.loads((DATA / "pickle2/shared.pickle").read_bytes())[name]
-    fresh = STORED[name]()
-    assert repr(model) == repr(fresh) and model.parameters == fresh.parameters
-    assert law.mean() == model.age.mean() == fresh.age.mean()
-    assert pickle.loads(pickle.dumps(fresh.age)) == law
+    assert_opens_whole("shared", name, STORED[name]())

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 import sympy as sp
-from support import DATA, LAWS, assert_close, is_zero
+from support import LAWS, assert_close, assert_opens_whole, is_zero
 
 import aoi_symbolic as aoi
 from aoi_symbolic import models
@@ -160,8 +160,4 @@ STORED = {
 
 @pytest.mark.parametrize("name", STORED)
 def test_a_pickled_queue_opens_whole(name):
-    model, law = pickle.loads((DATA / "pickle2/times.pickle").read_bytes())[name]
-    fresh = STORED[name]()
-    assert repr(model) == repr(fresh) and model.parameters == fresh.parameters
-    assert law.mean() == model.age.mean() == fresh.age.mean()
-    assert pickle.loads(pickle.dumps(fresh.age)) == law
+    assert_opens_whole("times", name, STORED[name]())
