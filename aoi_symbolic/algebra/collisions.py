@@ -105,9 +105,9 @@ def _has_root(irreducible: sp.Poly, bounds: Sequence[sp.Poly]) -> bool:
     """True if it has a positive root at which all the bounds are positive."""
     if any(bound.rem(irreducible).is_zero for bound in (sp.Poly(_T, domain=sp.QQ), *bounds)):
         return False
-    for (low, high), _ in irreducible.intervals(inf=0):
+    for low, high in irreducible.intervals(inf=0, sqf=True, fast=True):
         while any(bound.count_roots(low, high) for bound in bounds):
-            low, high = irreducible.refine_root(low, high, eps=(high - low) / 16)
+            low, high = irreducible.refine_root(low, high, eps=(high - low) / 16, fast=True)
         if all(bound.eval(low) > 0 for bound in bounds):
             return True
     return False

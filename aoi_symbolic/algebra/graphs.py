@@ -1,4 +1,4 @@
-"""Strongly connected components of a directed graph."""
+"""Directed graphs: their components, their exploration, and the lumping of their nodes."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
@@ -47,6 +47,25 @@ def closed_classes(graph: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
         for members in components(graph)
         if {target for node in members for target in graph[node]} <= set(members)
     ]
+
+
+def coarsest_partition(
+    kinds: Mapping[Node, Hashable], signature: Callable[[Node, Mapping[Node, int]], Hashable]
+) -> dict[Node, int]:
+    """The class of each node, by partition refinement. Classes are numbered by their first nodes.
+
+    The nodes of a class have one kind, and one `signature` in terms of the classes.
+    """
+
+    def numbered(keys: Iterable[Hashable]) -> dict[Node, int]:
+        numbers: dict[Hashable, int] = {}
+        pairs = zip(kinds, keys, strict=True)
+        return {node: numbers.setdefault(key, len(numbers)) for node, key in pairs}
+
+    classes = numbered(kinds.values())
+    while (refined := numbered([(classes[n], signature(n, classes)) for n in kinds])) != classes:
+        classes = refined
+    return classes
 
 
 Label = TypeVar("Label")

@@ -9,7 +9,7 @@ from . import polynomials
 from .engines.interface import Poly
 from .polynomials import Factor, Ring, engine
 from .rational_function import RationalFunction, total
-from .scaling import at_unit, is_scale_free, with_scale, without_scale
+from .scaling import at_unit, is_homogeneous, with_scale, without_scale
 
 
 class Root:
@@ -55,6 +55,10 @@ class Root:
     def taylor(self, poly: Poly, count: int) -> list[RationalFunction]:
         """The first `count` Taylor coefficients of a polynomial, or as many as it has."""
         series: list[RationalFunction] = []
+        if self.factor.degree == 1 and self.coefficients[1].poly == self.ring.one:
+            while len(series) < count and poly:  # Horner's scheme.
+                poly, remainder = engine.divide(poly, self.factor.poly)
+                series.append(RationalFunction(self.ring, remainder))
         while len(series) < count and poly:
             series.append(self.reduce(RationalFunction(self.ring, poly)))
             poly = engine.derivative(poly, 0) * self.ring.constant(Fraction(1, len(series)))
@@ -80,36 +84,35 @@ class Root:
             return [RationalFunction.constant(ring, c) for c in series]
         free = {f: e for f, e in function.powers.items() if not f.degree}
         held = {f: e for f, e in function.powers.items() if f.degree}
-        scale = RationalFunction(ring, ring.one, free)
-        below = []
+        top = self.taylor(RationalFunction(ring, function.poly, held).numerator(), count)
+        top += [RationalFunction.constant(ring, 0)] * (count - len(top))
+        scale, below = self._other_factors(poles, count)
+        # The terms of a reciprocal series would be far longer than those of this quotient.
+        quotient: list[RationalFunction] = []
+        for i in range(count):
+            known = self.convolve(quotient, below, i - 1)
+            quotient.append(self.reduce(top[i] * scale - known).reduced())
+        return [(c * RationalFunction(ring, ring.one, free)).reduced() for c in quotient]
+
+    def _other_factors(
+        self, poles: dict[Factor, int], count: int
+    ) -> tuple[RationalFunction, list[RationalFunction]]:
+        """The scale and the c for which the denominator is (1 + c[0] t + c[1] t**2 + ...) / scale.
+
+        Here t is s - root, and the denominator's own power of t is left out.
+        """
+        scale = one = RationalFunction.constant(self.ring, 1)
+        series = [one]
         for factor, order in poles.items():
             skip = 1 if factor == self.factor else 0
             first, *rest = self.taylor(factor.poly, count + skip)[skip:]
             inverse = self.invert(first)
             scale = self.reduce(scale * inverse**order)
-            below.append(([self.reduce(c * inverse) for c in rest], order))
-        top = self.taylor(RationalFunction(ring, function.poly, held).numerator(), count)
-        w = self._reciprocal(below, count)
-        return [self.reduce(self.convolve(top, w, i) * scale).reduced() for i in range(count)]
-
-    def _reciprocal(
-        self, factors: list[tuple[list[RationalFunction], int]], count: int
-    ) -> list[RationalFunction]:
-        """The series w of 1 over the product of (1 + c[0] t + c[1] t**2 + ...)**order.
-
-        It has w' = slope * w, and the slope is a short sum over the factors.
-        """
-        slope = [RationalFunction.constant(self.ring, 0)] * (count - 1)
-        for c, order in factors:
-            logarithmic: list[RationalFunction] = []
-            for i in range(count - 1 if c else 0):
-                own = c[i] * (i + 1) if i < len(c) else 0
-                logarithmic.append(own - self.convolve(c, logarithmic, i - 1))
-                slope[i] -= logarithmic[i] * order
-        w = [RationalFunction.constant(self.ring, 1)]
-        for i in range(1, count):
-            w.append(self.convolve(slope, w, i - 1) * Fraction(1, i))
-        return w
+            own = [one, *(self.reduce(c * inverse) for c in rest)]
+            for _ in range(order if rest else 0):
+                places = range(min(count, len(series) + len(rest)))
+                series = [self.convolve(own, series, i) for i in places]
+        return scale, series[1:]
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,7 @@ class PolePart:
 def pole_parts(function: RationalFunction) -> tuple[PolePart, ...]:
     """The partial fractions of a function in lowest terms, without its polynomial part."""
     ring, poles = function.ring, function.poles()
-    simpler = without_scale(function) if is_scale_free(function) else None
+    simpler = without_scale(function) if is_homogeneous(function, 0) else None
 
     def coefficients(root: Root) -> Iterator[RationalFunction]:
         order = poles[root.factor]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from fractions import Fraction
+from functools import cmp_to_key, lru_cache
 from math import lcm, prod
 
 import sympy as sp
@@ -15,6 +16,10 @@ from .symbols import s
 
 engine: Engine[Poly] = load_engine()
 """Chosen once, since polynomials of two engines cannot meet."""
+
+
+_LONG = 500
+_CANONICAL = cmp_to_key(sp.Basic.compare)
 
 
 class Factor(str):
@@ -50,13 +55,15 @@ class Ring:
 
     def expr(self, poly: Poly, variable: sp.Expr = s) -> sp.Expr:
         """The polynomial as an expanded SymPy expression, with `variable` in the place of s."""
-        symbols = (variable, *self.parameters)
-        return sp.Add(
-            *(
-                sp.Mul(sp.Rational(c), *(v**e for v, e in zip(symbols, monomial, strict=True) if e))
-                for monomial, c in engine.terms(poly)
+        symbols, terms = (variable, *self.parameters), []
+        is_plain = degree(poly) < 1 or (variable.is_Symbol and variable not in self.parameters)
+        for monomial, c in engine.terms(poly):
+            number = sp.Rational(c.numerator, c.denominator)
+            powers = [_power(v, e) for v, e in zip(symbols, monomial, strict=True) if e]
+            terms.append(
+                _in_order(sp.Mul, [number, *powers]) if is_plain else sp.Mul(number, *powers)
             )
-        )
+        return _in_order(sp.Add, terms) if is_plain else sp.Add(*terms)
 
     def compose(self, poly: Poly, images: Sequence[tuple[Poly, Poly]]) -> Poly:
         """`poly` at the quotients `images` from this ring, with their denominators cleared.
@@ -72,6 +79,18 @@ class Ring:
             for monomial, c in engine.terms(poly)
         }
         return engine.compose(engine.from_terms(2 * len(images), padded), [*tops, *bottoms])
+
+
+@lru_cache(maxsize=10_000)
+def _power(base: sp.Expr, exponent: int) -> sp.Expr:
+    return base**exponent
+
+
+def _in_order(operation: type[sp.Add | sp.Mul], parts: list[sp.Expr]) -> sp.Expr:
+    """What SymPy makes of parts of which no two combine, without its search for such parts."""
+    numbers = [part for part in parts if part.is_Rational and part is not operation.identity]
+    others = sorted((part for part in parts if not part.is_Rational), key=_CANONICAL)
+    return operation(*numbers, *others, evaluate=False)
 
 
 def degree(poly: Poly) -> int:
@@ -101,6 +120,22 @@ def exact_quotient(poly: Poly, divisor: Poly) -> Poly | None:
     """The quotient, or None if there is a remainder."""
     quotient, remainder = engine.divide(poly, divisor)
     return None if remainder else quotient
+
+
+def divided_out(poly: Poly, most: Mapping[Factor, int]) -> tuple[Poly, dict[Factor, int]]:
+    """The polynomial over each factor as often as that divides it, up to `most`, and how often.
+
+    A gcd shows that a factor does not divide a long polynomial sooner than a division does.
+    """
+    counts = dict.fromkeys(most, 0)
+    for factor in most:
+        if len(poly) > _LONG and engine.is_constant(engine.gcd(poly, factor.poly)):
+            continue
+        while counts[factor] < most[factor]:
+            if (quotient := exact_quotient(poly, factor.poly)) is None:
+                break
+            poly, counts[factor] = quotient, counts[factor] + 1
+    return poly, counts
 
 
 def discriminant(poly: Poly) -> Poly:

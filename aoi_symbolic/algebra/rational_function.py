@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 
 import sympy as sp
@@ -11,6 +12,7 @@ from .engines.interface import Monomial, Poly
 from .graphs import Node
 from .polynomials import Factor, Ring, engine
 from .symbols import s
+from .written_factors import written_factors
 
 Operand: TypeAlias = "RationalFunction | int | Fraction"
 Terms = dict[Monomial, Fraction]
@@ -47,6 +49,8 @@ class RationalFunction:
             return cls(ring, ring.generators[ring.symbols.index(expr)])
         if expr.is_Pow and expr.exp.is_Integer:
             return cls.from_expr(ring, expr.base) ** int(expr.exp)
+        if terms := _expanded(ring, expr):
+            return cls(ring, ring.from_terms(terms))
         assert expr.is_Add or expr.is_Mul, f"{expr} is not rational"
         parts = [cls.from_expr(ring, argument) for argument in expr.args]
         if expr.is_Add:
@@ -149,16 +153,12 @@ class RationalFunction:
 
     def reduced(self) -> "RationalFunction":
         """The same function in lowest terms."""
-        poly, powers = self.poly, {}
-        for factor, power in self.powers.items():
-            while power < 0:
-                quotient = polynomials.exact_quotient(poly, factor.poly)
-                if quotient is None:
-                    break
-                poly, power = quotient, power + 1
-            if power:
-                powers[factor] = power
-        return RationalFunction(self.ring, poly, powers)
+        below = {factor: -power for factor, power in self.powers.items() if power < 0}
+        if not below or engine.is_constant(self.poly):
+            return self
+        poly, counts = polynomials.divided_out(self.poly, below)
+        powers = ((f, power + counts.get(f, 0)) for f, power in self.powers.items())
+        return RationalFunction(self.ring, poly, {f: power for f, power in powers if power})
 
     def factored(self) -> "RationalFunction":
         """The same function with a constant for `poly`, and so in lowest terms."""
@@ -251,22 +251,44 @@ class RationalFunction:
 
     def expr(self, variable: sp.Expr = s) -> sp.Expr:
         """A factored SymPy expression, with `variable` in the place of s."""
-        whole = self.factored()
-        factors = [self._written(f, variable) ** e for f, e in whole.powers.items()]
+        lowest = self.reduced()
+        constant, powers = written_factors(self.ring, lowest.poly)
+        whole = RationalFunction(self.ring, constant, powers) * RationalFunction(
+            self.ring, self.ring.one, lowest.powers
+        )
+        factors = [_written(self.ring, f, variable) ** e for f, e in whole.powers.items()]
         number = self.ring.expr(whole.poly)
         if len(factors) == 1 and factors[0].is_Add and abs(number) != 1:
             return sp.Mul(number, *factors, evaluate=False)  # SymPy would multiply it out.
         return sp.Mul(number, *factors)
 
-    def _written(self, factor: Factor, variable: sp.Expr) -> sp.Expr:
-        """A long polynomial is written by powers of s, each with a factored coefficient."""
-        most_terms = 5 if factor.degree == 1 else factor.degree + 1
-        if not factor.degree or len(factor.poly) <= most_terms:
-            return self.ring.expr(factor.poly, variable)
-        rows = polynomials.coefficients(factor.poly)
-        return sp.Add(
-            *(RationalFunction(self.ring, c).expr() * variable**k for k, c in enumerate(rows))
-        )
+
+@lru_cache(maxsize=1000)
+def _written(ring: Ring, factor: Factor, variable: sp.Expr) -> sp.Expr:
+    """A long polynomial is written by powers of s, each with a factored coefficient."""
+    most_terms = 5 if factor.degree == 1 else factor.degree + 1
+    if not factor.degree or len(factor.poly) <= most_terms:
+        return ring.expr(factor.poly, variable)
+    rows = polynomials.coefficients(factor.poly)
+    return sp.Add(*(RationalFunction(ring, c).expr() * variable**k for k, c in enumerate(rows)))
+
+
+def _expanded(ring: Ring, expr: sp.Expr) -> Terms | None:
+    """The terms of a polynomial that is multiplied out; None for any other expression."""
+    terms: Terms = {}
+    places = {symbol: place for place, symbol in enumerate(ring.symbols)}
+    for term in sp.Add.make_args(expr):
+        number, powers = Fraction(1), [0] * len(places)
+        for factor in sp.Mul.make_args(term):
+            base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+            if factor.is_Rational:
+                number *= Fraction(factor.p, factor.q)
+            elif base in places and exponent.is_Integer and exponent.p > 0:
+                powers[places[base]] += exponent.p
+            else:
+                return None
+        terms[tuple(powers)] = terms.get(tuple(powers), 0) + number
+    return {monomial: c for monomial, c in terms.items() if c}
 
 
 def total(ring: Ring, parts: Iterable[RationalFunction]) -> RationalFunction:

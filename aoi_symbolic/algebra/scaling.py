@@ -14,13 +14,13 @@ def _degree(value: RationalFunction) -> int:
     return sum(polynomials.total_degree(poly) * power for poly, power in parts)
 
 
-def is_scale_free(function: RationalFunction) -> bool:
-    """True if it has parameters, and keeps its value when s and they are all scaled alike."""
+def is_homogeneous(function: RationalFunction, degree: int) -> bool:
+    """True if it has parameters, and scaling s and them all by c multiplies it by c**degree."""
     polys = [function.poly, *(factor.poly for factor in function.powers)]
     return (
         bool(function.ring.parameters)
         and all(len(engine.total_degrees(poly)) == 1 for poly in polys)
-        and _degree(function) == 0
+        and _degree(function) == degree
     )
 
 
@@ -36,15 +36,10 @@ def without_scale(function: RationalFunction) -> RationalFunction:
     return RationalFunction(ring, at_unit(ring, function.poly), kept)
 
 
-def _homogeneous(ring: Ring, poly: Poly) -> Poly:
-    top = polynomials.total_degree(poly)
-    return ring.from_terms({(*m[:-1], top - sum(m)): c for m, c in engine.terms(poly)})
-
-
 def with_scale(value: RationalFunction, degree: int) -> RationalFunction:
     """The function of this degree in s and the parameters that `without_scale` takes to `value`."""
-    ring = value.ring
-    powers = {Factor(_homogeneous(ring, f.poly)): power for f, power in value.powers.items()}
+    ring, last = value.ring, len(value.ring.parameters)
+    powers = {Factor(engine.homogenised(f.poly, last)): power for f, power in value.powers.items()}
     if missing := degree - _degree(value):
         powers[Factor(ring.generators[-1])] = missing
-    return RationalFunction(ring, _homogeneous(ring, value.poly), powers)
+    return RationalFunction(ring, engine.homogenised(value.poly, last), powers)

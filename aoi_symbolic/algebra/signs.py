@@ -20,7 +20,7 @@ def can_vanish(poly: Poly) -> bool:
     if len(used) > (2 if is_homogeneous else 1):
         return len(terms) > _LONGEST_STUDIED or not any(_is_sum_of_squares(poly, i) for i in used)
     line = sp.Poly({(m[used[0]],): sp.Rational(c) for m, c in terms.items()}, sp.Dummy())
-    return bool(line.intervals(inf=0))
+    return bool(line.intervals(inf=0, fast=True))
 
 
 def _is_sum_of_squares(poly: Poly, variable: int) -> bool:

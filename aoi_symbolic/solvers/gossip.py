@@ -17,7 +17,7 @@ class GossipSolver(Solver[GossipNetwork]):
 
     @cached_property
     def _by_node(self) -> ShsSolver:
-        return ShsSolver(self.system.solvable_by_node())
+        return ShsSolver(self.system.by_node)
 
     def distribution(self, metric: str) -> Distribution:
         solver = ShsSolver(self.system.by_set_size) if metric == "age" else self._by_node

@@ -69,12 +69,6 @@ class GossipNetwork:
                 transitions.append(ShsTransition(0, 0, rate, {other: frozenset([other, node])}))
         return self._system(self.ages, transitions)
 
-    def solvable_by_node(self) -> HybridSystem:
-        """`by_node`, unless its time-reversed chain would visit too many sets of nodes."""
-        sets = self.nodes * (self.nodes - 1) // 2 if self.is_ring else 2 ** (self.nodes - 1)
-        limits.check("phases", sets, "the number of phases that this network needs")
-        return self.by_node
-
     def _system(self, ages: Sequence[str], transitions: Iterable[ShsTransition]) -> HybridSystem:
         positive = tuple(transition for transition in transitions if transition.rate)
         return HybridSystem(self.lam.ring, ((0,),), tuple(ages), 0, positive)

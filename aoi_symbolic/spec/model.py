@@ -123,7 +123,7 @@ class ModelRecord(Storable):
             case HybridSystem():
                 return self.system
             case GossipNetwork():
-                return self.system.solvable_by_node()
+                return self.system.by_node
             case Queue(has_shs=True):
                 return queue_as_shs(self.system)
         raise AoiError(

@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from .interface import Engine, Monomial
+from .interface import Engine, Monomial, raised
 
 _HIGH_DEGREE = 12
 
@@ -63,13 +63,18 @@ class FlintEngine(Engine[fmpq_mpoly]):
         return [*map(int, poly.degrees())]
 
     def total_degrees(self, poly: fmpq_mpoly) -> set[int]:
-        return {sum(map(int, monomial)) for monomial in poly.monoms()}
+        return {*map(int, map(sum, poly.monoms()))}
 
     def coefficients(self, poly: fmpq_mpoly, variable: int) -> list[fmpq_mpoly]:
         rows: list[dict[Any, fmpq]] = [{} for _ in range(int(poly.degrees()[variable]) + 1)]
         for monomial, c in poly.terms():
             rows[int(monomial[variable])][(*monomial[:variable], 0, *monomial[variable + 1 :])] = c
         return [poly.context().from_dict(row) for row in rows]
+
+    def homogenised(self, poly: fmpq_mpoly, variable: int) -> fmpq_mpoly:
+        top = poly.total_degree()
+        terms = {raised(m, variable, top - sum(m)): c for m, c in poly.terms()}
+        return poly.context().from_dict(terms)
 
     def derivative(self, poly: fmpq_mpoly, variable: int) -> fmpq_mpoly:
         return poly.derivative(variable)

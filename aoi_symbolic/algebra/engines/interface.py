@@ -12,6 +12,11 @@ Monomial = tuple[int, ...]
 """The power of each variable."""
 
 
+def raised(monomial: Monomial, variable: int, by: int) -> Monomial:
+    """The monomial times a power of one variable."""
+    return (*monomial[:variable], monomial[variable] + by, *monomial[variable + 1 :])
+
+
 class Poly(Protocol):
     """An engine's own polynomial. Its length is its number of terms, so zero is false."""
 
@@ -64,6 +69,10 @@ class Engine(ABC, Generic[P]):
     @abstractmethod
     def coefficients(self, poly: P, variable: int) -> list[P]:
         """The coefficients of the powers 0, 1, 2, ... of one variable."""
+
+    @abstractmethod
+    def homogenised(self, poly: P, variable: int) -> P:
+        """Each term times the power of a variable that gives it the highest total degree."""
 
     @abstractmethod
     def derivative(self, poly: P, variable: int) -> P:

@@ -13,7 +13,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 
 from ..formulas.integers import integer_text
 from .interface import Engine, Monomial
-from .sympy_factors import irreducible_factors
+from .sympy_factors import homogenised, irreducible_factors
 
 
 @cache
@@ -87,6 +87,9 @@ class SympyEngine(Engine[PolyElement]):
         for monomial, c in poly.items():
             rows[monomial[variable]][(*monomial[:variable], 0, *monomial[variable + 1 :])] = c
         return [poly.new(row) for row in rows]
+
+    def homogenised(self, poly: PolyElement, variable: int) -> PolyElement:
+        return homogenised(poly, variable)
 
     def derivative(self, poly: PolyElement, variable: int) -> PolyElement:
         return poly.diff(variable)

@@ -10,6 +10,8 @@ from sympy.polys.domains import ZZ
 from sympy.polys.galoistools import gf_ddf_zassenhaus, gf_monic, gf_sqf_p
 from sympy.polys.rings import PolyElement
 
+from .interface import raised
+
 Factors = list[tuple[PolyElement, int]]
 
 _PRIMES_START = 10_000
@@ -35,7 +37,7 @@ def _factors(poly: PolyElement) -> Factors:
     if len(set(map(sum, poly))) == 1:
         last = used[-1]
         at_one = poly.new({(*m[:last], 0, *m[last + 1 :]): c for m, c in poly.items()})
-        return [(_homogeneous(factor, last), power) for factor, power in _factors(at_one)]
+        return [(homogenised(factor, last), power) for factor, power in _factors(at_one)]
     main = min(used, key=degrees.__getitem__)
     content = _content(poly, main)
     if not content.is_ground:
@@ -45,10 +47,9 @@ def _factors(poly: PolyElement) -> Factors:
     return list(poly.factor_list()[1])
 
 
-def _homogeneous(poly: PolyElement, variable: int) -> PolyElement:
-    top = max(map(sum, poly))
-    terms = {(*m[:variable], top - sum(m), *m[variable + 1 :]): c for m, c in poly.items()}
-    return poly.new(terms)
+def homogenised(poly: PolyElement, variable: int) -> PolyElement:
+    top = max(map(sum, poly), default=0)
+    return poly.new({raised(m, variable, top - sum(m)): c for m, c in poly.items()})
 
 
 def _content(poly: PolyElement, variable: int) -> PolyElement:

@@ -143,7 +143,7 @@ class Writer:
         return bool(factor.is_Function or factor.as_base_exp()[0] == self.variables.time)
 
     def factor(self, expr: sp.Expr) -> str:
-        if expr.is_Integer and expr >= 0:
+        if expr.is_Integer and expr.p >= 0:
             return self.integer(expr.p)
         if expr.is_Float and expr >= 0:
             return self.real(expr)
@@ -163,7 +163,7 @@ class Writer:
             return self.call(expr.func.__name__, *expr.args)
         if expr.is_Pow and expr.exp == sp.S.Half:
             return self.call("sqrt", expr.base)
-        if expr.is_Pow and not (expr.exp.is_Rational and expr.exp < 0):
+        if expr.is_Pow and not (expr.exp.is_Rational and expr.exp.p < 0):
             return self.power(expr.base, expr.exp)
         if expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Rational or expr.is_Float:
             return f"({self.sum(expr)})"
@@ -175,7 +175,7 @@ class Writer:
             return text + self.to_the + self.name(exponent)
         if not exponent.is_Rational:
             return f"{text}{self.to_the}({self.sum(exponent)})"
-        return text + self.to_the + (str(exponent) if exponent.is_Integer else f"({exponent})")
+        return text + self.to_the + (str(exponent.p) if exponent.is_Integer else f"({exponent})")
 
 
 def as_text(formula: Printable) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -155,9 +156,11 @@ def ordered_terms(expr: sp.Expr, variables: Variables) -> list[sp.Expr]:
 
 
 def is_negative(term: sp.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0] < 0)
+    number = term.as_coeff_Mul()[0]
+    return bool((number.p if number.is_Rational else number) < 0)
 
 
+@lru_cache(maxsize=10_000)
 def _factor_key(factor: sp.Expr, variables: Variables) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     if factor.is_Number:
@@ -210,10 +213,10 @@ def split_fraction(
     for factor in ordered_factors(rest, variables) if rest != 1 else ():
         if is_geometric(factor, variables) and factor.base.is_Integer and factor.base > 1:
             above.append(sp.Pow(1 / factor.base, -factor.exp, evaluate=False))  # Not 2**(-x).
-        elif not (factor.is_Pow and factor.exp.is_Rational and factor.exp < 0):
+        elif not (factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0):
             above.append(factor)
         elif factor.exp == -1:
             below.append(factor.base)
         else:
             below.append(sp.Pow(factor.base, -factor.exp, evaluate=False))
-    return bool(number < 0), above, below
+    return is_negative(number), above, below

@@ -205,7 +205,7 @@ class SizeFamily:
                 "rates, and this one is not. Use phase-type times, such as erlang(2, r), or give a "
                 "number for the size."
             )
-        return domain.ratio(formula.expr.xreplace({variable: s}))
+        return domain.ratio(formula.expr if variable == s else formula.expr.xreplace({variable: s}))
 
 
 def at_point(value: RationalFunction, point: Point) -> Fraction:

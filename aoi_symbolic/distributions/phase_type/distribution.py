@@ -58,7 +58,7 @@ class PhaseTypeDistribution(Distribution, Rational):
     def has_long_polynomials(self) -> bool:
         """True if the transform outgrows its size budget, as it may with many symbols."""
         try:
-            with short_work(30_000):
+            with short_work():
                 self.to_rational()
         except LimitError:
             return True

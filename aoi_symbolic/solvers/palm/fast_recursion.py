@@ -37,8 +37,17 @@ class WindowRecursion:
         return [(rate + s) ** -1 for rate in leaving_rates(self.imax, self.lam, self.mu)]
 
     @cached_property
+    def _shifted(self) -> RationalFunction:
+        """What s is in the recursion, whose own variable is s + λ. That keeps its poles short."""
+        return self._s - self.lam if self.lam.number() is None and not self.lam.powers else self._s
+
+    def _in_s(self, function: RationalFunction) -> RationalFunction:
+        """A result of the recursion in lowest terms, with s as its variable again."""
+        return function.reduced().at(2 * self._s - self._shifted)
+
+    @cached_property
     def _stay(self) -> list[RationalFunction]:
-        return self._stay_at(self._s)
+        return self._stay_at(self._shifted)
 
     @cached_property
     def _at_least(self) -> list[RationalFunction]:
@@ -119,13 +128,13 @@ class WindowRecursion:
 
     @cached_property
     def age(self) -> RationalFunction:
-        return (1 - self._s * self._undelivered(0, self._at_least, self._leave)).reduced()
+        return self._in_s(1 - self._shifted * self._undelivered(0, self._at_least, self._leave))
 
     @cached_property
     def delivery_age(self) -> RationalFunction:
         """An admitted message is delivered at rate μ for as long as no fresher one has been."""
         undelivered = self._undelivered(1, self._admitted, self._leave)
-        return (undelivered * self.lam * self.mu / self._intensity).reduced()
+        return self._in_s(undelivered * self.lam * self.mu / self._intensity)
 
     @cached_property
     def peak_age(self) -> RationalFunction:
@@ -138,4 +147,4 @@ class WindowRecursion:
         for n in reversed(range(self.imax)):
             wait = (self.mu * n + self.lam * wait) * self._stay[n]
             terms.append(self._at_least[n + 1] * wait)
-        return (total(self.lam.ring, terms) * self.mu / self._intensity).reduced()
+        return self._in_s(total(self.lam.ring, terms) * self.mu / self._intensity)

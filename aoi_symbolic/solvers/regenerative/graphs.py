@@ -14,9 +14,10 @@ from ...algebra.rational_function import RationalFunction
 from ...distributions.regenerative.graph import RenewalGraph
 from ...spec.shs.system import Branch, HybridSystem, ShsTransition
 from ..shs.interdelivery import ordered_moves
-from ..shs.phase_graphs import STOPPED, Earlier, position_reached
-from ..shs.several_ages import JointPhase, joint_phase_before, joint_speeds
+from ..shs.phase_graphs import position_reached
+from ..shs.several_ages import JointPhase, joint_speeds, joint_tracer
 from ..shs.time_reversal import Phase, ReversedChain, before, speed_at
+from ..shs.tracing import STOPPED, Earlier
 from .lumping import DraftPhase, as_graph, lumped
 
 
@@ -43,7 +44,7 @@ def renewal_graph(system: HybridSystem, metric: str) -> tuple[RenewalGraph, list
     states, one = range(len(system.states)), system.one
     if combination := system.combination:
         starts = [_Observed(JointPhase(state, tuple(combination.weights)), one) for state in states]
-        return _traced(system, starts, joint_phase_before, joint_speeds(system, combination))
+        return _traced(system, starts, joint_tracer(), joint_speeds(system, combination))
     if metric == "interdelivery":
         system = with_time_since_delivery(system)
     reversal, is_peak = ReversedChain(system), metric == "peak_age"

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ...algebra.graphs import explore
+from ...algebra.graphs import coarsest_partition, explore
 from ...algebra.rational_function import RationalFunction, summed
 from ...distributions.regenerative.graph import RenewalGraph, RenewalPhase
 from ...spec.shs.system import Branch, HybridSystem
@@ -42,9 +42,8 @@ def lumped(drafts: Sequence[DraftPhase], states: int) -> list[int | None]:
     numbers: dict[Hashable, int] = {}
     number = cache(lambda rate: numbers.setdefault(rate.reduced().key(), len(numbers)))
     less = cache(lambda total, *rates: number(total - sum(rates[1:], rates[0]) if rates else total))
-    classes: dict[int | None, int] = {i: min(i, states) for i in sorted(reached)}
 
-    def signature(i: int) -> Hashable:
+    def signature(i: int, classes: Mapping[Any, int]) -> Hashable:
         draft, staying, leaving = drafts[i], [], Counter[Hashable]()
         for kind, target, weight in draft.arrows:
             if classes.get(target) == classes[i] and draft.stays(kind):
@@ -52,17 +51,10 @@ def lumped(drafts: Sequence[DraftPhase], states: int) -> list[int | None]:
             else:
                 leaving[kind, classes.get(target), number(weight)] += 1
         own = draft.clock, number(draft.speed), less(draft.total, *staying)
-        return classes[i], own, frozenset(leaving.items())
+        return own, frozenset(leaving.items())
 
-    while True:
-        found: dict[Hashable, int] = {}
-        refined: dict[int | None, int] = {
-            i: found.setdefault(i if i < states else signature(i), len(found))
-            for i in sorted(reached)
-        }
-        if refined == classes:
-            return [classes.get(i) for i in range(len(drafts))]
-        classes = refined
+    classes = coarsest_partition({i: min(i, states) for i in sorted(reached)}, signature)
+    return [classes.get(i) for i in range(len(drafts))]
 
 
 def as_graph(

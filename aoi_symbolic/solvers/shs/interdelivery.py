@@ -4,14 +4,21 @@ Whether a delivery is informative depends on the order of the ages, so that orde
 state. States that behave alike are then merged, which leaves as much of the order as matters.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 
-from ...algebra.graphs import closed_classes, explore
+from ...algebra.graphs import closed_classes, coarsest_partition, explore
 from ...algebra.partial_fractions import at_infinity
 from ...algebra.rational_function import RationalFunction, summed
 from ...distributions.phase_type.exact import ExactSolution
 from ...spec.shs.system import HybridSystem, ShsTransition
-from .phase_graphs import MarkedChain, MarkedMove, age_graph, traced_graph, with_unit_weights
+from .phase_graphs import (
+    MarkedChain,
+    MarkedMove,
+    age_graph,
+    traced_graph,
+    tracing_of,
+    with_unit_weights,
+)
 from .time_reversal import ReversedChain, comparison
 
 Ordered = tuple[int, tuple[int, ...]]
@@ -46,22 +53,21 @@ def ordered_moves(system: HybridSystem) -> list[list[tuple[ShsTransition, bool, 
 
 def _lumped(system: MarkedChain) -> MarkedChain:
     """The smallest CTMC with the same marked transitions, by partition refinement."""
-    block = [0] * len(system)
-    while True:
-        merged: dict[Hashable, tuple[int, list[MarkedMove]]] = {}
-        refined = []
-        for state, moves in enumerate(system):
-            rates = summed(
-                (m.rate, (block[m.target], m.marked))
-                for m in moves
-                if m.marked or block[m.target] != block[state]
-            )
-            signature = frozenset((way, rate.key()) for way, rate in rates.items())
-            lumped = [MarkedMove(target, rate, marked) for (target, marked), rate in rates.items()]
-            refined.append(merged.setdefault((block[state], signature), (len(merged), lumped))[0])
-        if refined == block:
-            return [moves for _, moves in merged.values()]
-        block = refined
+
+    def moves_of(state: int, classes: Mapping[int, int]) -> list[MarkedMove]:
+        rates = summed(
+            (move.rate, (classes[move.target], move.marked))
+            for move in system[state]
+            if move.marked or classes[move.target] != classes[state]
+        )
+        return [MarkedMove(target, rate, marked) for (target, marked), rate in rates.items()]
+
+    def signature(state: int, classes: Mapping[int, int]) -> Hashable:
+        return frozenset((m.target, m.marked, m.rate.key()) for m in moves_of(state, classes))
+
+    classes = coarsest_partition(dict.fromkeys(range(len(system))), signature)
+    firsts = {number: state for state, number in reversed(classes.items())}
+    return [moves_of(firsts[number], classes) for number in range(len(firsts))]
 
 
 def deliveries_marked(system: HybridSystem) -> MarkedChain:
@@ -80,10 +86,11 @@ def interdelivery_by_tracing(reversal: ReversedChain) -> RationalFunction:
     since the last delivery, whose density is a multiple of the interdelivery time's CCDF.
     """
     system, (graph, phases) = reversal.system, age_graph(reversal, "age")
-    age = ExactSolution(graph)
-    against = [comparison(phase.state, phase.ages, reversal.observed) for phase in phases]
+    age, tracing = ExactSolution(graph), tracing_of(reversal)
+    comparisons = (comparison(phase.state, phase.ages, reversal.observed) for phase in phases)
+    against = [at and tracing.canonical(at) for at in comparisons]
     starts = with_unit_weights(system.ring, dict.fromkeys(filter(None, against)))
-    compared, positions = traced_graph(system, starts)
+    compared, positions = traced_graph(tracing, starts)
     fresher = dict(zip(positions, ExactSolution(compared).masses, strict=False))
     quiet = [
         (age.stationary[phase.state] - (fresher[at] if at else 0)).reduced()

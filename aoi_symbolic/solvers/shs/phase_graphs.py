@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...algebra.graphs import explore
 from ...algebra.polynomials import Ring
@@ -18,13 +18,7 @@ from ...distributions.phase_type.runs import with_runs
 from ...spec.shs.system import HybridSystem, ShsTransition
 from .censoring import censored
 from .time_reversal import Phase, Position, ReversedChain, before, speed_at
-
-STOPPED = "stopped"
-
-Earlier = Any
-"""Where going back through a transition leads: to a position, to `STOPPED`, or to None if it is
-lost.
-"""
+from .tracing import STOPPED, Earlier, Step, Tracing
 
 
 class MarkedMove(NamedTuple):
@@ -61,17 +55,19 @@ class _Builder:
             ]
         return found
 
-    def ways(
-        self, steps: Iterable[tuple[ShsTransition, Earlier]], number: dict[Earlier, int]
-    ) -> _Ways:
+    def rate(self, step: Step) -> int:
+        own = self.rate_of[step.transition]
+        return own if step.times == 1 else self.listed.number(self.listed.rates[own] * step.times)
+
+    def ways(self, steps: Iterable[Step], number: dict[Earlier, int]) -> _Ways:
         ways = _Ways([], [], [])
-        for transition, earlier in steps:
-            if earlier is None:
-                ways.losses.append((self.rate_of[transition], transition.source))
-            elif earlier is STOPPED:
-                ways.exits.append((self.rate_of[transition], transition.source))
+        for step in steps:
+            if step.earlier is None:
+                ways.losses.append((self.rate(step), step.transition.source))
+            elif step.earlier is STOPPED:
+                ways.exits.append((self.rate(step), step.transition.source))
             else:
-                ways.moves.append((self.rate_of[transition], number[earlier]))
+                ways.moves.append((self.rate(step), number[step.earlier]))
         return _Ways(*map(self.merged, ways))
 
     def paced(self, row: PhaseRow, pace: RationalFunction) -> PhaseRow:
@@ -87,19 +83,17 @@ class _Builder:
         links = ([(number(rate), place) for rate, place in way] for way in ways)
         return PhaseRow(row.state, number(row.total), *map(self.merged, links))
 
-    def total(self, state: int, idle: Sequence[ShsTransition]) -> int:
+    def total(self, state: int, idle: Iterable[Step]) -> int:
         """The rate of the transitions that change something."""
         rate = self.system.total_rates[state]
-        for own, count in Counter(self.rate_of[transition] for transition in idle).items():
+        for own, count in Counter(map(self.rate, idle)).items():
             rate -= self.listed.rates[own] * count
         return self.listed.number(rate.reduced())
 
 
 def explored_graph(
-    system: HybridSystem,
-    starts: Sequence[tuple[ShsTransition, Earlier]],
-    state_of: Callable[[Earlier], int],
-    back: Callable[[Earlier, ShsTransition], Earlier],
+    tracing: Tracing,
+    starts: Iterable[Step],
     speed_of: Callable[[Earlier], RationalFunction] | None = None,
 ) -> tuple[RatedGraph, list[Earlier]]:
     """The graph, and the position behind each of its phases.
@@ -109,27 +103,23 @@ def explored_graph(
     the speed 0 adds nothing to the age, and gets no phase.
     """
 
-    def steps_from(position: Earlier) -> list[tuple[ShsTransition, Earlier]]:
-        if position is None or position is STOPPED:
-            return []
-        return [
-            (transition, back(position, transition))
-            for transition in system.entering[state_of(position)]
-        ]
+    def steps_from(position: Earlier) -> list[tuple[Step, Earlier]]:
+        is_over = position is None or position is STOPPED
+        return [] if is_over else [(step, step.earlier) for step in tracing.steps_from(position)]
 
-    found = explore((position for _, position in starts), steps_from)
+    system, firsts = tracing.system, [Step(t, tracing.canonical(at)) for t, at, _ in starts]
+    found = explore((step.earlier for step in firsts), steps_from)
     positions = [position for position in found if position not in (None, STOPPED)]
     number, builder = {position: i for i, position in enumerate(positions)}, _Builder(system)
-    for transition, _ in starts:
+    for transition, *_ in firsts:
         if transition not in builder.rate_of:  # The age's starts are no transitions of the chain.
             builder.rate_of[transition] = builder.listed.number(transition.rate)
     rows = []
     for position in positions:
-        idle = [transition for transition, earlier in found[position] if earlier == position]
-        steps = (step for step in found[position] if step[1] != position)
-        state = state_of(position)
-        rows.append(PhaseRow(state, builder.total(state, idle), *builder.ways(steps, number)))
-    first = PhaseRow(0, 0, *builder.ways(starts, number))
+        total = builder.total(position.state, (s for s, at in found[position] if at == position))
+        steps = (step for step, earlier in found[position] if earlier != position)
+        rows.append(PhaseRow(position.state, total, *builder.ways(steps, number)))
+    first = PhaseRow(0, 0, *builder.ways(firsts, number))
     if speed_of:
         speeds, pace = [*map(speed_of, positions)], cache(lambda speed: speed**-1)
         if not all(speeds):
@@ -143,12 +133,10 @@ def explored_graph(
     return RatedGraph(graph, builder.listed.rates), positions
 
 
-def with_unit_weights(
-    ring: Ring, positions: Iterable[Earlier]
-) -> list[tuple[ShsTransition, Earlier]]:
+def with_unit_weights(ring: Ring, positions: Iterable[Earlier]) -> list[Step]:
     """Starts that have the weight 1, as those from an arbitrary time do."""
     one = RationalFunction.constant(ring, 1)
-    return [(ShsTransition(at.state, at.state, one, {}), at) for at in positions]
+    return [Step(ShsTransition(at.state, at.state, one, {}), at) for at in positions]
 
 
 def position_reached(system: HybridSystem, position: Position | None, is_peak: bool) -> Earlier:
@@ -166,33 +154,36 @@ def position_reached(system: HybridSystem, position: Position | None, is_peak: b
     return Phase(position.state, position.old) if is_peak else STOPPED
 
 
+def tracing_of(reversal: ReversedChain, is_peak: bool = False) -> Tracing:
+    def back(position: Position, transition: ShsTransition) -> Earlier:
+        return position_reached(reversal.system, before(position, transition), is_peak)
+
+    return Tracing(reversal.system, back, reversal.symmetry)
+
+
 def traced_graph(
-    system: HybridSystem,
-    starts: Iterable[tuple[ShsTransition, Position | None]],
-    is_peak: bool = False,
+    tracing: Tracing, starts: Iterable[Step], is_peak: bool = False
 ) -> tuple[RatedGraph, list[Position]]:
     """The phases and comparisons that these starts lead to, back in time."""
-    return explored_graph(
-        system,
-        [
-            (transition, position_reached(system, position, is_peak))
-            for transition, position in starts
-        ],
-        lambda position: position.state,
-        lambda position, transition: position_reached(
-            system, before(position, transition), is_peak
-        ),
-        partial(speed_at, system) if system.speeds else None,
-    )
+    system = tracing.system
+    reached = (Step(each, position_reached(system, at, is_peak)) for each, at, _ in starts)
+    return explored_graph(tracing, reached, partial(speed_at, system) if system.speeds else None)
 
 
 def age_graph(reversal: ReversedChain, metric: str) -> tuple[RatedGraph, list[Position]]:
     """The graph of the "age", the "delivery_age" or the "peak_age"."""
-    system = reversal.system
+    system, is_peak = reversal.system, metric == "peak_age"
     if metric == "age":
-        return traced_graph(system, with_unit_weights(system.ring, reversal.starts))
-    starts = ((each, reversal.comparison_at(each)) for each in system.transitions)
-    return traced_graph(system, starts, is_peak=metric == "peak_age")
+        starts = with_unit_weights(system.ring, reversal.starts)
+    else:
+        starts = [Step(each, reversal.comparison_at(each)) for each in system.transitions]
+    return traced_graph(tracing_of(reversal, is_peak), starts, is_peak)
+
+
+class _Unmarked(NamedTuple):
+    """No marked transition has been reached yet."""
+
+    state: int
 
 
 def gaps_between_marks(marked: MarkedChain) -> RatedGraph:
@@ -201,9 +192,6 @@ def gaps_between_marks(marked: MarkedChain) -> RatedGraph:
     is_marked = {ShsTransition(q, move.target, move.rate, {}): move.marked for q, move in listed}
     states = tuple((state,) for state in range(len(marked)))
     system = HybridSystem(listed[0][1].rate.ring, states, (), 0, tuple(is_marked))
-    return explored_graph(
-        system,
-        [(each, each.source) for each in system.transitions if is_marked[each]],
-        lambda state: state,
-        lambda _, transition: STOPPED if is_marked[transition] else transition.source,
-    )[0]
+    tracing = Tracing(system, lambda _, t: STOPPED if is_marked[t] else _Unmarked(t.source))
+    starts = (Step(each, _Unmarked(each.source)) for each in system.transitions if is_marked[each])
+    return explored_graph(tracing, starts)[0]

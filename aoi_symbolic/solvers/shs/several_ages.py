@@ -12,14 +12,16 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ...algebra.rational_function import RationalFunction, total
-from ...distributions.phase_type.graph import RatedGraph
+from ...distributions.phase_type.graph import RatedGraph, RateList
 from ...distributions.rational.distribution import RationalDistribution
 from ...spec.model import System
 from ...spec.shs.system import AgeCombination, Ages, HybridSystem, ShsTransition
 from ..base import SecondResult
 from .forward_check import forward_measures
-from .phase_graphs import STOPPED, Earlier, explored_graph, with_unit_weights
+from .phase_graphs import explored_graph, with_unit_weights
 from .solver import GraphSolver
+from .symmetry import Symmetry, symmetry_of
+from .tracing import STOPPED, Earlier, Tracing
 
 _MOST_TERMS_CHECKED = 4
 """The second derivation of a maximum takes one forward pass for each subset of its terms."""
@@ -32,9 +34,18 @@ class JointPhase(NamedTuple):
     sets: tuple[Ages, ...]
 
 
-def joint_phase_before(phase: JointPhase, transition: ShsTransition) -> Earlier:
-    sets = tuple(transition.sources(ages) or frozenset() for ages in phase.sets)
-    return JointPhase(transition.source, sets) if any(sets) else STOPPED
+def joint_tracer() -> Callable[[JointPhase, ShsTransition], Earlier]:
+    """The step back from a joint phase. Phases share their sets, and the work on each."""
+
+    @cache
+    def image_under(transition: ShsTransition) -> Callable[[Ages], Ages]:
+        return cache(lambda ages: transition.sources(ages) or frozenset())
+
+    def back(phase: JointPhase, transition: ShsTransition) -> Earlier:
+        sets = tuple(map(image_under(transition), phase.sets))
+        return JointPhase(transition.source, sets) if any(sets) else STOPPED
+
+    return back
 
 
 def joint_speeds(
@@ -90,14 +101,18 @@ class SeveralAgesSolver(GraphSolver):
     def speed_of(self) -> Callable[[JointPhase], RationalFunction]:
         return joint_speeds(self.system, self.combination)
 
+    @property
+    def symmetry(self) -> Symmetry:
+        return symmetry_of(self.system)
+
     def explored(self, metric: str) -> tuple[RatedGraph, list[JointPhase]]:
         system, sets = self.system, tuple(self.combination.weights)
         starts = with_unit_weights(
             system.ring, (JointPhase(q, sets) for q in range(len(system.states)))
         )
-        return explored_graph(
-            system, starts, lambda phase: phase.state, joint_phase_before, self.speed_of
-        )
+        tags = [*map(RateList().number, self.combination.weights.values())]
+        tracing = Tracing(system, joint_tracer(), self.symmetry, tags)
+        return explored_graph(tracing, starts, self.speed_of)
 
     @property
     def has_mean_by_terms(self) -> bool:

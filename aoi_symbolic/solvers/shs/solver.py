@@ -22,6 +22,7 @@ from ..base import SecondResult, Solver
 from .forward_check import forward_measures
 from .interdelivery import deliveries_marked, interdelivery_by_tracing
 from .phase_graphs import age_graph, gaps_between_marks
+from .symmetry import Symmetry
 from .time_reversal import Position, ReversedChain, speed_at
 
 _MOST_ORDERED_AGES = 5
@@ -40,6 +41,11 @@ class GraphSolver(Solver[HybridSystem], PhaseSource):
     def speed_of(self) -> Callable[[Any], RationalFunction]:
         """The growth rate in a position."""
 
+    @property
+    @abstractmethod
+    def symmetry(self) -> Symmetry:
+        """The members that the exploration takes to be interchangeable."""
+
     def explore(self, metric: str) -> RatedGraph | None:
         """Build the phase graph of a metric; None if that would be too large."""
         return self.explored(metric)[0]
@@ -54,13 +60,17 @@ class GraphSolver(Solver[HybridSystem], PhaseSource):
         return ExactSolution(RatedGraph(replace(graph, phases=rows), rates)).rational_transform()
 
     def _graph(self, metric: str) -> RatedGraph | None:
-        """An SHS that came from another by substitution takes over that one's graph."""
+        """An SHS that came from another by substitution takes over that one's graph.
+
+        It does not if its values have made more members equal.
+        """
         known: dict[str, RatedGraph | None] = self.system.memo.setdefault("graphs", {})
         if metric not in known and self.system.substituted_from:
-            generic, change = self.system.substituted_from
-            graph = type(self)(generic)._graph(metric)
-            known[metric] = graph and graph.with_rates(change)
-        elif metric not in known:
+            system, change = self.system.substituted_from
+            if len((generic := type(self)(system)).symmetry) >= len(self.symmetry):
+                graph = generic._graph(metric)
+                known[metric] = graph and graph.with_rates(change)
+        if metric not in known:
             known[metric] = self.explore(metric)
         return known[metric]
 
@@ -97,6 +107,10 @@ class ShsSolver(GraphSolver):
     @property
     def speed_of(self) -> Callable[[Position], RationalFunction]:
         return partial(speed_at, self.system)
+
+    @property
+    def symmetry(self) -> Symmetry:
+        return self.reversal.symmetry
 
     def explored(self, metric: str) -> tuple[RatedGraph, list[Position]]:
         return age_graph(self.reversal, metric)

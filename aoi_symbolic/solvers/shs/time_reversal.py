@@ -16,6 +16,7 @@ from typing import NamedTuple
 from ...algebra.graphs import explore
 from ...algebra.rational_function import RationalFunction, summed
 from ...spec.shs.system import Ages, HybridSystem, ShsTransition
+from .symmetry import Symmetry, symmetry_of
 
 
 class Phase(NamedTuple):
@@ -71,6 +72,10 @@ class ReversedChain:
     def __init__(self, system: HybridSystem) -> None:
         self.system, self.observed = system, frozenset([system.observed])
         self.starts = [Phase(state, self.observed) for state in range(len(system.states))]
+
+    @property
+    def symmetry(self) -> Symmetry:
+        return symmetry_of(self.system, self.observed)
 
     def _undo(self, phase: Phase) -> Iterator[tuple[RationalFunction, Phase]]:
         for transition in self.system.entering[phase.state] if phase.ages else ():

@@ -74,7 +74,7 @@ class Domain:
     def ratio(self, expr: sp.Expr) -> RationalFunction:
         """Convert an expression. Symbols of one name are one parameter."""
         own = {name_of(symbol): symbol for symbol in self.ring.symbols}
-        renamed = expr.xreplace({v: own[name_of(v)] for v in expr.free_symbols})
+        renamed = expr.xreplace({v: own[name_of(v)] for v in expr.free_symbols - {*own.values()}})
         try:
             return RationalFunction.from_expr(self.ring, renamed).reduced()
         except ZeroDivisionError:

@@ -1,0 +1,58 @@
+"""`Tracing`: the steps back in time from a position, with equivalent positions lumped."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from ...spec.shs.system import HybridSystem, ShsTransition
+from .symmetry import Symmetry
+
+STOPPED = "stopped"
+
+Earlier = Any
+"""Where going back through a transition leads: to a position, to `STOPPED`, or to None if it is
+lost. A position is a named tuple of a state, and of sets of ages or one tuple of them.
+"""
+
+
+class Step(NamedTuple):
+    transition: ShsTransition
+    earlier: Earlier
+    times: int = 1
+    """How many transitions at this rate it stands for."""
+
+
+class Tracing:
+    def __init__(
+        self,
+        system: HybridSystem,
+        back: Callable[[Earlier, ShsTransition], Earlier],
+        symmetry: Symmetry | None = None,
+        tags: Sequence[int] | None = None,
+    ) -> None:
+        """With `tags`, a position has its sets in one tuple, and those of a tag are unordered."""
+        self.system, self._back, self._symmetry, self._tags = system, back, symmetry, tags
+        self._canonical = cache(self._in_order)
+
+    def _parts(self, position: Earlier) -> tuple[int, Any, Sequence[int]]:
+        state, *sets = position
+        return (state, sets[0], self._tags) if self._tags else (state, sets, range(len(sets)))
+
+    def _in_order(self, position: Earlier) -> Earlier:
+        assert self._symmetry is not None
+        state, sets = self._symmetry.canonical(*self._parts(position))
+        return position._make((state, sets) if self._tags else (state, *sets))
+
+    def canonical(self, position: Earlier) -> Earlier:
+        """The position that stands for this one, and for those with the same transform."""
+        is_lumped = self._symmetry and position is not None and position is not STOPPED
+        return self._canonical(position) if is_lumped else position
+
+    def steps_from(self, position: Earlier) -> Iterator[Step]:
+        """For a canonical position."""
+        if not self._symmetry:
+            for transition in self.system.entering[position.state]:
+                yield Step(transition, self._back(position, transition))
+            return
+        for transition, times in self._symmetry.entering(*self._parts(position)):
+            yield Step(transition, self.canonical(self._back(position, transition)), times)
