@@ -18,7 +18,7 @@ engine: Engine[Poly] = load_engine()
 """Chosen once, since polynomials of two engines cannot meet."""
 
 
-_LONG = 500
+_SHORT, _LONG = 50, 500
 _CANONICAL = cmp_to_key(sp.Basic.compare)
 
 
@@ -146,6 +146,8 @@ def discriminant(poly: Poly) -> Poly:
 
 def times(first: Poly, second: Poly) -> Poly:
     """The product, unless it may be huge: FLINT ends the process when it runs out of memory."""
+    if len(first) * len(second) <= _SHORT:
+        return first * second
     if len(first) * len(second) > limits.limit("product"):
         degrees = zip(engine.degrees(first), engine.degrees(second), strict=True)
         what = (

@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from decimal import Decimal, getcontext
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import mpmath
@@ -25,6 +27,19 @@ def working_bits(bits: int) -> Iterator[Context]:
         _this_thread.context = mpmath.MPContext()
     with _this_thread.context.workprec(bits):
         yield _this_thread.context
+
+
+@lru_cache(maxsize=4096)
+def _power_of_two(exponent: int, digits: int) -> Decimal:
+    return Decimal(2) ** exponent
+
+
+def to_decimal(value: Any) -> Decimal:
+    """A real number of mpmath, at the precision of the present decimal context."""
+    sign, mantissa, exponent, _ = value._mpf_
+    if exponent and not mantissa:
+        raise ZeroDivisionError("a value is not finite")
+    return int(-mantissa if sign else mantissa) * _power_of_two(exponent, getcontext().prec)
 
 
 def working_digits(digits: int) -> AbstractContextManager[Context]:

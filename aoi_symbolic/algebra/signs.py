@@ -15,6 +15,8 @@ def can_vanish(poly: Poly) -> bool:
     terms = dict(engine.terms(poly))
     if len({c > 0 for c in terms.values()}) == 1:
         return False
+    if polynomials.total_degree(poly) == 1:
+        return True
     used = [i for i, power in enumerate(engine.degrees(poly)) if power]
     is_homogeneous = len(engine.total_degrees(poly)) == 1
     if len(used) > (2 if is_homogeneous else 1):

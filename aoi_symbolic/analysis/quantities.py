@@ -12,7 +12,9 @@ from ..algebra.formulas.digits import decimal_of
 from ..algebra.formulas.formula import Formula
 from ..algebra.formulas.infix import as_text
 from ..algebra.precision import SYMPY_NUMERICS
+from ..algebra.rational_function import RationalFunction
 from ..algebra.symbols import name_of, s, x
+from ..distributions.abilities import Rational
 from ..distributions.base import NoClosedForm, TooSmall
 from ..distributions.expectation import expectation
 from ..distributions.record import LawRecord
@@ -125,6 +127,16 @@ def formula_of(quantity: Quantity, law: LawRecord) -> Formula | None:
     return formula_with_convergence(quantity, law)[0]
 
 
+def rational_moment(quantity: Quantity, law: LawRecord) -> RationalFunction | None:
+    """The mean or the variance of a rational distribution, without the detour through SymPy."""
+    if quantity.kind not in ("mean", "variance"):
+        return None
+    if not isinstance(distribution := law_of(quantity, law).distribution, Rational):
+        return None
+    mean = distribution.exact_moment(1).reduced()
+    return mean if quantity.kind == "mean" else distribution.exact_moment(2) - mean * mean
+
+
 def formula_with_convergence(quantity: Quantity, law: LawRecord) -> tuple[Formula | None, sp.Basic]:
     """The formula, and the condition under which the quantity is finite."""
     law = law_of(quantity, law)
@@ -150,8 +162,13 @@ def formula_with_convergence(quantity: Quantity, law: LawRecord) -> tuple[Formul
     return None, sp.true
 
 
-def value_of(quantity: Quantity, law: LawRecord, digits: int) -> Decimal | Fraction:
-    """Exact if it is rational and quick to find; otherwise right to over `digits` digits."""
+def value_of(
+    quantity: Quantity, law: LawRecord, digits: int, guess: Fraction | None = None
+) -> Decimal | Fraction:
+    """Exact if it is rational and quick to find; otherwise right to over `digits` digits.
+
+    A `guess` only speeds up the search for a quantile.
+    """
     law = law_of(quantity, law)
     law.require_word(quantity.kind)
     law.require_numbers(f"a value of {quantity.name}")
@@ -167,8 +184,9 @@ def value_of(quantity: Quantity, law: LawRecord, digits: int) -> Decimal | Fract
         assert quantity.argument is not None
         if quantity.is_quantile:
             tail = quantity.argument if quantity.kind == "iccdf" else 1 - quantity.argument
-            point = law.distribution.quantile(tail, digits)
-            return Fraction(point) if law.distribution.is_discrete and point.is_finite() else point
+            own = law.distribution
+            point = own.quantile_near(tail, digits, guess) if guess else own.quantile(tail, digits)
+            return Fraction(point) if own.is_discrete and point.is_finite() else point
         return law.distribution.value(quantity.kind, quantity.argument, digits)
     except TooSmall:
         raise Underflow(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra.polynomials import Ring
+from ..algebra.rational_function import RationalFunction
 from ..spec.parameters.domain import Condition, Domain
 from .base import Distribution
 
@@ -30,6 +31,10 @@ class Rational(ABC):
     @abstractmethod
     def to_rational(self) -> "ExplicitRational":
         """Derive the exact transform now, if that was deferred."""
+
+    @abstractmethod
+    def exact_moment(self, order: int) -> RationalFunction:
+        """E[X**order], for an order from 1 up."""
 
 
 class HasSecondDensity(ABC):
@@ -81,6 +86,10 @@ class NonRational(Distribution):
         """The points in (0, end] at which a curve may jump, at numeric rates."""
         return []
 
+    def for_a_table(self, digits: int) -> Callable[[str, Fraction], Decimal]:
+        """`value` to at most 17 digits, for a caller that will ask for thousands of values."""
+        return lambda curve, x: self.value(curve, x, digits)
+
     @property
     def is_quick_to_draw(self) -> bool:
         """False if the values of one curve take minutes, at numeric rates."""
@@ -92,6 +101,13 @@ class NonRational(Distribution):
     def mixed_poisson(self, rate: Fraction) -> Counter:
         """The distribution of the number of Poisson events within this time."""
         raise self.refusal("a value of the version age", "Ask for a moment or for the pgf.")
+
+
+def exact_moments(distribution: Distribution, ring: Ring, highest: int) -> list[RationalFunction]:
+    """E[X**n] for each n from 0 on, of a distribution whose transform is rational."""
+    assert isinstance(distribution, Rational)
+    one = RationalFunction.constant(ring, 1)
+    return [one, *map(distribution.exact_moment, range(1, highest + 1))]
 
 
 def explicit(distribution: Distribution) -> Distribution:

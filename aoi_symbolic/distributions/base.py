@@ -146,6 +146,10 @@ class Distribution(ABC):
     def quantile(self, tail: Fraction, digits: int) -> Decimal:
         """The least x with P(X > x) <= tail, on the same terms as `value`."""
 
+    def quantile_near(self, tail: Fraction, digits: int, guess: Fraction) -> Decimal:
+        """The same, where a positive guess is known that may save some of the search."""
+        return self.quantile(tail, digits)
+
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:
         """Many values of a curve, for a figure."""
         return [float(self.value(curve, Fraction(x), _FLOAT_DIGITS)) for x in points]

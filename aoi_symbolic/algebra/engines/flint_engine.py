@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from .interface import Engine, Monomial, raised
 
-_HIGH_DEGREE = 12
+_HIGH_DEGREE, _LONG = 12, 200
 
 
 @cache
@@ -87,6 +87,9 @@ class FlintEngine(Engine[fmpq_mpoly]):
         return first.gcd(second)
 
     def compose(self, poly: fmpq_mpoly, images: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+        if len(poly) > _LONG:  # Numbers go in quicker by themselves.
+            numbers = ((i, image) for i, image in enumerate(images) if image.is_constant())
+            poly = poly.subs({i: sum(image.coeffs()) for i, image in numbers})
         return poly.compose(*images, ctx=images[0].context())
 
     def resultant(self, first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:

@@ -15,6 +15,7 @@ from .answers import falling, span_text, unbounded, unmet
 from .jumps import Jumps, falls_without_bound
 from .problem import Point, Problem, SearchResult
 from .proofs import exact_goal, lower_points
+from .screening import promising
 from .search import LEAST_DIGITS, LineSearch, Plan, plan_for, rounded_toward
 
 _MOST_SCANS = 3
@@ -43,6 +44,7 @@ class LineProblem:
         is_alone = generic is not None and self.problem.rates == [self.key]
         borders = generic.domain.borders() if generic and is_alone else set()
         plan = plan_for(self.span, self.scale, borders, self.problem.digits)
+        plan = plan._replace(grid=promising(self.problem, self.point, plan.grid))
         return plan.with_points(self._bottoms_of_plateaus(plan))
 
     def _bottoms_of_plateaus(self, plan: Plan) -> Iterator[Fraction]:

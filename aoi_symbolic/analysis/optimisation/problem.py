@@ -27,6 +27,8 @@ from .values import TINY, measure_at, within_reach
 
 T = TypeVar("T")
 _KEPT_MODELS = 4
+_NEARBY = 2
+"""Two points are nearby if they differ by no more than 1 in so many."""
 Point = Mapping[str, Fraction]
 """A value for each key that is sought."""
 
@@ -69,6 +71,8 @@ class Problem:
         self._family: tuple[Values, ParametricModel] | None = None
         self._model = lru_cache(maxsize=_KEPT_MODELS)(self._built)
         self._values: dict[Hashable, Fraction] = {}
+        self._latest: dict[Quantity, tuple[Point, Fraction]] = {}
+        self._is_discrete: dict[Quantity, bool] = {}
 
     def family(self, point: Point) -> ParametricModel:
         """The model at the point's sizes, with the rates that are sought as symbols."""
@@ -125,11 +129,18 @@ class Problem:
     def law_at(self, point: Point) -> LawRecord:
         return construct(self.model(point), self.law)
 
+    def _guess(self, quantity: Quantity, point: Point) -> Fraction | None:
+        """Its latest value, if that was at a point nearby."""
+        before, value = self._latest.get(quantity, (point, None))
+        is_near = all(_NEARBY * abs(before[key] - at) <= at for key, at in point.items())
+        return value if is_near else None
+
     def _quantity(self, quantity: Quantity, point: Point) -> Fraction:
         key = quantity, *point.items()
         if key not in self._values:
             try:
-                value = value_of(quantity, self.law_at(point), 2 * self.digits + 8)
+                law, guess = self.law_at(point), self._guess(quantity, point)
+                value = value_of(quantity, law, 2 * self.digits + 8, guess)
             except Underflow:
                 value = TINY
             if not isinstance(value, Fraction) and not value.is_finite():
@@ -137,14 +148,14 @@ class Problem:
                     f"{quantity.name} is infinite; choose a probability strictly between 0 and 1."
                 )
             self._values[key] = within_reach(value)
+            self._latest[quantity] = point, self._values[key]
         return self._values[key]
 
     def numbers(self, measure: Measure, point: Point) -> dict[sp.Symbol, sp.Expr]:
         """The value of each quantity and each parameter in it."""
-        model = self.model(point)
         numbers = {v: sp.Rational(self._quantity(q, point)) for v, q in measure.quantities.items()}
         if measure.names:
-            require_numbers(model.domain, "a goal")
+            require_numbers((model := self.model(point)).domain, "a goal")
             given = {key: TypedFormula.of_number(value) for key, value in point.items()}
             values = self.parameter_values(given, model)
             numbers |= {v: values[name_of(v)] for v in measure.expr.free_symbols - numbers.keys()}
@@ -156,8 +167,10 @@ class Problem:
     def discrete_quantiles(self, measure: Measure, point: Point) -> dict[sp.Symbol, Quantity]:
         """The quantities of the formula that move in steps of 1."""
         quantiles = {v: q for v, q in measure.quantities.items() if q.is_quantile}
-        laws = {v: law_of(q, self.law_at(point)) for v, q in quantiles.items()}
-        return {v: q for v, q in quantiles.items() if laws[v].distribution.is_discrete}
+        for quantile in {*quantiles.values()} - self._is_discrete.keys():
+            law = law_of(quantile, self.law_at(point))
+            self._is_discrete[quantile] = law.distribution.is_discrete
+        return {v: q for v, q in quantiles.items() if self._is_discrete[q]}
 
     def has_steps(self, measure: Measure, others: Point) -> bool:
         """True if it holds a discrete quantile, as far as the model tells without all its rates."""

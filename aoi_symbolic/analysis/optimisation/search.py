@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+from ...algebra.formulas.digits import to_digits
 from ...progress import track
 from ...spec.syntax.ranges import Span, geometric
 
@@ -135,18 +136,37 @@ class LineSearch:
         return min(rises) >= 0 and max(rises) > abs(low) / 10 ** (2 * self._digits + 4)
 
     def lowest(self, left: Fraction, middle: Fraction, right: Fraction) -> Fraction:
-        """The minimum in a dip, by golden sections."""
+        """The minimum in a dip, by Brent's method: parabolas, or else golden sections."""
         digits = max(self._digits, LEAST_DIGITS)
-        while right - left > middle / 10 ** (digits + 2):
+        best, steps = [left, middle, right], [2 * (right - left)] * 2
+        while right - left > (width := middle / 10 ** (digits + 2)):
             far = right if right / middle > middle / left else left
-            trial = geometric(middle, far, _GOLDEN, digits + 5)
+            trial = self._vertex(best)
+            step = None if trial is None or not left < trial < right else abs(trial - middle)
+            if trial is not None and step is not None and step < steps[-2] / 2:
+                if min(step, trial - left, right - trial) < width / 3:  # This closes the bracket.
+                    trial = middle + (width if far > middle else -width) / 3
+                steps.append(max(step, width / 3) if steps[-1] > width / 3 else Fraction())
+            else:
+                trial = geometric(middle, far, _GOLDEN, digits + 5)
+                steps.append(abs(far - middle))
+            trial = Fraction(to_digits(trial, digits + 5))
             cost = self.cost(trial)
+            if cost is not None:
+                best = sorted({*best, trial}, key=self.seen.__getitem__)[:3]
             if cost is not None and cost < self.seen[middle]:
-                left, right = sorted((middle, far))
+                left, right = (middle, right) if trial > middle else (left, middle)
                 middle = trial
             else:
                 left, right = (left, trial) if trial > middle else (trial, right)
         return middle
+
+    def _vertex(self, points: Sequence[Fraction]) -> Fraction | None:
+        """The lowest point of the parabola through the costs at three points, if it has one."""
+        a, b, c = points
+        first, second = ((self.seen[x] - self.seen[y]) / (x - y) for x, y in ((a, b), (b, c)))
+        curvature = (second - first) / (c - a)
+        return (a + b - first / curvature) / 2 if curvature > 0 else None
 
     def first(
         self, fails: Fraction, holds: Fraction, meets: Callable[[Fraction], bool]

@@ -20,7 +20,7 @@ from ...spec.parameters.examples import unrelated_values
 from ...spec.sources.base import ModelSource, Values
 from ...spec.syntax.expressions import TypedFormula
 from ...spec.syntax.quantities import Quantity, read_quantity
-from ..quantities import about, formula_of, law_of
+from ..quantities import about, formula_of, law_of, rational_moment
 from ..short_forms.members import Members, members_among
 
 FIRST_FITTED = 3
@@ -196,6 +196,8 @@ class SizeFamily:
                     replace(quantity, argument=ARGUMENT) if quantity.is_function else quantity
                 )
             law = construct(model, self.law)
+            if (moment := rational_moment(quantity, law)) is not None:
+                return moment.compose([*map(domain.ratio, moment.ring.symbols)])
             formula = formula_of(quantity, law)
         variable = law_of(quantity, law).variable
         own = {variable, *model.domain.ring.parameters}

@@ -29,6 +29,8 @@ _DEGREES = sorted(
     ],
     key=lambda degrees: len(degrees.terms),
 )
+_HOPELESS, _FEW_TERMS = 1.1, 12
+"""A shift gets no short form if it is so many times as long as the shortest, and so many terms."""
 _SHIFTS = (0, 1, 2, -1)
 """A formula may be shortest in q**(K + 1)."""
 _GLYPHS_OF_A_SHIFT = 4
@@ -117,7 +119,8 @@ class _Ratio(Guess):
         (plain,) = (1 - symbols[POWERS[0]]).factored().powers
         kept = [h for h, each in found.items() if each.powers.get(plain, 0) < 0] or [*found]
         shortest = sorted(kept, key=lambda h: found[h].length())[: len(_SHIFTS)]
-        return {h: found[h] for h in kept if h in shortest}
+        most = _HOPELESS * found[shortest[0]].length() + _FEW_TERMS
+        return {h: found[h] for h in kept if h in shortest and found[h].length() <= most}
 
     def limits(self, form: str) -> Iterator[SizeLimit]:
         """A transform has one only if its q tends to 1, since other limits depend on its point."""

@@ -18,6 +18,7 @@ from sympy.functions.combinatorial.numbers import stirling
 from ...algebra.polynomials import Ring
 from ...algebra.rational_function import RationalFunction, total
 from ...spec.parameters.domain import Substitution
+from ..abilities import exact_moments
 from ..base import Distribution, Task
 from ..phase_type.distribution import phase_graph_of
 from ..rational.distribution import RationalDistribution
@@ -70,10 +71,7 @@ class SlottedDistribution(RationalDiscrete):
 
     def exact_moment(self, order: int) -> RationalFunction:
         """The kth moment of the length of N slots is E[N(N + 1)...(N + k - 1)]."""
-        ring = self.ring
-        rising = [
-            RationalFunction.from_expr(ring, self._length.moment(k)) for k in range(order + 1)
-        ]
+        ring, rising = self.ring, exact_moments(self._length, self.ring, order)
 
         def of_the_count(n: int) -> RationalFunction:
             return total(

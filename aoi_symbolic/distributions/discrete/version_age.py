@@ -17,11 +17,11 @@ from ...algebra.formulas.formula import Formula, term_count
 from ...algebra.rational_function import RationalFunction
 from ...errors import AoiError
 from ...spec.parameters.domain import Substitution
-from ..abilities import Counter, NonRational, Rational
+from ..abilities import Counter, NonRational, Rational, exact_moments
 from ..base import Distribution, NoClosedForm, Task
 from ..numerics.counts import doubled_until, first_past
 from ..numerics.decimals import rounded, working
-from ..phase_type.distribution import phase_graph_of
+from ..phase_type.distribution import PhaseTypeDistribution, phase_graph_of
 from ..rational.distribution import RationalDistribution
 from .distribution import DiscreteDistribution
 from .matrix import Absorbing, in_versions
@@ -71,6 +71,28 @@ class VersionAge(DiscreteDistribution):
     def at_zero_rates(self, place: str) -> Distribution:
         return version_distribution(self.age.at_zero_rates(place), self.rate)
 
+    def _is_past(self, n: int, tail: Fraction) -> bool:
+        """True if P(X > n) <= tail, judged by the smaller of the two curves."""
+        curve, level = ("ccdf", tail) if 2 * tail < 1 else ("cdf", 1 - tail)
+        for digits in _TIE_DIGITS:
+            gap = Fraction(self._counter(curve, n, digits)) - level
+            if abs(gap) * 10 ** (digits - 1) > level:
+                return (gap < 0) == (curve == "ccdf")
+        raise ArithmeticError(
+            f"the {curve} at {n} cannot be distinguished from the probability of the quantile"
+        )
+
+    @cached_property
+    def _counter(self) -> Counter:
+        assert isinstance(self.age, NonRational | PhaseTypeDistribution)
+        return self.age.mixed_poisson(self.rate.number() or Fraction())
+
+    def _quantile_from_values(self, tail: Fraction) -> Decimal:
+        if tail in (0, 1) or not self.rate:
+            return Decimal("inf" if self.rate and not tail else 0)
+        is_past = partial(self._is_past, tail=tail)
+        return Decimal(first_past(is_past, *doubled_until(is_past, 3)))
+
 
 class RationalVersions(VersionAge, RationalDiscrete):
     @cached_property
@@ -84,10 +106,20 @@ class RationalVersions(VersionAge, RationalDiscrete):
         return own.generating_function(self, point)
 
     def exact_moment(self, order: int) -> RationalFunction:
-        moments = (
-            RationalFunction.from_expr(self.rate.ring, self.age.moment(k)) for k in range(order + 1)
-        )
+        moments = exact_moments(self.age, self.rate.ring, order)
         return from_falling([self.rate**k * moment for k, moment in enumerate(moments)])
+
+    def at_integer(self, curve: str, n: int, digits: int) -> Decimal:
+        if self.rate and self.age.uses_phases("value"):
+            with suppress(ArithmeticError):
+                return self._counter(curve, n, digits)
+        return super().at_integer(curve, n, digits)
+
+    def quantile(self, tail: Fraction, digits: int) -> Decimal:
+        if 0 < tail < 1 and self.age.uses_phases("value"):
+            with suppress(ArithmeticError):
+                return self._quantile_from_values(tail)
+        return super().quantile(tail, digits)
 
     def step_matrix(self, most_phases: int) -> Absorbing | None:
         rated = phase_graph_of(self.age)
@@ -136,29 +168,10 @@ class GeneralVersions(VersionAge, NonRational):
             f"{curve}. Ask for the pgf, or for values such as {curve}:1."
         )
 
-    @cached_property
-    def _counter(self) -> Counter:
-        assert isinstance(self.age, NonRational)
-        return self.age.mixed_poisson(self.rate.number() or Fraction())
-
     def at_integer(self, curve: str, n: int, digits: int) -> Decimal:
         if not self.rate:
             return Decimal(1 if curve == "cdf" or (curve, n) == ("pmf", 0) else 0)
         return self._counter(curve, n, digits)
 
-    def _is_past(self, n: int, tail: Fraction) -> bool:
-        """True if P(X > n) <= tail, judged by the smaller of the two curves."""
-        curve, level = ("ccdf", tail) if 2 * tail < 1 else ("cdf", 1 - tail)
-        for digits in _TIE_DIGITS:
-            gap = Fraction(self.at_integer(curve, n, digits)) - level
-            if abs(gap) * 10 ** (digits - 1) > level:
-                return (gap < 0) == (curve == "ccdf")
-        raise ArithmeticError(
-            f"the {curve} at {n} cannot be distinguished from the probability of the quantile"
-        )
-
     def quantile(self, tail: Fraction, digits: int) -> Decimal:
-        if tail in (0, 1) or not self.rate:
-            return Decimal("inf" if self.rate and not tail else 0)
-        is_past = partial(self._is_past, tail=tail)
-        return Decimal(first_past(is_past, *doubled_until(is_past, 3)))
+        return self._quantile_from_values(tail)

@@ -1,10 +1,12 @@
 """A distribution that is known by a transform with delays, or with powers that are no integers."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Protocol
 
 import sympy as sp
@@ -135,6 +137,19 @@ class TransformDistribution(GeneralDistribution[SystemT]):
 
     def kinks(self, end: Fraction) -> list[Fraction]:
         return self._extent.kinks(end)
+
+    def for_a_table(self, digits: int) -> Callable[[str, Fraction], Decimal]:
+        one_by_one, stepper = super().for_a_table(digits), self.stepper
+        if not isinstance(stepper, StepValues):
+            return one_by_one
+        tables = cache(stepper.table)
+
+        def value(curve: str, x: Fraction) -> Decimal:
+            table = tables("pdf" if curve == "pdf" else "ccdf") if x > self.support[0] else None
+            found = table.at(x, is_complement=curve == "cdf") if table else None
+            return one_by_one(curve, x) if found is None else found
+
+        return value
 
     def number(self, context: Context, curve: str, x: Fraction, digits: int) -> Any:
         is_cheap = self.stepper and self.stepper.cost(x, digits) <= _CHEAP_STEPS

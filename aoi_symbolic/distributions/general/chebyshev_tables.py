@@ -8,13 +8,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ...algebra.formulas.digits import to_digits
 from ...progress import track
 from ..abilities import NonRational, kinks_of
 from ..base import Distribution, TooSmall
@@ -25,6 +26,7 @@ LogCurve = Callable[[Fraction], float]
 
 _DIGITS = 13
 _PAST_FLOATS = 760
+_LN_10 = Decimal("2.302585092994045684017991")
 _MOST_SERIES, _DEEPEST = 6000, 45
 _FEW_KINKS, _LEAST_PROMISED = 150, Decimal("1e-40")
 """Where kinks never end, a table ends once it has both so many and so small a tail."""
@@ -118,21 +120,28 @@ def _level(start: Fraction, value: float) -> Series:
     return Series(float(start), -1.0, 0.0, 1.0, 1.0, [value])
 
 
-def _log(distribution: Distribution, curve: str, x: Fraction) -> float:
-    with working(_DIGITS + 6):
-        try:
-            return float(distribution.value(curve, x, _DIGITS).ln())
-        except TooSmall:
-            return -1e17
+def _log(value: Callable[[str, Fraction], Decimal], curve: str, x: Fraction) -> float:
+    try:
+        found = value(curve, x)
+    except TooSmall:
+        return -1e17
+    if not 0 < found < math.inf or 0.5 < found < 2:
+        with working(_DIGITS + 6):
+            return float(found.ln())
+    with working(_DIGITS + 6):  # Decimal's own logarithm is slow.
+        leading = float(found.scaleb(-found.adjusted()))
+        return float(Decimal(math.log(leading)) + found.adjusted() * _LN_10)
 
 
 def _ends(distribution: Distribution, scale: Fraction) -> tuple[list[Fraction], Fraction, bool]:
     """Those of the intervals; a point past the least float; and whether the intervals reach it."""
+    log_tail = cache(partial(_log, partial(distribution.value, digits=3), "ccdf"))
     far = scale
-    while _log(distribution, "ccdf", far) > -_PAST_FLOATS:
-        far *= Fraction(3, 2)
+    while (log := log_tail(far)) > -_PAST_FLOATS:  # Far out, the logarithm is nearly a line.
+        share = min(1.02 * _PAST_FLOATS / -log, 1.5) if log < -10 else 1.5
+        far = Fraction(to_digits(far * Fraction(share), 4))
     kinks = kinks_of(distribution, far)
-    if _log(distribution, "ccdf", far) == -math.inf:
+    if log == -math.inf:
         return [Fraction(), *kinks], kinks[-1], True
     for last in range(_FEW_KINKS, len(kinks), _FEW_KINKS):
         if distribution.value("ccdf", kinks[last], 3) < _LEAST_PROMISED:
@@ -145,21 +154,21 @@ def _ends(distribution: Distribution, scale: Fraction) -> tuple[list[Fraction], 
     return ends, far, True
 
 
-def odds_tables(distribution: Distribution) -> OddsTables:
+def odds_tables(distribution: NonRational) -> OddsTables:
     """Every parameter is a number. It raises ArithmeticError if the curves cannot be fitted."""
-    if isinstance(distribution, NonRational):
-        distribution.require_quick_values()
+    distribution.require_quick_values()
     (scale,) = distribution.time_scales()
     if not 1e-150 < scale < 1e150:
         raise ArithmeticError("its time scale is beyond the range of floats")
-    ends, far, is_integer_valued = _ends(distribution, scale)
+    ends, far, is_complete = _ends(distribution, scale)
+    log_of = partial(_log, distribution.for_a_table(_DIGITS))
 
     def odds(x: Fraction) -> float:
         """The smaller tail is the accurate one."""
         is_low = x < scale
-        if (log := _log(distribution, "cdf" if is_low else "ccdf", x)) > -0.1:
+        if (log := log_of("cdf" if is_low else "ccdf", x)) > -0.1:
             is_low = not is_low
-            log = _log(distribution, "cdf" if is_low else "ccdf", x)
+            log = log_of("cdf" if is_low else "ccdf", x)
         odds = log - math.log(-math.expm1(log))
         return odds if is_low else -odds
 
@@ -169,15 +178,13 @@ def odds_tables(distribution: Distribution) -> OddsTables:
             yield from fitter.interval(
                 low, high, is_rough=not low and not kinks_of(distribution, far)
             )
-        if not is_integer_valued:
+        if not is_complete:
             yield _level(ends[-1], math.nan)
-        has_ended = _log(distribution, "ccdf", far) == -math.inf
+        has_ended = log_of("ccdf", far) == -math.inf
         yield _level(far, sign * (math.inf if has_ended else BEYOND_FLOATS))
 
     moments = float(distribution.moment(1)), float(distribution.variance())
-    return OddsTables(
-        [*table(odds, 1)], [*table(lambda x: _log(distribution, "pdf", x), -1)], moments
-    )
+    return OddsTables([*table(odds, 1)], [*table(partial(log_of, "pdf"), -1)], moments)
 
 
 def smooth_curve(

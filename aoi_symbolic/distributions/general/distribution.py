@@ -23,7 +23,7 @@ from ...spec.shs.system import HybridSystem
 from ..abilities import HasSecondDensity, NonRational
 from ..base import Distribution, NoClosedForm, TooSmall
 from .chebyshev_tables import smooth_curve
-from .quantiles import quantile
+from .quantiles import quantile_from_values
 
 _OUTSIDE = {"pdf": (0, 0), "cdf": (0, 1), "ccdf": (1, 0)}
 """Each curve before the least value of the distribution, and from its greatest on."""
@@ -135,7 +135,10 @@ class GeneralDistribution(NonRational, HasSecondDensity, Generic[SystemT]):
         return [self.scale]
 
     def quantile(self, tail: Fraction, digits: int) -> Decimal:
-        return quantile(self, self.support, tail, digits)
+        return quantile_from_values(self, self.support, tail, digits, self.scale)
+
+    def quantile_near(self, tail: Fraction, digits: int, guess: Fraction) -> Decimal:
+        return quantile_from_values(self, self.support, tail, digits, guess, is_near=True)
 
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:
         def at(x: Fraction) -> Decimal:

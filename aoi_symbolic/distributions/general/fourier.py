@@ -11,14 +11,15 @@ Nearby points share the samples on one line. At a kink the series would converge
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from functools import cache, lru_cache
-from itertools import accumulate
-from operator import mul
-from typing import Any, NamedTuple
+from functools import cache, cached_property, lru_cache
+from typing import Any
 
 from ...algebra.delay_series import sums_of
-from ...algebra.precision import Context
+from ...algebra.precision import Context, to_decimal
+from ..numerics.decimals import working
 from .numeric_transform import CANCELS, NOT_INVERTED, TOO_MANY_STEPS, NumericTransform
 
 _MOST_SAMPLES, _MOST_GUARD, _ATTEMPTS = 60_000, 4000, 5
@@ -34,7 +35,17 @@ class _Cancels(ArithmeticError):
     """The transform needs more working digits."""
 
 
-class _Line(NamedTuple):
+def _parts(value: Any) -> tuple[Decimal, Decimal]:
+    return to_decimal(value.real), to_decimal(value.imag)
+
+
+@cache
+def _binomials(order: int) -> list[Decimal]:
+    return [Decimal((-1) ** j * math.comb(order, j)) for j in range(order + 1)]
+
+
+@dataclass(frozen=True)
+class _Line:
     """The samples of a transform for the points up to `reach`, which is half of the period."""
 
     digits: int
@@ -47,23 +58,40 @@ class _Line(NamedTuple):
     aliases: Mapping[int, Any]
     """Times exp(saddle * x), these bound the error that comes from the later periods."""
 
+    @cached_property
+    def _rows(self) -> Callable[[int], list[tuple[Decimal, Decimal]]]:
+        """The samples of one coefficient as Decimals, which are several times as quick."""
+        zero = self.reach * 0
+        return cache(lambda delay: [_parts(row.get(delay, zero) + zero) for row in self.samples])
+
     def inverse(self, context: Context, delay: int, point: Fraction) -> tuple[Any, Any]:
         """The inverse of one coefficient, and an estimate of its error.
 
         The terms turn by the factor z. An average with the binomial weights of (shift - z)**order
         removes that oscillation from the partial sums, and at z = -1 it is Euler's.
         """
-        with context.workdps(self.digits):
+        with context.workdps(self.digits), working(self.digits):
             x, order = context.convert(point), len(self.samples) - 1 - self.starts[1]
-            z = context.expjpi(x / self.reach)
-            powers = list(accumulate([z] * len(self.samples), mul, initial=context.one))
-            terms = [
-                row.get(delay, 0) * power for row, power in zip(self.samples, powers, strict=False)
-            ]
-            sums = list(accumulate(terms[1:], initial=terms[0] / 2))
-            weights = [(-1) ** j * math.comb(order, j) * powers[j] for j in range(order, -1, -1)]
-            scale = context.exp(self.real_part * x) / self.reach / (1 - z) ** order
-            rough, fine = ((context.fdot(weights, sums[n:]) * scale).real for n in self.starts)
+            turn = context.expjpi(x / self.reach)
+            a, b = _parts(turn)
+            real, imag, powers = Decimal(1), Decimal(), []
+            row = self._rows(delay)
+            sums = [(-row[0][0] / 2, -row[0][1] / 2)]
+            for c, d in row:  # Written out, since it is most of the work for a table.
+                powers.append((real, imag))
+                sums.append((sums[-1][0] + c * real - d * imag, sums[-1][1] + c * imag + d * real))
+                real, imag = real * a - imag * b, real * b + imag * a
+            a, b = _parts(context.exp(self.real_part * x) / self.reach / (1 - turn) ** order)
+            weights = [
+                (n * (a * real - b * imag), n * (a * imag + b * real))
+                for n, (real, imag) in zip(_binomials(order), powers, strict=False)
+            ][::-1]
+            rough, fine = (
+                context.mpf(
+                    str(sum(u * c - v * d for (u, v), (c, d) in zip(weights, own, strict=False)))
+                )
+                for own in (sums[n + 1 :] for n in self.starts)
+            )
             alias = self.aliases.get(delay, 0) * context.exp(self.saddle * x)
             return fine, abs(rough - fine) + alias
 
@@ -142,7 +170,7 @@ class FourierSeries:
         guard = 20
         while guard < _MOST_GUARD:
             try:
-                with context.workdps(32 * math.ceil((2 * aim + guard) / 32)):
+                with context.workdps(16 * math.ceil((1.5 * aim + guard) / 16)):
                     return self._samples(context, curve, end, context.convert(reach), aim, starts)
             except (_Cancels, ZeroDivisionError):
                 guard *= 3

@@ -15,21 +15,38 @@ from ..abilities import kinks_of
 from ..base import Distribution, TooSmall
 from .numeric_transform import Support
 
+_ROUGH_DIGITS, _NEAR = 3, Fraction(101, 100)
 _SPARE_DIGITS = (4, 20, 80)
 """Where the cdf is flat, a quantile needs more digits of it."""
 
 
-def quantile(distribution: Distribution, support: Support, tail: Fraction, digits: int) -> Decimal:
-    """The least x with P(X > x) <= tail."""
+def quantile_from_values(
+    distribution: Distribution,
+    support: Support,
+    tail: Fraction,
+    digits: int,
+    start: Fraction,
+    is_near: bool = False,
+) -> Decimal:
+    """The least x with P(X > x) <= tail. The search begins at `start`.
+
+    Unless that `is_near`, a search with few digits comes first, which looks at points far apart.
+    """
     if tail == 1:
         return Decimal(0)
     if tail == 0:
         return Decimal("inf") if support[1] is None else to_digits(support[1], digits)
-    for spare in _SPARE_DIGITS:
+
+    def found(digits: int, spare: int) -> Fraction | None:
         with working_digits(digits + spare + 10) as context:
-            found = _crossing(distribution, support, tail, context, digits, digits + spare)
-        if found is not None:
-            return to_digits(found, digits)
+            first = start, _NEAR if is_near else Fraction(2)
+            return _crossing(distribution, support, tail, context, first, digits, digits + spare)
+
+    if not is_near and digits > 4 * _ROUGH_DIGITS and (rough := found(_ROUGH_DIGITS, 3)):
+        start, is_near = rough, True
+    for spare in _SPARE_DIGITS:
+        if (point := found(digits, spare)) is not None:
+            return to_digits(point, digits)
     raise ArithmeticError("the cdf is too flat there to locate the quantile")
 
 
@@ -38,6 +55,7 @@ def _crossing(
     support: Support,
     tail: Fraction,
     context: Context,
+    first: tuple[Fraction, Fraction],
     digits: int,
     of_values: int,
 ) -> Fraction | None:
@@ -69,7 +87,7 @@ def _crossing(
 
     jump = jump_among(sorted(map(Fraction, distribution.atoms())))
     if jump is None:
-        low, high = _bracket(excess, support, distribution.time_scales()[0])
+        low, high = _bracket(excess, support, *first)
         jump = jump_among(kinks_of(distribution, high) if distribution.has_more_atoms else [])
     if jump is not None:  # A tie counts only once no digits can tell the two apart.
         return jump if excess(jump) > noise or of_values >= digits + _SPARE_DIGITS[-1] else None
@@ -90,14 +108,15 @@ def _crossing(
 
 
 def _bracket(
-    excess: Callable[[Fraction], Any], support: Support, scale: Fraction
+    excess: Callable[[Fraction], Any], support: Support, near: Fraction, factor: Fraction
 ) -> tuple[Fraction, Fraction]:
+    """From this point on, with a first step by this factor."""
     start, end = support
-    near, factor = max(scale, start) if end is None else end, Fraction(2)
+    near = max(near, start) if end is None or (factor < 2 and near < end) else end
     before = near
     for turn in range(60):
         far = near * factor if excess(near) < 0 else max(near / factor, start)
-        if turn < 6 and -math.inf < excess(before) < excess(near) < 0:
+        if turn < 11 and factor == 2 and -math.inf < excess(before) < excess(near) < 0:
             # A farther value costs more, so it goes only a little past where the secant leads.
             share = excess(near) / (excess(before) - excess(near))
             secant = near + (near - before) * Fraction(float(min(share, 1000)))
@@ -105,5 +124,5 @@ def _bracket(
         if (excess(far) < 0) != (excess(near) < 0):
             return min(near, far), max(near, far)
         before, near = near, far
-        factor = min(factor**2, Fraction(2**400)) if turn > 5 else factor
+        factor = min(factor**2, Fraction(2**400)) if turn > 10 else min(factor**4, Fraction(2))
     raise ArithmeticError("it is beyond the range of floats")

@@ -5,31 +5,24 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 
 from ...algebra.evaluation import value_and_size, value_at
+from ...algebra.exponential_sum import RealPole
 from ...algebra.fields import is_zero
 from ...algebra.precision import Context, working_digits
 from ...algebra.symbols import x
 from .method_of_steps import DelayedTerms, StepSeries
 from .numeric_transform import CANCELS, MOST_KINKS, SMOOTH_ORDER
+from .step_tables import LoopTerms, StepTable
 
 _MOST_DIGITS, _DIGITS_FOR_A_ZERO = 20_000, 400
 
 
 def _fraction(number: sp.Expr) -> Fraction:
     return Fraction(number.p, number.q)
-
-
-class _Loop(NamedTuple):
-    """A `StepSeries` in numbers."""
-
-    delay: Fraction
-    terms: list[tuple[Any, dict[Any, int]]]
-    weights: list[tuple[Fraction, Any]]
-    decays: list[Any]
 
 
 class StepValues:
@@ -111,18 +104,39 @@ class StepValues:
             before = value
         raise ArithmeticError("a constant cancels by more digits than the precision allows")
 
-    def _loops_in_numbers(self, name: str, context: Context, bits: int) -> list[_Loop]:
+    def _loops_in_numbers(self, name: str, context: Context, bits: int) -> list[LoopTerms]:
         def number(expr: sp.Expr) -> Any:
             return self._constant(context, expr)
 
-        def loop(series: StepSeries) -> _Loop:
+        def loop(series: StepSeries) -> LoopTerms:
             terms = [(number(c), {number(p): n for p, n in o.items()}) for c, o in series.terms]
             weights = [(_fraction(t), number(weight)) for t, weight in series.turn.weights]
-            return _Loop(
+            return LoopTerms(
                 _fraction(series.delay), terms, weights, [*map(number, series.turn.decays)]
             )
 
         return [*map(loop, self._steps.curve(name).series)]
+
+    def table(self, name: str) -> StepTable | None:
+        """For the "pdf" or the "ccdf". None unless its poles are real and each turn has a delay."""
+        curve = self._steps.curve(name)
+        modes = [(_fraction(t), mode) for t, own in curve.parts.items() for mode in own]
+        has_lags = all(each.turn.decays for each in curve.series) and 0 not in self._turn_delays
+        if not (curve.series and has_lags and all(isinstance(m, RealPole) for _, m in modes)):
+            return None
+
+        def loops(context: Context) -> list[LoopTerms]:
+            def terms(mode: Any) -> list[tuple[Any, dict[Any, int]]]:
+                decay, powers = self._constant(context, mode.decay), enumerate(mode.polynomial)
+                return [
+                    (self._constant(context, c * math.factorial(n)), {decay: n + 1})
+                    for n, c in powers
+                ]
+
+            parts = (LoopTerms(delay, terms(mode), [], []) for delay, mode in modes)
+            return [*parts, *self._loops(name, context, context.prec)]
+
+        return StepTable(loops)
 
     def at(self, context: Context, name: str, point: Fraction, digits: int) -> Any:
         start = self._steps.delays[sum(t <= point for t in self._delays) - 1]
@@ -164,7 +178,7 @@ class StepValues:
         return context.re(total), size
 
 
-def _fastest_growth(context: Context, loop: _Loop, y: Fraction) -> Any:
+def _fastest_growth(context: Context, loop: LoopTerms, y: Fraction) -> Any:
     """After this many turns, each is less than half as large as the one before."""
     gain = 2 * sum(abs(weight) for _, weight in loop.weights)
     return context.root(gain, len(loop.decays)) * context.convert(y)
@@ -179,7 +193,7 @@ def _inverse(context: Context, orders: Mapping[Any, int], y: Any) -> Any:
     return value
 
 
-def _terms(context: Context, loop: _Loop, left: Fraction) -> Iterator[Any]:
+def _terms(context: Context, loop: LoopTerms, left: Fraction) -> Iterator[Any]:
     """Turn by turn, until none has begun or a bound on all the rest is below the rounding."""
     (first, weight), (second, its_weight) = loop.weights[0], loop.weights[-1]
     gain, y = sum(abs(w) for _, w in loop.weights), context.convert(left)
@@ -208,7 +222,7 @@ def _terms(context: Context, loop: _Loop, left: Fraction) -> Iterator[Any]:
             return
 
 
-def _lattice_terms(context: Context, loop: _Loop, left: Fraction) -> Iterator[Any]:
+def _lattice_terms(context: Context, loop: LoopTerms, left: Fraction) -> Iterator[Any]:
     """A turn without poles only delays and scales, so any number of them is summed by doubling."""
     ((step, weight),) = loop.weights
     y, d, turns = context.convert(left), context.convert(step), left // step + 1

@@ -41,10 +41,13 @@ def _principal_part(numerator: Sequence[Decimal], poles: Sequence[Pole], at: int
     """The coefficients of 1/(s - z)**order, ..., 1/(s - z) at one pole z."""
     z, order = poles[at]
     below: list[Number] = [Decimal(1)] + [Decimal(0)] * (order - 1)
+    lower_places = range(order - 1, 0, -1)
     for w, count in (*poles[:at], *poles[at + 1 :]):
         gap = z - w
         for _ in range(count):
-            below = [c * gap + lower for c, lower in zip(below, [0, *below], strict=False)]
+            for i in lower_places:
+                below[i] = below[i] * gap + below[i - 1]
+            below[0] *= gap
     falling: list[Number] = list(numerator[::-1])
     series: list[Number] = []
     for n in range(order):

@@ -1,8 +1,9 @@
 """The transform at given rates, in exact arithmetic."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from operator import mul
 from typing import NamedTuple
 
 Terms = Sequence[Sequence[int]]
@@ -43,17 +44,27 @@ def _trimmed(series: list[Fraction]) -> list[Fraction]:
     return series
 
 
-def _over(series: list[Fraction], divisor: Sequence[Fraction], power: int) -> list[Fraction]:
-    """A truncated power series divided by a power of a polynomial."""
-    inverse = [divisor[0] ** -power]
-    for n in range(1, len(series)):
-        steps = enumerate(divisor[1 : n + 1], 1)
-        weighted = sum(((1 - power) * k - n) * c * inverse[n - k] for k, c in steps)
-        inverse.append(weighted / (n * divisor[0]))
-    return [
-        sum((series[k] * inverse[n - k] for k in range(n + 1)), Fraction())
-        for n in range(len(series))
-    ]
+def _whole(row: Sequence[Fraction]) -> tuple[list[int], int]:
+    """The numerators over a common denominator, and that denominator."""
+    unit = math.lcm(*(c.denominator for c in row))
+    return [c.numerator * (unit // c.denominator) for c in row], unit
+
+
+def _over(
+    series: Sequence[Fraction], factors: Iterable[tuple[Sequence[Fraction], int]]
+) -> list[Fraction]:
+    """A truncated power series divided by powers of polynomials. Integers spare most gcds."""
+    count = len(series)
+    below, scale = [1] + [0] * (count - 1), 1
+    for factor, power in factors:
+        row, unit = _whole(factor[:count])
+        scale *= unit**power
+        for _ in range(power):
+            below = [sum(map(mul, row, below[n::-1])) for n in range(count)]
+    quotient: list[Fraction] = []
+    for n, c in enumerate(series):
+        quotient.append((c * scale - sum(map(mul, quotient, below[n:0:-1]))) / below[0])
+    return quotient
 
 
 def _checked_factors(
@@ -71,8 +82,7 @@ def _checked_factors(
 def exact_moments(transform: Transform, rates: Sequence[Fraction]) -> tuple[Fraction, Fraction]:
     """The mean and the variance."""
     series = (at_rates(transform.numerator[:3], rates) + [Fraction()] * 2)[:3]
-    for factor, power in _checked_factors(transform, rates):
-        series = _over(series, factor, power)
+    series = _over(series, _checked_factors(transform, rates))
     return -series[1], 2 * series[2] - series[1] ** 2
 
 
@@ -112,6 +122,4 @@ class ExactDistribution:
 
     def _at_infinity(self, count: int) -> list[Fraction]:
         series = (self.numerator[::-1] + [Fraction()] * count)[:count]
-        for factor, power in self.factors:
-            series = _over(series, factor[::-1], power)
-        return series
+        return _over(series, ((factor[::-1], power) for factor, power in self.factors))

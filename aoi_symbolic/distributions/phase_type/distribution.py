@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from math import factorial
 
 import numpy as np
@@ -20,8 +20,9 @@ from ...algebra.rational_function import RationalFunction
 from ...errors import LimitError
 from ...progress import stage
 from ...spec.parameters.domain import Substitution
-from ..abilities import Rational
+from ..abilities import Counter, Rational
 from ..base import Distribution, Task
+from ..general.quantiles import quantile_from_values
 from ..numerics.arrays import sets_of_rates
 from ..numerics.doubles import InDoubles
 from ..rational.distribution import RationalDistribution
@@ -90,6 +91,11 @@ class PhaseTypeDistribution(Distribution, Rational):
             return sp.S.Zero
         return self.source.exact_solution(self.metric).atom.expr()
 
+    def exact_moment(self, order: int) -> RationalFunction:
+        if not self._is_by_terms(order) and not self.uses_phases("moment"):
+            return self.to_rational().exact_moment(order)
+        return self._moment(order)
+
     def _moment(self, order: int) -> RationalFunction:
         if order not in self._moments:
             self._moments[order] = self.source.scaled_moment(self.metric, order) * factorial(order)
@@ -103,9 +109,7 @@ class PhaseTypeDistribution(Distribution, Rational):
         return order == 1 and self.exact is None and self.source.has_mean_by_terms
 
     def moment(self, order: int) -> sp.Expr:
-        if not self._is_by_terms(order) and not self.uses_phases("moment"):
-            return self.to_rational().moment(order)
-        return self._moment(order).expr() if order else sp.S.One
+        return self.exact_moment(order).expr() if order else sp.S.One
 
     def variance(self) -> sp.Expr:
         if not self.uses_phases("moment"):
@@ -139,6 +143,9 @@ class PhaseTypeDistribution(Distribution, Rational):
                 return self._values.at_zero(curve, digits)
             with suppress(TooManySteps):
                 return self._values.value(curve, x, digits)
+            if self._values.has_contours:
+                with suppress(ArithmeticError):
+                    return self._values.by_contour(curve, x, digits)
         return self.to_rational().value(curve, x, digits)
 
     def quantile(self, tail: Fraction, digits: int) -> Decimal:
@@ -147,7 +154,15 @@ class PhaseTypeDistribution(Distribution, Rational):
                 return Decimal(0 if tail else "inf")
             with suppress(TooManySteps):
                 return self._values.quantile(tail, digits)
+            if self._values.has_contours:
+                mean = Fraction(self._values.summary("moment", Fraction(1), 4))
+                return quantile_from_values(self, (Fraction(), None), tail, digits, mean)
         return self.to_rational().quantile(tail, digits)
+
+    def mixed_poisson(self, rate: Fraction) -> Counter:
+        """As that of `NonRational`. Far out it raises `TooManySteps`."""
+        counts = cache(lambda digits: self._values.poisson_counts(rate, digits))
+        return lambda curve, n, digits: counts(digits)(curve, n)
 
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:
         if self.graph is not None and self.uses_phases("value"):

@@ -130,6 +130,23 @@ class GraphSolution(Generic[N]):
         self._integrals = integrals  # A new list, so that no other thread sees half of it.
         return self.from_start(integrals[order])
 
+    def after_events(self, rate: N, is_tail: bool) -> Callable[[int], N]:
+        """P(N = n) or else P(N > n), for the number N of Poisson events within the time.
+
+        Each n that is asked for is at least the one before.
+        """
+        solve = self._solver(rate)
+        latest = (-1, list(self.masses)) if is_tail else (0, solve(self.exits))
+
+        def at(n: int) -> N:
+            nonlocal latest
+            while latest[0] < n:
+                latest = latest[0] + 1, solve([[(value, rate)] for value in latest[1]].__getitem__)
+            at_once = [] if n or is_tail else self._at_once
+            return self._dot([*at_once, *self._products(self.graph.starts, latest[1])], self.whole)
+
+        return at
+
     def transform(self, s: N) -> N:
         """The Laplace-Stieltjes transform at a positive s."""
         above_zero = self._products(self.graph.starts, self._solver(s)(self.exits))

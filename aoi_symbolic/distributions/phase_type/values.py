@@ -1,15 +1,19 @@
 """Values of a graph at numeric rates, each with a bound on its error that covers its digits."""
 
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache, cached_property, partial
 
-from ...progress import stage
+from ...progress import stage, track
 from ..numerics.decimals import rounded, working
 from ..numerics.exact import log2_size
 from ..numerics.precise import crossing
 from .arithmetic import Decimals
+from .choice_of_method import PRODUCTS_A_SECOND
+from .contour import Contour, is_acyclic, seconds_for_a_value
 from .graph import PhaseGraph
 from .solution import GraphSolution
 from .uniformisation import Tails
@@ -17,6 +21,7 @@ from .uniformisation import Tails
 _GUARD_DIGITS = 24
 """No sum cancels, so the relative error is below the cube of the phases, in rounding units. The
 variance loses a factor of at most their number again."""
+_USUAL_DIGITS, _PRODUCTS_IN_A_MOVE = 20, 1500
 _USUAL_BITS = 56
 """What the bound on the steps' errors and a value's smallness usually take."""
 
@@ -32,6 +37,7 @@ class PhaseValues:
         self.graph, self.rates, self._budget = graph, rates, budget
         self._solutions: dict[int, GraphSolution[Decimal]] = {}
         self._tails: dict[int, Tails] = {}
+        self._contour = cache(partial(Contour, graph, rates))
 
     def _solution(self, digits: int) -> GraphSolution[Decimal]:
         if digits not in self._solutions:
@@ -54,8 +60,48 @@ class PhaseValues:
             return variance.sqrt() if kind == "std" else variance
 
     def _check_budget(self, tails: Tails, steps: Fraction | int) -> None:
-        if steps * tails.cost_of_a_step > self._budget:
+        if steps * tails.cost_of_a_step > min(self._budget, self._cost_of_contours):
             raise TooManySteps
+
+    @cached_property
+    def _cost_of_contours(self) -> float:
+        """Steps serve many values, so they may cost as much as a few contours."""
+        seconds = seconds_for_a_value(self.graph, _USUAL_DIGITS)
+        return 3 * seconds * PRODUCTS_A_SECOND if is_acyclic(self.graph) else math.inf
+
+    @property
+    def has_contours(self) -> bool:
+        """True if a contour integral is quicker than the closed form."""
+        return self._cost_of_contours < self._budget
+
+    def by_contour(self, curve: str, x: Fraction, digits: int) -> Decimal:
+        """As `value`, for rates that are far apart. It may raise an ArithmeticError."""
+        return self._contour(curve, digits).value(x)
+
+    def poisson_counts(self, rate: Fraction, digits: int) -> Callable[[str, int], Decimal]:
+        """The "pmf", "cdf" or "ccdf" of the number of Poisson events within this time.
+
+        Each further event takes one solve at s = rate, and nothing is subtracted.
+        """
+        places, lock = digits + _GUARD_DIGITS, threading.Lock()
+        with working(places):
+            solution = self._solution(digits)
+            steps = {
+                curve: solution.after_events(rounded(rate), is_tail=curve == "ccdf")
+                for curve in ("pmf", "ccdf")
+            }
+        known = {curve: list[Decimal]() for curve in steps}
+
+        def at(curve: str, n: int) -> Decimal:
+            own = "ccdf" if curve == "ccdf" else "pmf"
+            if (n + 1) * self.graph.size * _PRODUCTS_IN_A_MOVE > self._budget:
+                raise TooManySteps
+            with lock, working(places):
+                for _ in track(range(len(known[own]), n + 1), "counting"):
+                    known[own].append(steps[own](len(known[own])))
+                return sum(known[own][: n + 1], Decimal()) if curve == "cdf" else known[own][n]
+
+        return at
 
     def _tails_to(self, bits: int, x: Fraction) -> Tails:
         """With at least so many bits, if the steps up to x are within the budget."""

@@ -160,9 +160,11 @@ class RationalDistribution(ExplicitRational):
         except ZeroDivisionError:
             raise AoiError(f"s = {point} is a pole of the transform.") from None
 
+    def exact_moment(self, order: int) -> RationalFunction:
+        return maclaurin(self.function, order + 1)[order] * ((-1) ** order * factorial(order))
+
     def moment(self, order: int) -> sp.Expr:
-        coefficient = maclaurin(self.function, order + 1)[order]
-        return (coefficient * ((-1) ** order * factorial(order))).expr()
+        return self.exact_moment(order).expr()
 
     @cached_property
     def mean_and_variance(self) -> tuple[RationalFunction, RationalFunction]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal, DecimalException
+from decimal import DecimalException
 from typing import Any
 
 import sympy as sp
 
-from ...algebra.precision import Context
+from ...algebra.precision import Context, to_decimal
 from ...spec.time_distributions.base import TimeDistribution
 from ..numerics.decimals import Complex, working
 from .equations import KernelArithmetic, Number
@@ -37,12 +37,8 @@ def in_decimals(digits: int) -> Iterator[None]:
 
 
 def _from_mpmath(value: Any) -> Number:
-    def converted(part: Any) -> Decimal:
-        mantissa, exponent = map(int, part.man_exp)
-        return Decimal(-mantissa if part < 0 else mantissa) * Decimal(2) ** exponent
-
-    real = converted(value.real)
-    return Complex(real, converted(value.imag)) if value.imag else real
+    real = to_decimal(value.real)
+    return Complex(real, to_decimal(value.imag)) if value.imag else real
 
 
 def to_mpmath(context: Context, value: Number) -> Any:

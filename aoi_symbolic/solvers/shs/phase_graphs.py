@@ -5,14 +5,14 @@ from it. It holds the model's own rates, and needs no stationary distribution.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache, partial
 from itertools import compress
 from typing import NamedTuple
 
 from ...algebra.graphs import explore
 from ...algebra.polynomials import Ring
-from ...algebra.rational_function import RationalFunction
+from ...algebra.rational_function import RationalFunction, total
 from ...distributions.phase_type.graph import Link, PhaseGraph, PhaseRow, RatedGraph, RateList
 from ...distributions.phase_type.runs import with_runs
 from ...spec.shs.system import HybridSystem, ShsTransition
@@ -43,6 +43,11 @@ class _Builder:
         self.rate_of = {
             transition: self.listed.number(transition.rate) for transition in system.transitions
         }
+        self._leaving = [
+            total(system.ring, (each.rate for each in row if each.target != each.source))
+            for row in system.leaving
+        ]
+        self._totals: dict[Hashable, int] = {}
         self._paced: dict[tuple[int, RationalFunction], int] = {}
 
     def merged(self, links: Sequence[Link]) -> list[Link]:
@@ -83,12 +88,19 @@ class _Builder:
         links = ([(number(rate), place) for rate, place in way] for way in ways)
         return PhaseRow(row.state, number(row.total), *map(self.merged, links))
 
-    def total(self, state: int, idle: Iterable[Step]) -> int:
-        """The rate of the transitions that change something."""
-        rate = self.system.total_rates[state]
-        for own, count in Counter(map(self.rate, idle)).items():
-            rate -= self.listed.rates[own] * count
-        return self.listed.number(rate.reduced())
+    def total(self, position: Earlier, steps: Iterable[Step]) -> int:
+        """The rate of the transitions that change something. A lumped move may change nothing."""
+        counts = Counter[int]()
+        for step in steps:
+            is_self_transition = step.transition.source == position.state
+            if is_self_transition == (step.earlier != position):
+                counts[self.rate(step)] += 1 if is_self_transition else -1
+        key = position.state, frozenset(counts.items())
+        if key not in self._totals:
+            parts = (self.listed.rates[own] * count for own, count in counts.items())
+            rate = total(self.system.ring, [self._leaving[position.state], *parts])
+            self._totals[key] = self.listed.number(rate.reduced())
+        return self._totals[key]
 
 
 def explored_graph(
@@ -116,9 +128,9 @@ def explored_graph(
             builder.rate_of[transition] = builder.listed.number(transition.rate)
     rows = []
     for position in positions:
-        total = builder.total(position.state, (s for s, at in found[position] if at == position))
+        rate = builder.total(position, (step for step, _ in found[position]))
         steps = (step for step, earlier in found[position] if earlier != position)
-        rows.append(PhaseRow(position.state, total, *builder.ways(steps, number)))
+        rows.append(PhaseRow(position.state, rate, *builder.ways(steps, number)))
     first = PhaseRow(0, 0, *builder.ways(firsts, number))
     if speed_of:
         speeds, pace = [*map(speed_of, positions)], cache(lambda speed: speed**-1)

@@ -71,7 +71,7 @@ class _SwapTest:
                 self._touching[age].append(each)
 
     def states_after(self, first: Member, second: Member) -> list[int] | None:
-        """The first state that is equivalent to each one's image; None if the swap changes the SHS."""
+        """The first state that is equivalent to each one's image; None if there is no symmetry."""
         counts = ([len(self._touching[age]) for age in member] for member in (first, second))
         if next(counts) != next(counts):
             return None

@@ -1,13 +1,14 @@
 """`Tracing`: the steps back in time from a position, with equivalent positions lumped."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from ...spec.shs.system import HybridSystem, ShsTransition
 from .symmetry import Symmetry
 
 STOPPED = "stopped"
+_MANY_AGES = 4
 
 Earlier = Any
 """Where going back through a transition leads: to a position, to `STOPPED`, or to None if it is
@@ -48,10 +49,31 @@ class Tracing:
         is_lumped = self._symmetry and position is not None and position is not STOPPED
         return self._canonical(position) if is_lumped else position
 
+    @cached_property
+    def _by_reset(self) -> list[dict[int | None, list[int]]]:
+        """For each state, the places of its self-transitions under each age that they reset.
+
+        The places of the transitions from other states are under None.
+        """
+        found: list[dict[int | None, list[int]]] = [{} for _ in self.system.states]
+        for places, row in zip(found, self.system.entering, strict=True):
+            for place, each in enumerate(row):
+                for age in each.resets if each.source == each.target else [None]:
+                    places.setdefault(age, []).append(place)
+        return found
+
+    def _with_an_effect(self, position: Earlier) -> Sequence[ShsTransition]:
+        state, sets, _ = self._parts(position)
+        row, places = self.system.entering[state], self._by_reset[state]
+        if not sets or len(places) < _MANY_AGES:
+            return row
+        keys = places.keys() & {None}.union(*sets)
+        return [row[place] for place in sorted({place for key in keys for place in places[key]})]
+
     def steps_from(self, position: Earlier) -> Iterator[Step]:
-        """For a canonical position."""
+        """For a canonical position. Self-transitions that leave it as it is may be left out."""
         if not self._symmetry:
-            for transition in self.system.entering[position.state]:
+            for transition in self._with_an_effect(position):
                 yield Step(transition, self._back(position, transition))
             return
         for transition, times in self._symmetry.entering(*self._parts(position)):

@@ -97,6 +97,9 @@ class ModelFileSource(ModelSource):
         numbers = {
             canonical(key): rate for key, rate in given.items() if rate and rate.number is not None
         }
+        for family in (each for each in self.specification.parameters if each.indices):
+            if (stem := find_key(family.stem, numbers)) and family.stem in self._stems:
+                numbers = dict.fromkeys(map(canonical, family.at(sizes)), numbers[stem]) | numbers
         model = build(self.specification, sizes, self.observe, times, numbers)
         stems = {key: each.name for key, each in own.items() if each and each.name in self._stems}
         # A stem gives way to its members, and is itself a parameter only where a weight names it.
