@@ -3,12 +3,19 @@
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
 
-Stages = dict[object, str]
-"""The labels of the stages in transit, the outermost first."""
+
+class Stage(NamedTuple):
+    label: str
+    cheaper: str = ""
+    """A sentence that names a quicker request, for a user who has been waiting."""
+
+
+Stages = dict[object, Stage]
+"""The stages that have begun and not ended, the outermost first."""
 
 _followed: ContextVar[Stages | None] = ContextVar("stages", default=None)
 
@@ -25,14 +32,14 @@ def following() -> Iterator[Stages]:
 
 
 @contextmanager
-def stage(label: str) -> Iterator[Callable[[str], None]]:
+def stage(label: str, cheaper: str = "") -> Iterator[Callable[[str], None]]:
     """Name the work inside the block. What it yields gives that work another name."""
     stages, key = _followed.get(), object()
     if stages is None:
         stages = {}  # Nobody follows this thread.
 
     def rename(label: str) -> None:
-        stages[key] = label
+        stages[key] = Stage(label, cheaper)
 
     rename(label)
     try:

@@ -144,17 +144,19 @@ def discriminant(poly: Poly) -> Poly:
     return engine.divide(resultant, coefficients(poly)[-1])[0]
 
 
+def require_product(terms: int) -> None:
+    """Refuse a product that could have so many terms, if that is past the limit."""
+    what = "the formula grows too long, so give numbers for some rates. A product of polynomials"
+    limits.check("product", terms, f"{what} in it")
+
+
 def times(first: Poly, second: Poly) -> Poly:
     """The product, unless it may be huge: FLINT ends the process when it runs out of memory."""
     if len(first) * len(second) <= _SHORT:
         return first * second
     if len(first) * len(second) > limits.limit("product"):
         degrees = zip(engine.degrees(first), engine.degrees(second), strict=True)
-        what = (
-            "the formula grows too long, so give numbers for some rates. A product of polynomials "
-            "in it"
-        )
-        limits.check("product", prod(a + b + 1 for a, b in degrees), what)
+        require_product(prod(a + b + 1 for a, b in degrees))
     most = limits.ceiling("length")
     if most is None:
         return first * second

@@ -11,6 +11,7 @@ from ..algebra.formulas.formula import Formula
 from ..algebra.formulas.infix import as_text
 from ..distributions.record import LawRecord
 from ..errors import warn_of
+from ..progress import stage
 from ..spec.syntax.quantities import Quantity
 from .formulas.precision import checked_formula, exact_number
 from .quantities import MORE_ATOMS, atoms_of, is_number, law_of, value_of
@@ -49,6 +50,13 @@ class Result(NamedTuple):
         return [self.formula, Formula(self.number)]
 
 
+def _without_a_formula(quantity: Quantity, law: LawRecord) -> str:
+    """The request for numbers that could stand in for a formula."""
+    steps = [f"give numbers for {', '.join(law.domain.names[:8])}"] if law.domain.names else []
+    steps += [f"ask for values, as in --show {quantity.kind}:2"] if quantity.is_function else []
+    return f"Numbers are far quicker than a formula: {', and '.join(steps)}." if steps else ""
+
+
 def _result(
     quantity: Quantity, law: LawRecord, digits: int | None, form: str, is_for_people: bool
 ) -> Result:
@@ -58,9 +66,11 @@ def _result(
         is_too_long = (
             is_for_people and quantity.needs_inversion and law.distribution.uses_phases("formula")
         )
-        formula = None if digits or is_too_long else exact_number(quantity, law, form)
+        with stage("", "The exact value is long. With --digits 16 you get only its digits."):
+            formula = None if digits or is_too_long else exact_number(quantity, law, form)
         return Result(quantity, formula, number, digits or 0)
-    formula, warnings = checked_formula(quantity, law, digits, form)
+    with stage("", _without_a_formula(quantity, law)):
+        formula, warnings = checked_formula(quantity, law, digits, form)
     warn_of(warnings)
     return Result(quantity, formula, None, digits or 0)
 

@@ -16,6 +16,7 @@ import aoi_symbolic as api
 
 from ..algebra.engines import engine_name
 from ..errors import unknown, warn_of
+from ..progress import stage
 from .status import say
 from .words import check_output, deliver, deliver_source, split_words, subject_of, typed_transform
 
@@ -40,11 +41,28 @@ _FORMULA_FORMATS = {
     ".wl": "mathematica",
 }
 _TABLE_FORMATS = {".tex": "latex", ".csv": "csv", ".md": "markdown"}
+_CHEAPER = {
+    "derive": "A smaller size is quicker, and so is a number for each parameter with --digits 6.",
+    "report": "aoi derive gives one result without the checks, the other metrics and the figures.",
+    "emit": "aoi table gives values at single points without fitting the whole curve.",
+    "table": "Fewer points or --digits 6 are quicker, and --jobs spreads the points over cores.",
+    "plot": "Fewer points or a shorter range are quicker, as in x=0..10:30.",
+    "solve": "A range for what is sought, as in lam=0.1..10, is quicker, and so is --digits 4.",
+    "verify": "One metric, as in --law age, is quicker, and so is a smaller size.",
+}
+"""What a terminal shows once a command has taken a few seconds, unless its work knows better."""
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        ctx.with_resource(stage("", _CHEAPER.get(name or "", "")))
+        return name, command, words
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in self.commands:

@@ -1,4 +1,4 @@
-"""Standard error: messages, and a line of progress on a terminal once work takes a while."""
+"""Standard error: messages, and on a terminal the progress of long work and a quicker request."""
 
 import sys
 import threading
@@ -11,7 +11,7 @@ from ..errors import printable
 
 OUT_OF_MEMORY = "aoi: error: out of memory. Use a smaller model, or give numbers for its rates."
 
-_PATIENCE, _REFRESH = 1.0, 0.1
+_PATIENCE, _BEFORE_ADVICE, _REFRESH = 1.0, 4.0, 0.1
 
 
 class ProgressLine:
@@ -30,10 +30,16 @@ class ProgressLine:
         from rich.console import Console
         from rich.text import Text
 
-        with Console(stderr=True).status("") as status:
+        console, is_advised = Console(stderr=True), False
+        with console.status("") as status:
             while not self._finished.wait(_REFRESH):
-                work = " > ".join(list(self._stages.values())[:3]) or "working"
-                status.update(Text(f"{work} ({time.monotonic() - start:.0f} s)", no_wrap=True))
+                stages, seconds = list(self._stages.values()), time.monotonic() - start
+                work = " > ".join([each.label for each in stages if each.label][:3]) or "working"
+                status.update(Text(f"{work} ({seconds:.0f} s)", no_wrap=True))
+                advice = [each.cheaper for each in stages if each.cheaper]
+                if advice and seconds > _BEFORE_ADVICE and not is_advised:
+                    console.print(Text(f"aoi: this is taking a while. {printable(advice[-1])}"))
+                    is_advised = True
 
     def clear(self) -> None:
         """Take the line away, so that results are not mixed with it."""

@@ -86,10 +86,6 @@ class NonRational(Distribution):
         """The points in (0, end] at which a curve may jump, at numeric rates."""
         return []
 
-    def for_a_table(self, digits: int) -> Callable[[str, Fraction], Decimal]:
-        """`value` to at most 17 digits, for a caller that will ask for thousands of values."""
-        return lambda curve, x: self.value(curve, x, digits)
-
     @property
     def is_quick_to_draw(self) -> bool:
         """False if the values of one curve take minutes, at numeric rates."""

@@ -5,7 +5,7 @@ What only some distributions can do is in `abilities.py`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import ClassVar, Literal
@@ -149,6 +149,10 @@ class Distribution(ABC):
     def quantile_near(self, tail: Fraction, digits: int, guess: Fraction) -> Decimal:
         """The same, where a positive guess is known that may save some of the search."""
         return self.quantile(tail, digits)
+
+    def for_a_table(self, digits: int) -> Callable[[str, Fraction], Decimal]:
+        """`value` to at most 17 digits, for a caller that will ask for thousands of values."""
+        return lambda curve, x: self.value(curve, x, digits)
 
     def floats(self, curve: str, points: Sequence[float]) -> list[float]:
         """Many values of a curve, for a figure."""

@@ -154,9 +154,10 @@ def _ends(distribution: Distribution, scale: Fraction) -> tuple[list[Fraction], 
     return ends, far, True
 
 
-def odds_tables(distribution: NonRational) -> OddsTables:
+def odds_tables(distribution: Distribution) -> OddsTables:
     """Every parameter is a number. It raises ArithmeticError if the curves cannot be fitted."""
-    distribution.require_quick_values()
+    if isinstance(distribution, NonRational):
+        distribution.require_quick_values()
     (scale,) = distribution.time_scales()
     if not 1e-150 < scale < 1e150:
         raise ArithmeticError("its time scale is beyond the range of floats")

@@ -80,9 +80,9 @@ class _Turning:
     def advance(self) -> Series:
         now = len(self._history)
         earlier = ((self._history[now - lag], w) for lag, w in self._weights if lag <= now)
-        drives = [_added([[weight * c for c in series] for series, weight in earlier])]
-        parts = []
-        for row, series in zip_longest([self._feedback, *self._sources], drives, fillvalue=[]):
+        drive, parts = _added([[weight * c for c in series] for series, weight in earlier]), []
+        for row in (self._feedback, *self._sources):
+            series = drive if row is self._feedback else []
             for lag in row:
                 series = lag.advance(series)
             parts.append(series)
@@ -110,7 +110,8 @@ class _March:
             parts = [loop.advance() for loop in self._loops if loop.first <= now]
             series = _added(parts)
         with working(_KEPT_DIGITS):
-            self._scale = max(self._scale, self._unit, sum(abs(c) for row in parts for c in row))
+            sizes = (abs(c) for row in parts for c in row)
+            self._scale = max(self._scale, self._unit, sum(sizes, Decimal()))
             size = sum(map(abs, series), Decimal())
             error = self._scale.scaleb(12 - self.digits) * Decimal(self._growth * (now + 1)).exp()
             error += size.scaleb(4 - _KEPT_DIGITS)

@@ -8,6 +8,7 @@ from ...algebra.rational_function import RationalFunction
 from ...spec.parameters.domain import Substitution
 from .choice_of_method import exact_seconds
 from .exact import ExactSolution
+from .forecast import Work, within_the_limit
 from .graph import RatedGraph
 
 
@@ -36,7 +37,13 @@ class PhaseSource(ABC):
 
     def scaled_moment(self, metric: str, order: int) -> RationalFunction:
         """E[X**order] / order!, exactly, for a metric that has a graph and an order from 1 up."""
-        return self.exact_solution(metric).scaled_moment(order)
+        return self.exactly(metric, lambda solution: solution.scaled_moment(order))
+
+    def exactly(self, metric: str, work: Work) -> RationalFunction:
+        """A result of the exact solution, unless it would be too long."""
+        graph = self.graph(metric)
+        assert graph is not None
+        return within_the_limit(work, self.exact_solution(metric), graph)
 
     def exact_solution(self, metric: str) -> ExactSolution:
         if metric not in self._solutions:

@@ -161,7 +161,8 @@ class RationalDistribution(ExplicitRational):
             raise AoiError(f"s = {point} is a pole of the transform.") from None
 
     def exact_moment(self, order: int) -> RationalFunction:
-        return maclaurin(self.function, order + 1)[order] * ((-1) ** order * factorial(order))
+        coefficient = maclaurin(self.function, order + 1)[order] * factorial(order)
+        return -coefficient if order % 2 else coefficient
 
     def moment(self, order: int) -> sp.Expr:
         return self.exact_moment(order).expr()

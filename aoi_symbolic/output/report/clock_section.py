@@ -20,7 +20,7 @@ from ...distributions.regenerative.graph import RenewalGraph
 from ...distributions.regenerative.layout import theorem_form
 from ...errors import printable
 from ...solvers.regenerative.graphs import renewal_graph
-from ...solvers.shs.phase_graphs import Earlier
+from ...solvers.shs.tracing import Earlier
 from ...spec.shs.system import Clock, HybridSystem
 from ...spec.syntax.states import state_name
 from ...spec.time_distributions.general import General, letters_of, moment_symbol

@@ -81,7 +81,7 @@ class GraphSolver(Solver[HybridSystem], PhaseSource):
     def transform(self, metric: str) -> RationalFunction:
         if self.graph(metric) is None:  # With no phase to start in, the time is always 0.
             return RationalFunction.constant(self.system.ring, 1)
-        return self.exact_solution(metric).rational_transform()
+        return self.exactly(metric, ExactSolution.rational_transform)
 
     def distribution(self, metric: str) -> PhaseTypeDistribution:
         return PhaseTypeDistribution(self, metric)
