@@ -1,7 +1,7 @@
 """Sums of c*exp(-s*t) that are cut off past some delay t. The method of steps works in these."""
 
 import heapq
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import gcd, lcm
 from typing import Any
@@ -27,6 +27,14 @@ def sums_of(delays: Iterable[Fraction], end: Fraction, most: int) -> list[Fracti
     return found
 
 
+def _dot(pairs: Sequence[tuple[Any, Any]]) -> Any:
+    """The sum of one or more products. mpmath's own rounds only once, which is much quicker."""
+    (a, b), *others = pairs
+    if others and hasattr(a, "context"):
+        return a.context.fdot(pairs)
+    return sum((c * d for c, d in others), a * b)
+
+
 class DelaySeries:
     """The coefficients are numbers of any one kind. Delays are integers, in units of some step."""
 
@@ -49,12 +57,12 @@ class DelaySeries:
         return self + -other
 
     def __mul__(self, other: "DelaySeries") -> "DelaySeries":
-        sums: dict[int, Any] = {}
+        products: dict[int, list[tuple[Any, Any]]] = {}
         for t, a in self.terms.items():
             for u, b in other.terms.items():
                 if t + u <= self.end:
-                    sums[t + u] = sums[t + u] + a * b if t + u in sums else a * b
-        return DelaySeries(sums, self.end)
+                    products.setdefault(t + u, []).append((a, b))
+        return DelaySeries({t: _dot(pairs) for t, pairs in products.items()}, self.end)
 
     def __pow__(self, exponent: int) -> "DelaySeries":
         base = power = self if exponent > 0 else self._reciprocal()
@@ -85,13 +93,14 @@ class DelaySeries:
         Its term at t adds to that at t + u, times our term at u, the factor and any weight(t, u).
         """
         gains = {t: c * factor for t, c in self.terms.items() if t}
-        found, pending = {0: first}, [0]
+        found, pending, products = {}, [0], dict[int, list[tuple[Any, Any]]]()
         while pending:
             t = heapq.heappop(pending)
+            found[t] = _dot(products.pop(t)) if t else first
             for u, gain in gains.items():
                 if t + u <= self.end:
-                    part = found[t] * gain * weight(t, u) if weight else found[t] * gain
-                    if t + u not in found:
+                    if t + u not in products:
                         heapq.heappush(pending, t + u)
-                    found[t + u] = found[t + u] + part if t + u in found else part
+                    pair = found[t], gain * weight(t, u) if weight else gain
+                    products.setdefault(t + u, []).append(pair)
         return DelaySeries(found, self.end)

@@ -3,7 +3,6 @@
 See Yates, "The Age of Gossip in Networks".
 """
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,7 +23,6 @@ class GossipNetwork:
     is_ring: bool
     lam: RationalFunction
     mu: RationalFunction
-    substituted_from: "tuple[GossipNetwork, Substitution] | None" = None
 
     @property
     def rates(self) -> list[RationalFunction]:
@@ -38,21 +36,7 @@ class GossipNetwork:
         lam, mu = map(change, self.rates)
         if not lam:
             raise never_refreshed(change.place)
-        return replace(self, lam=lam, mu=mu, substituted_from=(self, change) if mu else None)
-
-    @cached_property
-    def by_set_size(self) -> HybridSystem:
-        """A small SHS for the age alone. Its jth age is the minimum over j neighbouring nodes."""
-        if self.substituted_from:
-            generic, change = self.substituted_from
-            return generic.by_set_size.substituted(change)
-        n, transitions = self.nodes, []
-        for j in range(1, n + 1):
-            transitions.append(ShsTransition(0, 0, self.lam * j / n, {j - 1: _ZERO}))
-            if j < n:
-                growth = self.mu if self.is_ring else self.mu * (j * (n - j)) / (n - 1)
-                transitions.append(ShsTransition(0, 0, growth, {j - 1: frozenset([j])}))
-        return self._system([f"least{j}" for j in range(1, n + 1)], transitions)
+        return replace(self, lam=lam, mu=mu)
 
     @cached_property
     def by_node(self) -> HybridSystem:
@@ -67,8 +51,5 @@ class GossipNetwork:
             for other in neighbours:
                 rate = self.mu / len(neighbours)
                 transitions.append(ShsTransition(0, 0, rate, {other: frozenset([other, node])}))
-        return self._system(self.ages, transitions)
-
-    def _system(self, ages: Sequence[str], transitions: Iterable[ShsTransition]) -> HybridSystem:
         positive = tuple(transition for transition in transitions if transition.rate)
-        return HybridSystem(self.lam.ring, ((0,),), tuple(ages), 0, positive)
+        return HybridSystem(self.lam.ring, ((0,),), tuple(self.ages), 0, positive)

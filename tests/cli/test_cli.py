@@ -97,7 +97,7 @@ def test_bad_input_names_its_cause(cli, tmp_path, command, message):
         ("table window imax=1..1000", "size"),
         ("table window imax=2 lam=1..1000 mu=1..1000", "cells"),
         ("derive tandem imax1=200 imax2=200", "states"),
-        ("derive gossip nodes=40 topology=complete --law peak_age", "phases"),
+        ("derive gossip nodes=200 --law interdelivery", "phases"),
         ("derive line hops=7 --law peak_age --show mean", "product"),
         (f"derive {W} --show moment:100000", "moment"),
         (f"derive {W} --digits 1000000", "precision"),

@@ -199,10 +199,12 @@ def test_a_large_model_fails_where_its_steps_cannot_go(target):
 
 
 @pytest.mark.parametrize("topology", ["ring", "complete"])
-@pytest.mark.parametrize("nodes", [1, 2, 5])
+@pytest.mark.parametrize("nodes", [1, 2, 3, 5])
 def test_gossip_by_sizes_is_gossip_by_nodes(nodes, topology):
     solver = select_solver(core_of(models.gossip(nodes, topology)))
-    assert solver.distribution("age").equals(solver.second_derivation(["age"])["age"].distribution)
+    by_nodes = solver.second_derivation(["age"])
+    for metric in ("age", "delivery_age", "peak_age"):
+        assert solver.distribution(metric).equals(by_nodes[metric].distribution)
 
 
 @pytest.mark.slow

@@ -24,6 +24,7 @@ from .numeric_transform import CANCELS, NOT_INVERTED, TOO_MANY_STEPS, NumericTra
 
 _MOST_SAMPLES, _MOST_GUARD, _ATTEMPTS = 60_000, 4000, 5
 _MOST_DELAYS, _MOST_AIM = 2000, 400
+_FINE = Fraction(9, 8)
 _FAR = 300
 """A limit at 0 is read from the transform at 10 to this power, and at higher powers of that."""
 
@@ -132,7 +133,7 @@ class FourierSeries:
         reach = self._reach(point)
 
         def attempt(aim: int) -> tuple[Any, Any]:
-            span = reach if smooth is None else self._reach(smooth) / self._ratio
+            span = reach / self._ratio if smooth is None else _just_below(smooth)
             starts = self._starts(aim, reach, self._frequency(context, span, aim), smooth)
             if starts[1] + _order(aim) > most:
                 raise ArithmeticError(NOT_INVERTED)
@@ -141,12 +142,9 @@ class FourierSeries:
         return _to_digits(context, attempt, digits, digits + 3)
 
     def _highest(self, context: Context, span: Fraction, aim: int) -> Any:
-        """A frequency above which no pole is near enough to the imaginary axis to count."""
+        """A frequency above which each pole has died away within the span."""
         x = context.convert(span)
-        left = (
-            -context.mpf(str(self._transform.decay))
-            - aim * context.ln10 * self._ratio.numerator / self._ratio.denominator / x
-        )
+        left = -context.mpf(str(self._transform.decay)) - aim * context.ln10 / x
         return self._transform.highest_pole(context, left, context.pi / x, True)
 
     def _starts(
@@ -286,6 +284,12 @@ class FourierByDelays(FourierSeries):
 
         growth = self._transform.growth * float(end * step) / math.log(10)
         return _to_digits(context, attempt, digits, digits + 8 + int(growth))
+
+
+def _just_below(span: Fraction) -> Fraction:
+    """One of few lengths, so that nearby points share the search for poles and their lines."""
+    logarithm = math.log(span.numerator) - math.log(span.denominator)
+    return _FINE ** math.floor(logarithm / math.log(_FINE))
 
 
 def _order(aim: int) -> int:

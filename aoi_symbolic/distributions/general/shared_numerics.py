@@ -238,4 +238,5 @@ class SharedNumerics(NumericTransform):
 
     def smooth_interval(self, point: Fraction) -> Fraction:
         """Kinks that are never smoothed still fade, and `highest_pole` tells when they have."""
-        return point if self.horizon(1) is None else super().smooth_interval(point)
+        horizon = self.horizon(1)
+        return point if horizon is None else max(point - horizon, Fraction())

@@ -90,7 +90,7 @@ class _Turning:
         return self._history[-1]
 
 
-class _March:
+class _SummedTerms:
     def __init__(
         self, loops: Sequence[LoopTerms], step: Fraction, digits: int, growth: float
     ) -> None:
@@ -138,7 +138,7 @@ class StepTable:
         delays = [t for loop in own for t in (loop.delay, *(t for t, _ in loop.weights)) if t]
         fastest = float(max(gains) + max(map(abs, decays)))
         self._step = common_step(delays) / max(1, math.ceil(fastest * common_step(delays) / 4))
-        self._marches: list[_March] = []
+        self._marches: list[_SummedTerms] = []
 
     def at(self, point: Fraction, is_complement: bool) -> Decimal | None:
         """The curve, or 1 less the curve. None if that would need too many steps or digits."""
@@ -147,7 +147,7 @@ class StepTable:
             if place == len(self._marches):
                 with working_digits(digits + 5) as context:
                     self._marches.append(
-                        _March(self._loops(context), self._step, digits, self._growth)
+                        _SummedTerms(self._loops(context), self._step, digits, self._growth)
                     )
             if any(len(later.steps) > now for later in self._marches[place + 1 :]):
                 continue

@@ -5,9 +5,9 @@ reset to 0. The maximum of the terms is the time that this takes. A weighted sum
 weight of the sets that are still traced, so the rates of a phase are divided by that growth rate.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -37,12 +37,16 @@ class JointPhase(NamedTuple):
 def joint_tracer() -> Callable[[JointPhase, ShsTransition], Earlier]:
     """The step back from a joint phase. Phases share their sets, and the work on each."""
 
+    images: dict[Hashable, Callable[[tuple[Ages, ...]], tuple[Ages, ...]]] = {}
+
     @cache
-    def image_under(transition: ShsTransition) -> Callable[[Ages], Ages]:
-        return cache(lambda ages: transition.sources(ages) or frozenset())
+    def image_under(transition: ShsTransition) -> Callable[[tuple[Ages, ...]], tuple[Ages, ...]]:
+        image = cache(lambda ages: transition.sources(ages) or frozenset())
+        of_all = lru_cache(maxsize=1)(lambda sets: tuple(map(image, sets)))
+        return images.setdefault(frozenset(transition.resets.items()), of_all)
 
     def back(phase: JointPhase, transition: ShsTransition) -> Earlier:
-        sets = tuple(map(image_under(transition), phase.sets))
+        sets = image_under(transition)(phase.sets)
         return JointPhase(transition.source, sets) if any(sets) else STOPPED
 
     return back

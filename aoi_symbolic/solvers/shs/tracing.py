@@ -42,7 +42,7 @@ class Tracing:
     def _in_order(self, position: Earlier) -> Earlier:
         assert self._symmetry is not None
         state, sets = self._symmetry.canonical(*self._parts(position))
-        return position._make((state, sets) if self._tags else (state, *sets))
+        return type(position)(state, *([sets] if self._tags else sets))
 
     def canonical(self, position: Earlier) -> Earlier:
         """The position that stands for this one, and for those with the same transform."""
