@@ -55,6 +55,7 @@ lint: $(VENV)/with-dev
 	$(BIN)/mypy --strict aoi_symbolic
 
 benchmark: $(VENV)/with-demo
+	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/derivation.py
 	$(BIN)/python benchmarks/evaluators.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/new_rates.py

@@ -18,7 +18,7 @@ from derivation import in_fresh_process, time_baseline
 import aoi_symbolic as aoi
 
 ROOT = Path(__file__).parents[1]
-GREATEST = 'derive examples/sources.toml N={} lam={} mu=1 --observe "max(m[1..N])" --show mean'
+GREATEST = 'derive examples/sources.toml N={} lam=1 mu=1 --observe "max(m[1..N])" --show mean'
 ANSWERED = {
     'solve preemptive "service=gamma(5/2,3)" --for lam --minimize iccdf:1e-3': 0.3,
     "solve M/D/1 mu=1 --for lam --minimize iccdf:1e-3": 0.3,
@@ -29,7 +29,8 @@ ANSWERED = {
     'emit fcfs capacity=inf lam=1/1000 "service=det(1)" --law delivery_age': 0.3,
     "emit tandem imax1=4 imax2=4": 0.3,
     "derive gossip nodes=500 lam=1 mu=1 version_rate=1 --law version_age --show iccdf:1e-3": 0.3,
-    GREATEST.format(10, 1): 0.3,
+    GREATEST.format(10): 0.3,
+    GREATEST.format(30): None,
     "derive gossip nodes=20 topology=complete lam=1 mu=1 --law peak_age --show mean": 0.3,
     "derive examples/buffered_aloha.toml": 0.5,
     "derive geo_fcfs capacity=K --show variance": 0.5,
@@ -38,6 +39,10 @@ ANSWERED = {
 }
 REFUSED = {
     "derive line hops=6 --law peak_age --show mean": 0.15,
+    'derive examples/sources.toml N=30 mu=1 --observe "max(m[1..N])" --show mean': 0.15,
+    "derive gossip nodes=200 lam=1 mu=1 --law interdelivery --show mean": 0.15,
+    "derive tandem imax1=200 imax2=200": 0.15,
+    "derive M/G/1/12 --show mean": 0.15,
 }
 
 

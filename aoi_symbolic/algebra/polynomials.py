@@ -129,7 +129,11 @@ def divided_out(poly: Poly, most: Mapping[Factor, int]) -> tuple[Poly, dict[Fact
     """
     counts = dict.fromkeys(most, 0)
     for factor in most:
-        if len(poly) > _LONG and engine.is_constant(engine.gcd(poly, factor.poly)):
+        if (
+            len(poly) > _LONG
+            and len(factor.poly) > 1
+            and engine.is_constant(engine.gcd(poly, factor.poly))
+        ):
             continue
         while counts[factor] < most[factor]:
             if (quotient := exact_quotient(poly, factor.poly)) is None:

@@ -192,14 +192,14 @@ class RationalFunction:
         """The part of the denominator that holds s, factored."""
         return sp.Mul(*(self.ring.expr(f.poly) ** order for f, order in self.poles().items()))
 
-    def length(self) -> int:
-        """The terms of its polynomials, with more for long numbers."""
+    def length(self, bits: int = 60) -> int:
+        """The terms of its polynomials, with one more for each so many bits of their numbers."""
         if not self:
             return 0
         longest = max(
             (abs(c.numerator) * c.denominator).bit_length() for _, c in engine.terms(self.poly)
         )
-        return len(self.poly) * (1 + longest // 60) + sum(len(f.poly) for f in self.powers)
+        return len(self.poly) * (1 + longest // bits) + sum(len(f.poly) for f in self.powers)
 
     def number(self) -> Fraction | None:
         """The value, if this is a constant."""

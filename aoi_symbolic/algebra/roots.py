@@ -1,12 +1,16 @@
 """Numerical roots, by mpmath's solvers. A root on the real line is checked by its bracket."""
 
+import cmath
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
+
 from .precision import Context
 
 _SECANT_STEPS, _NEWTON_STEPS = 60, 200
+_LONG = 8
 
 
 def bracketed_root(
@@ -108,4 +112,13 @@ def rightmost_roots(
 @lru_cache(maxsize=16)
 def complex_roots(context: Context, bits: int, coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
     """All roots of a polynomial. They are kept, since an integral asks for them at each point."""
-    return tuple(context.polyroots(coefficients, maxsteps=2 * bits, extraprec=bits, cleanup=False))
+    options = {"maxsteps": 2 * bits, "extraprec": bits, "cleanup": False}
+    return tuple(context.polyroots(coefficients, roots_init=_rough_roots(coefficients), **options))
+
+
+def _rough_roots(coefficients: tuple[Any, ...]) -> list[complex] | None:
+    """Starts from doubles, if those hold the coefficients. No two are equal or conjugate."""
+    monic = [complex(c / coefficients[0]) for c in coefficients]
+    if len(monic) < _LONG or not all(1e-250 < abs(c) < 1e250 for c in monic):
+        return None
+    return [z * (1 + 1e-7 * cmath.exp(1j * k)) for k, z in enumerate(np.roots(monic).tolist(), 1)]

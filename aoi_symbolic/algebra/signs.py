@@ -47,6 +47,9 @@ def sign(value: RationalFunction) -> int | None:
     """1, 0 or -1, or None if that may depend on the parameters."""
     if not value:
         return 0
+    is_linear = not value.powers and polynomials.total_degree(value.poly) == 1
+    if is_linear and can_vanish(value.poly):
+        return None
     whole = value.factored()
     if any(can_vanish(factor.poly) for factor in whole.powers):
         return None

@@ -57,15 +57,21 @@ def _without_a_formula(quantity: Quantity, law: LawRecord) -> str:
     return f"Numbers are far quicker than a formula: {', and '.join(steps)}." if steps else ""
 
 
+def _is_too_long(quantity: Quantity, law: LawRecord) -> bool:
+    """True if the exact form of a number would take far longer than its digits, and fill pages."""
+    if quantity.needs_inversion:
+        return law.distribution.uses_phases("formula")
+    is_a_moment = quantity.kind in ("mean", "variance", "std", "moment")
+    return is_a_moment and law.distribution.uses_phases("exact moment")
+
+
 def _result(
     quantity: Quantity, law: LawRecord, digits: int | None, form: str, is_for_people: bool
 ) -> Result:
     law = law_of(quantity, law)
     if is_number(quantity, law):
         number = as_float(value_of(quantity, law, digits or _DIGITS), digits or _DIGITS)
-        is_too_long = (
-            is_for_people and quantity.needs_inversion and law.distribution.uses_phases("formula")
-        )
+        is_too_long = is_for_people and not digits and _is_too_long(quantity, law)
         with stage("", "The exact value is long. With --digits 16 you get only its digits."):
             formula = None if digits or is_too_long else exact_number(quantity, law, form)
         return Result(quantity, formula, number, digits or 0)

@@ -36,7 +36,9 @@ class NoClosedForm(AoiError):
     """A curve has no formula. Its values can still be had."""
 
 
-Task = Literal["value", "moment", "moment digits", "lst digits", "formula", "transform"]
+Task = Literal[
+    "value", "moment", "moment digits", "exact moment", "lst digits", "formula", "transform"
+]
 """What is asked of a distribution, as far as that decides the numerical method."""
 
 

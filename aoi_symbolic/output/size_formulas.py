@@ -76,8 +76,9 @@ def _evidence(found: Conjecture, equals: Equals) -> str:
 def status(finding: SizeFinding, equals: Equals = _in_text, name: str = "") -> str:
     """The sentences that have to stand with a formula."""
     name = name or printable(finding.quantity.name)
+    article = "" if "(" in finding.quantity.name else "the "
     sentences = [
-        f"The formula for the {name} is a conjecture. It {_evidence(finding.main, equals)}."
+        f"The formula for {article}{name} is a conjecture. It {_evidence(finding.main, equals)}."
     ]
     for equation, found in finding.cases:
         there = f", and the formula for that case {_evidence(found, equals)}" if found else ""

@@ -140,7 +140,7 @@ class Problem:
         if key not in self._values:
             try:
                 law, guess = self.law_at(point), self._guess(quantity, point)
-                value = value_of(quantity, law, 2 * self.digits + 8, guess)
+                value = value_of(quantity, law, 2 * self.digits + 4, guess)
             except Underflow:
                 value = TINY
             if not isinstance(value, Fraction) and not value.is_finite():

@@ -75,7 +75,7 @@ class GeneralDistribution(NonRational, HasSecondDensity, Generic[SystemT]):
 
     def refusal(self, what: str, remedy: str) -> AoiError:
         times = " and ".join(t.text for t in self.system.times.values() if not t.is_exponential)
-        reason = f"with the distribution {times[:120]}" if times else "in this queue"
+        reason = f"with the distribution {times[:120]}" if times else "in this model"
         return AoiError(
             f"{what} is not available {reason}, because the transform is not rational. {remedy}"
         )

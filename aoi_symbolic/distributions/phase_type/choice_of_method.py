@@ -17,6 +17,7 @@ _LARGE = 10
 """Beyond this, an evaluator does without the transform too."""
 _QUICK_SOLVE = 4000
 """Up to this size of a graph, a moment at numeric rates is exact also where digits would do."""
+_BITS_OF_A_SHORT_RATE = 20
 PRODUCTS_A_SECOND = 1e9
 MEAN_BUDGET = 200
 """Up to this, the mean is still quick to find with symbols in it."""
@@ -39,7 +40,7 @@ class Costs(Protocol):
 
 
 def choose_method(costs: Costs, task: Task) -> Literal["phases", "transform"]:
-    """The method for a task. For a "formula" or the "transform", "phases" means: do without."""
+    """The method for a task. For a task that is exact, "phases" means: do without."""
     if costs.graph is None:
         return "transform"
     has_many_moves, has_symbols = costs.graph.graph.size > _QUICK_SOLVE, costs.graph.ring.parameters
@@ -48,6 +49,8 @@ def choose_method(costs: Costs, task: Task) -> Literal["phases", "transform"]:
             is_slow = costs.exact is None
         case "moment digits":
             is_slow = has_many_moves
+        case "exact moment":
+            is_slow = has_many_moves and _is_huge(costs.graph.graph)
         case "value" | "lst digits":
             is_slow = costs.seconds > _QUICK
         case "transform" if not has_many_moves:
@@ -55,6 +58,11 @@ def choose_method(costs: Costs, task: Task) -> Literal["phases", "transform"]:
         case "formula" | "transform":
             is_slow = costs.seconds > _LARGE or (bool(has_symbols) and costs.has_long_polynomials)
     return "phases" if is_slow else "transform"
+
+
+def _is_huge(graph: PhaseGraph) -> bool:
+    """True if the exact fractions of its moments have thousands of digits."""
+    return len(graph.phases) > 15_000 or max(phase.state for phase in graph.phases) > 300
 
 
 def _without_cycles(graph: PhaseGraph) -> float:
@@ -73,7 +81,8 @@ def exact_seconds(rated: RatedGraph) -> float:
     graph, symbols = rated.graph, len(rated.ring.parameters)
     cycles = [block for block in graph.blocks if len(block) > 1]
     if not symbols:
-        return _without_cycles(graph) + sum((len(block) / 45) ** 3 for block in cycles)
+        longest = max(rate.length(_BITS_OF_A_SHORT_RATE) for rate in rated.rates)
+        return longest * _without_cycles(graph) + sum((len(block) / 45) ** 3 for block in cycles)
     seconds = 10 * _without_cycles(graph)
     for block in cycles:
         rates = {graph.phases[node].total for node in block if node < len(graph.phases)}

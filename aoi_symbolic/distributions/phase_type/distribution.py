@@ -66,6 +66,8 @@ class PhaseTypeDistribution(Distribution, Rational):
         return False
 
     def uses_phases(self, task: Task) -> bool:
+        if task == "exact moment" and (self.source.has_quick_moments or self._is_by_terms(1)):
+            return False
         return choose_method(self, task) == "phases"
 
     @cached_property
@@ -117,7 +119,8 @@ class PhaseTypeDistribution(Distribution, Rational):
         return (self._moment(2) - self._moment(1) ** 2).expr()
 
     def short_mean(self) -> RationalFunction | None:
-        if self._is_by_terms(1) or self.seconds < MEAN_BUDGET:
+        is_quick = self._is_by_terms(1) or self.seconds < MEAN_BUDGET
+        if is_quick and not self.uses_phases("exact moment"):
             with suppress(LimitError), short_work(2000):
                 return self._moment(1)
         return None

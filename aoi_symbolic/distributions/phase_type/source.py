@@ -31,6 +31,11 @@ class PhaseSource(ABC):
         return exact_seconds(graph)
 
     @property
+    def has_quick_moments(self) -> bool:
+        """True if `scaled_moment` has a recursion that stays quick for a huge graph."""
+        return False
+
+    @property
     def has_mean_by_terms(self) -> bool:
         """True if `scaled_moment` finds the mean without the phases, which would be too many."""
         return False

@@ -59,7 +59,9 @@ class NumericKernels(KernelArithmetic):
             return [*map(self._constant, time.taylor(point, count))]
         at, series = self.number(point), [self.context.zero] * count
         for end, own in time.taylor_by_delays(self.number, at, count):
-            factor = self._moved(self.context.exp(-self.number(end) * at))
+            factor = self._moved(
+                self.context.exp(-self.number(end) * at) if end else self.context.one
+            )
             series = [before + factor * c for before, c in zip(series, own, strict=True)]
         return series
 

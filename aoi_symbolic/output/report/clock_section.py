@@ -18,7 +18,6 @@ from ...distributions.regenerative.equations import Layer
 from ...distributions.regenerative.exact import exactly
 from ...distributions.regenerative.graph import RenewalGraph
 from ...distributions.regenerative.layout import theorem_form
-from ...errors import printable
 from ...solvers.regenerative.graphs import renewal_graph
 from ...solvers.shs.tracing import Earlier
 from ...spec.shs.system import Clock, HybridSystem
@@ -29,7 +28,7 @@ from ..latex.escaping import escape
 from ..latex.time_distributions import time_latex
 from .own_letters import own_math
 from .page_layout import PageLayout, PlacedFormulas, Statement
-from .shs_equations import LONGEST_LEGEND, EquationBlock
+from .shs_equations import EquationBlock, legend_of
 from .shs_section import ShsDescription, description
 
 _MOST_PHASES = 60
@@ -144,10 +143,7 @@ def _block(
     statements = equations.statements()
     placed = page.place_some("renewal", statements, len(statements), as_written=True, most=560)
     meanings = list(_meanings(system, positions))
-    legend = [*map(escape, meanings)] if sum(map(len, meanings)) <= LONGEST_LEGEND else []
-    if placed.entry or not legend:
-        lines = (f"# {number}: {printable(text)}" for number, text in enumerate(meanings, 1))
-        page.note("renewal: what its phases stand for", lines)
+    legend = legend_of(placed, meanings, page, "renewal: what its phases stand for")
     total = page.place_some("renewal-sum", [equations.total()], 1, as_written=True)
     return EquationBlock(size, legend, placed, total)
 

@@ -31,7 +31,7 @@ from ..latex.escaping import escape
 from .own_letters import own_math
 from .page_layout import PageLayout, PlacedFormulas, Statement
 
-LONGEST_LEGEND = 900
+_LONGEST_LEGEND = 900
 """The greatest length of a legend, in characters."""
 
 
@@ -42,6 +42,17 @@ class EquationBlock(NamedTuple):
     legend: list[str]
     equations: PlacedFormulas
     total: PlacedFormulas
+
+
+def legend_of(
+    equations: PlacedFormulas, meanings: Sequence[str], page: PageLayout, title: str
+) -> list[str]:
+    """The meanings of the printed unknowns. If the page lacks some, the file gets them all."""
+    printed = meanings[: len(meanings) - equations.left_out]
+    legend = [*map(escape, printed)] if sum(map(len, printed)) <= _LONGEST_LEGEND else []
+    if equations.entry or (equations.tex and not legend):
+        page.note(title, (f"# {n}: {printable(text)}" for n, text in enumerate(meanings, 1)))
+    return legend
 
 
 @dataclass(frozen=True)
@@ -187,12 +198,7 @@ class ShsEquations:
 
         equations = self.page.place_some(title, statements(), len(rows), as_written=True)
         meanings = [self._meaning(position) for position, _ in rows]
-        legend = [escape(meaning) for meaning in meanings[: len(rows) - equations.left_out]]
-        if sum(map(len, meanings[: len(legend)])) > LONGEST_LEGEND:
-            legend = []
-        if equations.entry or (equations.tex and not legend):
-            lines = (f"# {number}: {printable(text)}" for number, text in enumerate(meanings, 1))
-            self.page.note(f"{title}: what its unknowns stand for", lines)
+        legend = legend_of(equations, meanings, self.page, f"{title}: what its unknowns stand for")
         total = self.statement(whole, _combination(summed((r, unknown(to)) for r, to in starts)))
         return EquationBlock(
             len(rows),

@@ -14,6 +14,9 @@ _LONGEST_NAME = 10
 _GRID, _GRID_OF_VARIABLES = 8, 10
 """The most columns, and the most rows, of states in a grid."""
 
+_MOST_ARROWS = 150
+"""More arrows hide each other, and take TeX seconds."""
+
 _Pair = tuple[int, int]
 """A source and a target."""
 
@@ -115,13 +118,15 @@ def diagram(
     notation: Notation,
     has_variables: bool = False,
 ) -> Diagram | None:
-    """`jumps` holds (source, target, label). None if there are too many states to draw."""
+    """`jumps` holds (source, target, label). None if there is too much to draw."""
     if len(states) > _MOST_STATES:
         return None
     places, is_round = _positions(states, has_variables)
     labels: dict[_Pair, list[str]] = {}
     for source, target, label in jumps:
         labels.setdefault((source, target), []).append(label)
+    if len(labels) > _MOST_ARROWS:
+        return None
     arrows = []
     for (source, target), texts in labels.items():
         x, y = places[source]

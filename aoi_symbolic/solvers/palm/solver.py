@@ -54,6 +54,10 @@ class PalmSolver(Solver[Queue], PhaseSource):
     def seconds(self, graph: RatedGraph) -> float:
         return (self.imax / (20 if graph.ring.parameters else 65)) ** 4
 
+    @property
+    def has_quick_moments(self) -> bool:
+        return True
+
     def scaled_moment(self, metric: str, order: int) -> RationalFunction:
         """The exact solves on the graph would form poles that cancel later."""
         if metric == "interdelivery":

@@ -11,6 +11,7 @@ from functools import cache, cached_property, lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
+from ...algebra.graphs import explore
 from ...algebra.rational_function import RationalFunction, total
 from ...distributions.phase_type.graph import RatedGraph, RateList
 from ...distributions.rational.distribution import RationalDistribution
@@ -23,6 +24,7 @@ from .solver import GraphSolver
 from .symmetry import Symmetry, symmetry_of
 from .tracing import STOPPED, Earlier, Tracing
 
+_MANY_TERMS = 14
 _MOST_TERMS_CHECKED = 4
 """The second derivation of a maximum takes one forward pass for each subset of its terms."""
 
@@ -116,7 +118,20 @@ class SeveralAgesSolver(GraphSolver):
         )
         tags = [*map(RateList().number, self.combination.weights.values())]
         tracing = Tracing(system, joint_tracer(), self.symmetry, tags)
+        if len(sets) > _MANY_TERMS and not self.symmetry:
+            self._require_few_phases(JointPhase(0, sets))
         return explored_graph(tracing, starts, self.speed_of)
+
+    def _require_few_phases(self, start: JointPhase) -> None:
+        """One transition for each reset map reaches a part of the phases, with far fewer steps."""
+        back = joint_tracer()
+        rows = [{frozenset(t.resets.items()): t for t in row[::-1]} for row in self.system.entering]
+
+        def steps(phase: Earlier) -> list[tuple[None, Earlier]]:
+            row = () if phase is STOPPED else rows[phase.state].values()
+            return [(None, back(phase, transition)) for transition in row]
+
+        explore([start], steps)
 
     @property
     def has_mean_by_terms(self) -> bool:

@@ -8,13 +8,13 @@ phases last, so that a fixed time which starts together with it can be placed am
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import count, product
+from itertools import product
 from math import prod
 from typing import NamedTuple
 
 from ...algebra.graphs import explore
 from ...algebra.rational_function import RationalFunction
-from ..time_distributions.base import PhaseTypeRates
+from ..time_distributions.base import PhaseTypeRates, one_after_another
 from ..time_distributions.bounded import Fixed
 from .assembly import check_size, expanded
 from .recurrence import recurrent_part
@@ -45,19 +45,12 @@ def _staged(clock: Clock, left: list[Clock]) -> _Staged:
     whole = PhaseTypeRates({0: one}, {0: {}}, {0: one})
     terms = sorted(clock.time.summands, key=lambda t: (bool(t.phases), not isinstance(t, Fixed)))
     parts = [term.phases or whole for term in terms]
-    numbers = count()
-    places = [{phase: next(numbers) for phase in part.moves} for part in parts]
-    stages = []
-    for n, (term, part) in enumerate(zip(terms, parts, strict=True)):
-        own = None if term.phases else len(left)
+    chained, owners = one_after_another(parts), list[int | None]()
+    for term, part in zip(terms, parts, strict=True):
+        owners += [None if term.phases else len(left)] * len(part.moves)
         left += [] if term.phases else [Clock(clock.name, term)]
-        for phase, row in part.moves.items():
-            moves, leaving = {places[n][to]: r for to, r in row.items()}, part.exits.get(phase)
-            if leaving and n + 1 < len(parts):
-                moves |= {places[n + 1][to]: leaving * p for to, p in parts[n + 1].start.items()}
-                leaving = None
-            stages.append(_Stage(moves, leaving, own))
-    return _Staged({places[0][phase]: p for phase, p in parts[0].start.items()}, stages)
+    stages = [_Stage(row, chained.exits.get(n), owners[n]) for n, row in chained.moves.items()]
+    return _Staged(chained.start, stages)
 
 
 class _Expansion:

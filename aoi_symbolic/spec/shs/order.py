@@ -24,6 +24,7 @@ class Order:
         """A parameter that the point lacks is 1. The point `is_given` if the user chose it."""
         self._point, self.is_given = point, is_given
         self._gaps: dict[sp.Expr, RationalFunction] = {}
+        self._assumed: tuple[RationalFunction, ...] | None = None
 
     def value(self, time: RationalFunction) -> Fraction:
         """Its value at the point. Comparing two of these notes no assumption."""
@@ -39,18 +40,28 @@ class Order:
             return known
         side = 1 if self.value(gap) > 0 else -1
         self._gaps[(gap * side).expr()] = (gap * side).reduced()
+        self._assumed = None
         return side
 
     @property
     def assumed(self) -> tuple[RationalFunction, ...]:
         """The differences that were taken to be positive, but for those that follow from others."""
-        gaps = list(self._gaps.values())
+        if self._assumed is None:
+            values = {gap: self.value(gap) for gap in self._gaps.values()}
+            taken = set(values.values())
 
-        def follows(gap: RationalFunction) -> bool:
-            rests = (gap - other for other in gaps if other is not gap)
-            return any(rest.expr() in self._gaps or sign(rest) == 1 for rest in rests)
+            def is_positive(gap: RationalFunction, other: RationalFunction) -> bool:
+                """Their difference. Its value at the point rules most pairs out."""
+                if other is gap or (value := values[gap] - values[other]) < 0:
+                    return False
+                is_assumed = value in taken and (gap - other).expr() in self._gaps
+                return is_assumed or sign(gap - other) == 1
 
-        return tuple(gap for gap in gaps if not follows(gap))
+            def follows(gap: RationalFunction) -> bool:
+                return any(is_positive(gap, other) for other in values)
+
+            self._assumed = tuple(gap for gap in values if not follows(gap))
+        return self._assumed
 
     def agrees_with(self, other: "Order") -> bool:
         return all(self.value(gap) > 0 for gap in other.assumed)

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from itertools import count
 from operator import add
 from typing import Any, ClassVar, NamedTuple
 
@@ -27,6 +28,24 @@ class PhaseTypeRates(NamedTuple):
     start: Mapping[int, RationalFunction]
     moves: Mapping[int, Mapping[int, RationalFunction]]
     exits: Mapping[int, RationalFunction]
+
+
+def one_after_another(parts: Sequence[PhaseTypeRates]) -> PhaseTypeRates:
+    """The sum of these times. Its phases are numbered from 0, in the order of the parts."""
+    numbers = count()
+    places = [{phase: next(numbers) for phase in part.moves} for part in parts]
+    starts = [
+        {own[at]: p for at, p in part.start.items()}
+        for own, part in zip(places, parts, strict=True)
+    ]
+    moves = {}
+    for own, part, following in zip(places, parts, [*starts[1:], {}], strict=True):
+        for phase, row in part.moves.items():
+            moves[own[phase]] = {own[to]: rate for to, rate in row.items()}
+            if leaving := part.exits.get(phase):
+                moves[own[phase]] |= {to: leaving * p for to, p in following.items()}
+    exits = {places[-1][phase]: rate for phase, rate in parts[-1].exits.items()}
+    return PhaseTypeRates(starts[0], moves, exits)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from ...algebra.precision import Context
 from ...algebra.rational_function import RationalFunction, total
 from ..parameters.domain import Condition, Substitution
 from ..syntax.time_distributions import name_of_sum
-from .base import PhaseTypeRates, TimeDistribution, series_product
+from .base import TimeDistribution, one_after_another, series_product
 from .phase_type import InPhases
 
 
@@ -84,20 +84,16 @@ class PhaseTypeSum(InPhases, TimeSum):
     kendall = "PH"
 
     def rows(self) -> list[Sequence[RationalFunction]]:
-        parts: list[PhaseTypeRates] = [term.phases for term in self.terms if term.phases]
-        places = [(n, phase) for n, part in enumerate(parts) for phase in part.moves]
+        start, moves, exits = one_after_another([t.phases for t in self.terms if t.phases])
         zero = self.arguments[0] * 0
 
-        def entry(n: int, phase: int, m: int, to: int) -> RationalFunction:
-            moves, leaving = parts[n].moves[phase], parts[n].exits.get(phase, zero)
-            if (n, phase) == (m, to):
-                return -total(zero.ring, [leaving, *moves.values()])
-            if m == n + 1:
-                return leaving * parts[m].start.get(to, zero)
-            return moves.get(to, zero) if m == n else zero
+        def entry(phase: int, to: int) -> RationalFunction:
+            if phase == to:
+                return -total(zero.ring, [exits.get(phase, zero), *moves[phase].values()])
+            return moves[phase].get(to, zero)
 
-        start = [zero if n else parts[0].start.get(phase, zero) for n, phase in places]
-        return [start, *([entry(*source, *target) for target in places] for source in places)]
+        rows = ([entry(phase, to) for to in moves] for phase in moves)
+        return [[start.get(phase, zero) for phase in moves], *rows]
 
 
 def sum_of(terms: Sequence[TimeDistribution]) -> TimeDistribution:
