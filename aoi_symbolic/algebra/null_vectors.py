@@ -78,6 +78,6 @@ def _without_common_factor(polys: Sequence[Poly]) -> list[Poly]:
     """The shortest one also loses its leading coefficient, so that numbers do not grow either."""
     shortest, *others = sorted(filter(None, polys), key=len)
     common = reduce(engine.gcd, others, shortest)
-    monomial, lead = engine.terms(engine.divide(shortest, common)[0])[0]
+    monomial, lead = engine.first_term(engine.divide(shortest, common)[0])
     common *= engine.constant(len(monomial), lead)
     return [engine.divide(poly, common)[0] for poly in polys]

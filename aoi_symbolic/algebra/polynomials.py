@@ -109,7 +109,7 @@ def coefficients(poly: Poly) -> list[Poly]:
 
 def constant_value(poly: Poly) -> Fraction:
     """The number that a constant polynomial is."""
-    return engine.terms(poly)[0][1] if poly else Fraction(0)
+    return engine.first_term(poly)[1] if poly else Fraction(0)
 
 
 def common_denominator(poly: Poly) -> int:
@@ -125,15 +125,12 @@ def exact_quotient(poly: Poly, divisor: Poly) -> Poly | None:
 def divided_out(poly: Poly, most: Mapping[Factor, int]) -> tuple[Poly, dict[Factor, int]]:
     """The polynomial over each factor as often as that divides it, up to `most`, and how often.
 
-    A gcd shows that a factor does not divide a long polynomial sooner than a division does.
+    In several variables, a gcd shows sooner than a long division that a factor does not divide.
     """
     counts = dict.fromkeys(most, 0)
+    is_long = len(poly) > _LONG and sum(map(bool, engine.degrees(poly))) > 1
     for factor in most:
-        if (
-            len(poly) > _LONG
-            and len(factor.poly) > 1
-            and engine.is_constant(engine.gcd(poly, factor.poly))
-        ):
+        if is_long and len(factor.poly) > 1 and engine.is_constant(engine.gcd(poly, factor.poly)):
             continue
         while counts[factor] < most[factor]:
             if (quotient := exact_quotient(poly, factor.poly)) is None:
@@ -185,5 +182,18 @@ def factorise(poly: Poly) -> tuple[Poly, dict[Factor, int]]:
     """A constant, and the irreducible factors with their powers, in one order on all engines."""
     if engine.is_constant(poly):
         return poly, {}
+    if len(poly) > _SHORT:
+        return _factorised(poly)
+    content, powers = _known_factors(Factor(poly), len(engine.degrees(poly)))
+    return content, dict(powers)
+
+
+def _factorised(poly: Poly) -> tuple[Poly, dict[Factor, int]]:
     content, parts = engine.factorise(poly)
     return content, dict(sorted((Factor(part), power) for part, power in parts))
+
+
+@lru_cache(maxsize=2048)
+def _known_factors(key: Factor, variables: int) -> tuple[Poly, dict[Factor, int]]:
+    """The same few pivots and brackets recur. A `Factor` only serves as their key here."""
+    return _factorised(key.poly)

@@ -237,7 +237,7 @@ class RationalFunction:
         poly, powers = engine.compose(self.poly, images), {}
         for factor, power in self.powers.items():
             image = engine.compose(factor.poly, images)
-            if engine.terms(image)[0][1] < 0:
+            if engine.first_term(image)[1] < 0:
                 image, poly = -image, -poly if power % 2 else poly
             powers[Factor(image)] = power
         return RationalFunction(self.ring, poly, powers)

@@ -27,7 +27,7 @@ def _rational(value: int | Fraction) -> fmpq:
 
 
 def _fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+    return Fraction(int(value.p)) if value.q == 1 else Fraction(int(value.p), int(value.q))
 
 
 def _taylor(poly: fmpq_mpoly, point: Fraction, count: int) -> fmpq_poly:
@@ -52,6 +52,9 @@ class FlintEngine(Engine[fmpq_mpoly]):
 
     def terms(self, poly: fmpq_mpoly) -> list[tuple[Monomial, Fraction]]:
         return [(tuple(map(int, monomial)), _fraction(c)) for monomial, c in poly.terms()]
+
+    def first_term(self, poly: fmpq_mpoly) -> tuple[Monomial, Fraction]:
+        return tuple(map(int, poly.monomial(0))), _fraction(poly.coefficient(0))
 
     def text(self, poly: fmpq_mpoly) -> str:
         return poly.str()

@@ -51,6 +51,10 @@ class Engine(ABC, Generic[P]):
         """The monomials and their coefficients."""
 
     @abstractmethod
+    def first_term(self, poly: P) -> tuple[Monomial, Fraction]:
+        """The highest term of a polynomial that is not zero."""
+
+    @abstractmethod
     def text(self, poly: P) -> str:
         """As in `v0^2 - 3/2*v0*v1 + 1`. Results are sorted by it, so all engines spell it alike."""
 

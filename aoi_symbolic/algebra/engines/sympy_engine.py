@@ -63,6 +63,9 @@ class SympyEngine(Engine[PolyElement]):
     def terms(self, poly: PolyElement) -> list[tuple[Monomial, Fraction]]:
         return [(monomial, _fraction(c)) for monomial, c in poly.terms()]
 
+    def first_term(self, poly: PolyElement) -> tuple[Monomial, Fraction]:
+        return poly.LM, _fraction(poly.LC)
+
     def text(self, poly: PolyElement) -> str:
         text = ""
         for monomial, c in self.terms(poly):

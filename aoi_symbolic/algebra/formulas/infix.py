@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import sympy as sp
@@ -115,7 +116,14 @@ class Writer:
         return "".join(parts)
 
     def sum(self, expr: sp.Expr) -> str:
-        return self.terms(ordered_terms(expr, self.variables))
+        if expr not in self._sums:
+            self._sums[expr] = self.terms(ordered_terms(expr, self.variables))
+        return self._sums[expr]
+
+    @cached_property
+    def _sums(self) -> dict[sp.Expr, str]:
+        """The same few brackets stand in each term of a long formula."""
+        return {}
 
     def product(self, term: sp.Expr) -> str:
         """The term without its sign. Functions, and powers of the time, go after the fraction."""

@@ -152,6 +152,11 @@ def ordered_terms(expr: sp.Expr, variables: Variables) -> list[sp.Expr]:
     """The terms of a sum that has no poles to go by."""
     if not expr.is_Add:
         return [expr]
+    return list(_ordered_terms(expr, variables))
+
+
+@lru_cache(maxsize=256)
+def _ordered_terms(expr: sp.Add, variables: Variables) -> list[sp.Expr]:
     return ordered_summands(map(Summand, expr.args), variables)
 
 
@@ -160,7 +165,7 @@ def is_negative(term: sp.Expr) -> bool:
     return bool((number.p if number.is_Rational else number) < 0)
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=2048)
 def _factor_key(factor: sp.Expr, variables: Variables) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     if factor.is_Number:

@@ -1,5 +1,6 @@
 """A goal on a model, as numbers at each point. Lower costs are better."""
 
+from collections import deque
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -26,9 +27,7 @@ from .goals import Bound, Goal
 from .values import TINY, measure_at, within_reach
 
 T = TypeVar("T")
-_KEPT_MODELS = 4
-_NEARBY = 2
-"""Two points are nearby if they differ by no more than 1 in so many."""
+_KEPT_MODELS, _KEPT_QUANTILES = 4, 8
 Point = Mapping[str, Fraction]
 """A value for each key that is sought."""
 
@@ -71,7 +70,7 @@ class Problem:
         self._family: tuple[Values, ParametricModel] | None = None
         self._model = lru_cache(maxsize=_KEPT_MODELS)(self._built)
         self._values: dict[Hashable, Fraction] = {}
-        self._latest: dict[Quantity, tuple[Point, Fraction]] = {}
+        self._quantiles: dict[Quantity, deque[tuple[Point, Fraction]]] = {}
         self._is_discrete: dict[Quantity, bool] = {}
 
     def family(self, point: Point) -> ParametricModel:
@@ -130,10 +129,15 @@ class Problem:
         return construct(self.model(point), self.law)
 
     def _guess(self, quantity: Quantity, point: Point) -> Fraction | None:
-        """Its latest value, if that was at a point nearby."""
-        before, value = self._latest.get(quantity, (point, None))
-        is_near = all(_NEARBY * abs(before[key] - at) <= at for key, at in point.items())
-        return value if is_near else None
+        """A quantile at the nearest point so far, if that is within a factor of 2."""
+
+        def distance(other: Point) -> Fraction:
+            pairs = ((other[key], at) for key, at in point.items() if other[key] != at)
+            return max((abs(a - b) / max(a, b) for a, b in pairs), default=Fraction())
+
+        known = self._quantiles.get(quantity, ())
+        other, value = min(known, key=lambda pair: distance(pair[0]), default=(point, None))
+        return value if 2 * distance(other) <= 1 else None
 
     def _quantity(self, quantity: Quantity, point: Point) -> Fraction:
         key = quantity, *point.items()
@@ -148,7 +152,9 @@ class Problem:
                     f"{quantity.name} is infinite; choose a probability strictly between 0 and 1."
                 )
             self._values[key] = within_reach(value)
-            self._latest[quantity] = point, self._values[key]
+            if quantity.is_quantile:
+                known = self._quantiles.setdefault(quantity, deque(maxlen=_KEPT_QUANTILES))
+                known.append((point, self._values[key]))
         return self._values[key]
 
     def numbers(self, measure: Measure, point: Point) -> dict[sp.Symbol, sp.Expr]:

@@ -13,7 +13,7 @@ from ...spec.syntax.ranges import Span, geometric
 _GOLDEN = Fraction(381966, 10**6)
 _STEPS_IN_A_DECADE, _FEWEST_STEPS = 5, 24
 _FAR = (5, 6, 8, 10, 12, 15)
-_BORDER_STEPS = 40
+_BORDER_STEPS, _MOST_POINTS, _NEWTON_STEPS = 40, 5, 4
 _MOST_EXTRA_DIGITS = 8
 LEAST_DIGITS = 10
 """A minimum or a jump is located to so many, however few are printed."""
@@ -136,12 +136,12 @@ class LineSearch:
         return min(rises) >= 0 and max(rises) > abs(low) / 10 ** (2 * self._digits + 4)
 
     def lowest(self, left: Fraction, middle: Fraction, right: Fraction) -> Fraction:
-        """The minimum in a dip, by Brent's method: parabolas, or else golden sections."""
+        """The minimum in a dip, as Brent finds it: by interpolation, or else by golden sections."""
         digits = max(self._digits, LEAST_DIGITS)
         best, steps = [left, middle, right], [2 * (right - left)] * 2
         while right - left > (width := middle / 10 ** (digits + 2)):
             far = right if right / middle > middle / left else left
-            trial = self._vertex(best)
+            trial = self._bottom(best, digits + 5)
             step = None if trial is None or not left < trial < right else abs(trial - middle)
             if trial is not None and step is not None and step < steps[-2] / 2:
                 if min(step, trial - left, right - trial) < width / 3:  # This closes the bracket.
@@ -153,7 +153,7 @@ class LineSearch:
             trial = Fraction(to_digits(trial, digits + 5))
             cost = self.cost(trial)
             if cost is not None:
-                best = sorted({*best, trial}, key=self.seen.__getitem__)[:3]
+                best = sorted({*best, trial}, key=self.seen.__getitem__)[:_MOST_POINTS]
             if cost is not None and cost < self.seen[middle]:
                 left, right = (middle, right) if trial > middle else (left, middle)
                 middle = trial
@@ -161,12 +161,24 @@ class LineSearch:
                 left, right = (left, trial) if trial > middle else (trial, right)
         return middle
 
-    def _vertex(self, points: Sequence[Fraction]) -> Fraction | None:
-        """The lowest point of the parabola through the costs at three points, if it has one."""
-        a, b, c = points
-        first, second = ((self.seen[x] - self.seen[y]) / (x - y) for x, y in ((a, b), (b, c)))
-        curvature = (second - first) / (c - a)
-        return (a + b - first / curvature) / 2 if curvature > 0 else None
+    def _bottom(self, points: Sequence[Fraction], digits: int) -> Fraction | None:
+        """The minimum near the best point of the polynomial through their costs, if it has one."""
+        differences = [self.seen[point] for point in points]
+        for order in range(1, len(points)):
+            for i in reversed(range(order, len(points))):
+                rise = differences[i] - differences[i - 1]
+                differences[i] = rise / (points[i] - points[i - order])
+        at = min(points, key=self.seen.__getitem__)
+        for _ in range(_NEWTON_STEPS):
+            value = slope = bend = Fraction()
+            for point, difference in zip(reversed(points), reversed(differences), strict=True):
+                bend = bend * (at - point) + 2 * slope
+                slope = slope * (at - point) + value
+                value = value * (at - point) + difference
+            if bend <= 0:
+                return None
+            at = Fraction(to_digits(at - slope / bend, digits))
+        return at
 
     def first(
         self, fails: Fraction, holds: Fraction, meets: Callable[[Fraction], bool]

@@ -43,7 +43,7 @@ class WindowRecursion:
 
     def _in_s(self, function: RationalFunction) -> RationalFunction:
         """A result of the recursion in lowest terms, with s as its variable again."""
-        return function.reduced().at(2 * self._s - self._shifted)
+        return function.at(2 * self._s - self._shifted)
 
     @cached_property
     def _stay(self) -> list[RationalFunction]:
