@@ -55,4 +55,4 @@ def test_progress_shows_only_the_work_of_its_own_thread():
         thread = threading.Thread(target=elsewhere)
         thread.start()
         thread.join()
-    assert seen == ["ours"]
+    assert seen == [progress.Stage("ours")]

@@ -8,12 +8,14 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from support import aoi_process
 
 import aoi_symbolic as aoi
 
+SOURCES = Path(__file__).parents[2] / "examples" / "sources.toml"
 W = "window imax=2 lam=1 mu=1"
 
 
@@ -98,6 +100,7 @@ def test_bad_input_names_its_cause(cli, tmp_path, command, message):
         ("table window imax=2 lam=1..1000 mu=1..1000", "cells"),
         ("derive tandem imax1=200 imax2=200", "states"),
         ("derive gossip nodes=200 --law interdelivery", "phases"),
+        (f"derive {SOURCES} N=30 mu=1 --observe max(m[1..N]) --show mean", "phases"),
         ("derive line hops=7 --law peak_age --show mean", "product"),
         (f"derive {W} --show moment:100000", "moment"),
         (f"derive {W} --digits 1000000", "precision"),
@@ -192,6 +195,32 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly(tmp_path, jobs):
         os.close(screen)
     assert b"Traceback" not in shown
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.slow
+def test_a_terminal_names_a_quicker_request():
+    screen, terminal = os.openpty()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "aoi_symbolic", "derive", "window", "imax=90"],
+        stderr=terminal,
+        env=os.environ | {"TERM": "xterm", "COLUMNS": "200"},
+        start_new_session=True,
+    )
+    os.close(terminal)
+    try:
+        shown = read_until(screen, b"--show pdf:2")
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        os.close(screen)
+    assert b"give numbers for lam, mu" in shown
+
+
+def test_a_huge_model_shows_people_only_the_digits_of_its_mean(cli):
+    status, out, _ = cli(
+        "derive", "gossip", "nodes=180", "lam=1", "mu=1", "--law", "peak_age", "--show", "mean"
+    )
+    assert status == 0 and out.startswith("mean ≈ ") and len(out) < 40
 
 
 INTERRUPTS = """

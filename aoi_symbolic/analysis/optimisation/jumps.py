@@ -1,4 +1,4 @@
-"""The jumps and the poles of a goal along one rate, which a scan and a golden section miss."""
+"""The jumps and the poles of a goal along one rate, which a scan and its refinement miss."""
 
 import heapq
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence

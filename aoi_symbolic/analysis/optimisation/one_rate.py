@@ -15,7 +15,7 @@ from .answers import falling, span_text, unbounded, unmet
 from .jumps import Jumps, falls_without_bound
 from .problem import Point, Problem, SearchResult
 from .proofs import exact_goal, lower_points
-from .screening import promising
+from .screening import screened
 from .search import LEAST_DIGITS, LineSearch, Plan, plan_for, rounded_toward
 
 _MOST_SCANS = 3
@@ -44,7 +44,7 @@ class LineProblem:
         is_alone = generic is not None and self.problem.rates == [self.key]
         borders = generic.domain.borders() if generic and is_alone else set()
         plan = plan_for(self.span, self.scale, borders, self.problem.digits)
-        plan = plan._replace(grid=promising(self.problem, self.point, plan.grid))
+        plan = screened(self.problem, self.point, plan)
         return plan.with_points(self._bottoms_of_plateaus(plan))
 
     def _bottoms_of_plateaus(self, plan: Plan) -> Iterator[Fraction]:
@@ -187,7 +187,7 @@ def _scanned_minimum(line: LineProblem, plan: Plan) -> SearchResult:
             best = min(level, key=lambda at: max(at / line.scale, line.scale / at))
     if best is None:
         best = min(costs, key=costs.__getitem__)
-        lack = falling(problem, span_text(line.key, costs))
+        lack = falling(problem, span_text(line.key, [*costs, *plan.hopeless]))
         return SearchResult(line.point(best), True, costs[best], lack)
     if best not in plan.ends and problem.has_steps(objective, line.others):
         level = [at for at in costs if costs[at] == costs[best]]  # Its middle is best.

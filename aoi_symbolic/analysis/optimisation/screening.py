@@ -6,7 +6,7 @@ that bound is too weak, three digits of one CCDF value show whether a quantile i
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from ...spec.syntax.objectives import Measure
 from ...spec.syntax.quantities import Quantity
 from ..quantities import law_of, value_of
 from .problem import Outside, Point, Problem
+from .search import Plan
 from .values import within_reach
 
 _MARGIN = Fraction(3, 10)
@@ -104,12 +105,11 @@ def _screen_of(problem: Problem) -> _Screen | None:
     return _Screen(problem, quantity, Fraction(weight.p, weight.q), rest)
 
 
-def promising(
-    problem: Problem, point: Callable[[Fraction], Point], grid: Sequence[Fraction]
-) -> Sequence[Fraction]:
-    """The points that may lie beside a minimum, and their neighbours. Often that is all of them."""
+def screened(problem: Problem, point: Callable[[Fraction], Point], plan: Plan) -> Plan:
+    """With only the points that may lie beside a minimum, and their neighbours."""
+    grid = plan.grid
     if (screen := _screen_of(problem)) is None:
-        return grid
+        return plan
     outlines, unknown = dict[int, _Outline](), set[int]()
     for place in track(range(len(grid)), "screening"):
         try:
@@ -127,7 +127,7 @@ def promising(
                 cost = problem.cost(point(grid[best]))
                 break
     else:
-        return grid
+        return plan
     level = cost + _MARGIN * abs(cost - outlines[best].rest)
 
     def may_be_low(place: int) -> bool:
@@ -138,4 +138,8 @@ def promising(
         return not screen.is_past(point(grid[place]), outlines[place], level)
 
     kept = {*unknown, *filter(may_be_low, outlines)}
-    return [at for place, at in enumerate(grid) if not kept.isdisjoint(range(place - 1, place + 2))]
+    kept = {place + side for place in kept for side in (-1, 0, 1)}
+    return plan._replace(
+        grid=[at for place, at in enumerate(grid) if place in kept],
+        hopeless=[grid[place] for place in outlines if place not in kept],
+    )

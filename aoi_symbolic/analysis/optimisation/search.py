@@ -56,6 +56,8 @@ class Plan(NamedTuple):
     grid: Sequence[Fraction]
     ends: Set[Fraction]
     """Those of the user's range and of the model's domain. The answer may be one of them."""
+    hopeless: Sequence[Fraction] = ()
+    """Points that were taken out of the grid, since the objective is surely high there."""
 
     def with_points(self, more: Iterable[Fraction]) -> "Plan":
         return self._replace(grid=sorted({*self.grid, *more}))
@@ -65,7 +67,7 @@ class Plan(NamedTuple):
         between = (at for low, high in pairwise(more) for at in _even_grid(low, high))
         near = (at for end in more for at in (end, *_beside(end, digits)))
         inside = {at for at in (*between, *near) if self.grid[0] <= at <= self.grid[-1]}
-        return Plan(sorted({*self.grid, *inside}), {*self.ends, *more})
+        return self._replace(grid=sorted({*self.grid, *inside}), ends={*self.ends, *more})
 
 
 def plan_for(span: Span | None, scale: Fraction, borders: Set[Fraction], digits: int) -> Plan:

@@ -31,7 +31,7 @@ def within_the_limit(work: Work, solution: ExactSolution, rated: RatedGraph) -> 
 
 def _require_few_terms(work: Work, rated: RatedGraph) -> None:
     """The degree in one parameter is quick to find, with numbers for all the others."""
-    ring, degrees = rated.ring, {}
+    ring, degrees = rated.ring, dict[int, int]()
     for free, generator in enumerate(ring.generators[1:], 1):
         images = [
             RationalFunction.constant(ring, 1009 + 316 * i * i) for i in range(len(ring.symbols))
