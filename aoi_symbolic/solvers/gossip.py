@@ -28,7 +28,7 @@ Count = tuple[int, int]
 """A rate, as a number of the source's links and a number of links between nodes."""
 
 _ENDED, _LOST = (0, 0), (-1, 0)
-_SMALL = 60
+_SMALL = 20
 
 
 def _steps(network: GossipNetwork, at: Sizes, is_peak: bool) -> Iterator[tuple[Count, Sizes]]:

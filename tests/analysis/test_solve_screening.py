@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import pytest
+from support import EXAMPLES
 
 import aoi_symbolic as aoi
 from aoi_symbolic.analysis.optimisation import screening
@@ -50,3 +51,11 @@ def test_the_bottom_of_a_dip(cost, bottom, most):
     assert None not in map(search.cost, points)
     assert abs(search.lowest(*points) - bottom) < bottom / 10**11
     assert len(search.seen) - len(points) <= most
+
+
+@pytest.mark.slow
+def test_slow_points_of_a_settled_distribution_are_left_out_with_a_warning(monkeypatch):
+    monkeypatch.setattr(screening, "_QUICK_STEPS", 400)
+    values = {"service": "det(1)", "a": "1/2", "b": 1}
+    with pytest.warns(aoi.AoiWarning, match="extreme values"), pytest.raises(aoi.NoSolution):
+        aoi.solve(EXAMPLES / "fading_link.toml", values, vary="lam", minimize="median", digits=3)

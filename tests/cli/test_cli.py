@@ -8,14 +8,13 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
-from support import aoi_process
+from support import EXAMPLES, aoi_process
 
 import aoi_symbolic as aoi
 
-SOURCES = Path(__file__).parents[2] / "examples" / "sources.toml"
+SOURCES = EXAMPLES / "sources.toml"
 W = "window imax=2 lam=1 mu=1"
 
 

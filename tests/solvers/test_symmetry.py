@@ -1,16 +1,14 @@
 """Interchangeable members are lumped. Each result is compared with the one that lumps nothing."""
 
-from pathlib import Path
-
 import pytest
 import sympy as sp
+from support import EXAMPLES
 
 import aoi_symbolic as aoi
 from aoi_symbolic import pipeline
 from aoi_symbolic.solvers.selection import construct
 from aoi_symbolic.solvers.shs import symmetry
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 HEAD = 'format = 2\nparameters = ["lam[1..4]", "mu"]\n'
 FILES = {
     # The state says whose buffer was filled, so a swap of two members has to swap states too.

@@ -44,7 +44,7 @@ class LineProblem:
         is_alone = generic is not None and self.problem.rates == [self.key]
         borders = generic.domain.borders() if generic and is_alone else set()
         plan = plan_for(self.span, self.scale, borders, self.problem.digits)
-        plan = screened(self.problem, self.point, plan)
+        plan = screened(self.problem, self.point, plan, is_bounded=self.span is not None)
         return plan.with_points(self._bottoms_of_plateaus(plan))
 
     def _bottoms_of_plateaus(self, plan: Plan) -> Iterator[Fraction]:

@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 import sympy as sp
 
+from ... import limits
 from ...algebra.formulas.digits import to_digits
 from ...algebra.formulas.formula import Formula, term_count
 from ...algebra.formulas.term_order import Variables
@@ -165,6 +166,6 @@ class TransformDistribution(GeneralDistribution[SystemT]):
             most = min(cost + cost**2 // 500, _MOST_STEPS) // self.numerics.cost
             with suppress(ArithmeticError):
                 return self._fourier.value(context, curve, x, digits, smooth, most)
-        if cost > _MOST_STEPS:
+        if cost > (limits.ceiling("steps") or _MOST_STEPS):
             raise ArithmeticError(TOO_MANY_STEPS)
         return self.stepper.at(context, curve, x, digits)
