@@ -117,9 +117,8 @@ class GossipSolver(Solver[GossipNetwork], PhaseSource):
     def second_derivation(self, metrics: Sequence[str]) -> dict[str, SecondResult]:
         """The forward chain labels each node, so it needs no symmetry, and has none to lump."""
         if not self.system.is_ring:
-            limits.check(
-                "phases", 2**self.system.nodes, "the number of phases of the forward chain"
-            )
+            moves = 2 ** (self.system.nodes - 2) * self.system.nodes**2
+            limits.check("phases", moves, "the size of the forward chain")
         return self._by_node.second_derivation(metrics)
 
     @property

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, NamedTuple
 
+from ... import limits
 from ...algebra.polynomials import short_work
 from ...algebra.rational_function import RationalFunction
 from ...analysis.short_forms.signs import as_probabilities
@@ -26,6 +27,8 @@ from .section import ModelSection
 from .shs_equations import EquationBlock, ShsEquations
 from .state_diagram import Diagram, diagram, short_names
 
+_MOST_MOVES = 300_000
+"""The equations of a time-reversed chain with more moves are left out."""
 _MOST_LINES = 44
 """The greatest number of lines in the transition table."""
 _RATE_WIDTH, _LABEL_WIDTH, _LABEL_LETTERS = 130, 45, 12
@@ -93,10 +96,10 @@ class ShsSection(ShsDescription):
     phases: int
     stationary: PlacedFormulas
     balance: PlacedFormulas
-    age: EquationBlock
+    age: EquationBlock | None
     delivery: EquationBlock | None
     peak: EquationBlock | None
-    """The equations of the peak age. Like `delivery`, they are None past the limit on phases."""
+    """The equations of the peak age. Like the two before, they are None if they are too many."""
 
 
 def _assignments(system: HybridSystem, transition: ShsTransition) -> list[tuple[str, list[str]]]:
@@ -243,8 +246,9 @@ def shs_section(system: HybridSystem, page: PageLayout) -> ShsSection:
         )
         with short_work():
             stationary = page.place_some("stationary", solved, len(names))
-    age, delivery, peak = equations.age(), None, None
-    with suppress(LimitError):
+    age = delivery = peak = None
+    with suppress(LimitError), limits.lowered(phases=_MOST_MOVES * len(names) // len(system.rates)):
+        age = equations.age()
         if not system.speeds:
             delivery, peak = (equations.deliveries(is_peak) for is_peak in (False, True))
     if page.file and len(names) > 1:
@@ -254,7 +258,7 @@ def shs_section(system: HybridSystem, page: PageLayout) -> ShsSection:
         kind="slotted" if system.is_slotted else "chain",
         **described,
         never_jumps_up=not system.speeds and reversal.never_jumps_up,
-        phases=age.size,
+        phases=age.size if age else 0,
         stationary=stationary,
         balance=balance,
         age=age,
