@@ -20,7 +20,7 @@ DEPENDENCY_TESTS := $(addprefix tests/, algebra spec/test_edge_values.py distrib
 	analysis/test_policies.py::test_reference_values output/test_policy_files.py::test_a_long_condition_is_split \
 	output/test_policy_files.py::test_the_randomised_threshold)
 
-.PHONY: demo paper test test-fast test-dependencies test-sympy lint benchmark notebooks
+.PHONY: demo paper test test-fast test-dependencies test-sympy lint benchmark survey notebooks
 
 demo: $(VENV)/with-demo
 	$(BIN)/aoi derive window imax=3
@@ -69,6 +69,9 @@ benchmark: $(VENV)/with-demo
 	$(BIN)/python benchmarks/every_size.py
 	$(BIN)/python benchmarks/short_forms.py
 	$(BIN)/python benchmarks/accuracy.py docs/figures/accuracy.png
+
+survey: $(VENV)/with-demo
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/survey.py
 
 notebooks: $(VENV)/with-test
 	$(BIN)/python notebooks/refresh.py

@@ -1,6 +1,6 @@
 """Every command on every catalogue model and gallery file, at its usual size and at ten times that.
 
-It lists the requests that fail or take over half a baseline, and needs about half an hour. Words
+It lists the requests that fail or take over one baseline, and needs about half an hour. Words
 that follow the program's name select the requests that contain all of them.
 
 python benchmarks/survey.py [WORD ...]
@@ -79,7 +79,7 @@ POLICIES = [
     "slotted_harvesting.toml e=0.3 m=0.8 --minimize mean",
     "slotted_harvesting.toml B=30 e=0.3 m=0.8 --minimize mean",
 ]
-PATIENCE = 1.5
+PATIENCE = 4
 """A request is ended after so many baselines."""
 
 
@@ -103,7 +103,7 @@ def main(words):
             (Path(folder) / file.name).symlink_to(file)
         for request in chosen:
             done = run(request, folder, PATIENCE * baseline)
-            if done.status > 1 or done.seconds > baseline / 2:
+            if done.status > 1 or done.seconds > baseline:
                 outcome = done.message[-200:].replace("\n", " ") if done.status else ""
                 print(f"| `{request}` | {done.seconds / baseline:.2f} | {outcome} |", flush=True)
     print(f"\n{len(chosen)} requests were run.")

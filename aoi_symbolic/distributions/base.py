@@ -37,7 +37,14 @@ class NoClosedForm(AoiError):
 
 
 Task = Literal[
-    "value", "moment", "moment digits", "exact moment", "lst digits", "formula", "transform"
+    "value",
+    "moment",
+    "moment digits",
+    "exact moment",
+    "lst digits",
+    "formula",
+    "transform",
+    "checks",
 ]
 """What is asked of a distribution, as far as that decides the numerical method."""
 

@@ -111,14 +111,18 @@ class GossipSolver(Solver[GossipNetwork], PhaseSource):
             return RationalFunction.constant(self.system.lam.ring, 1)
         return self.exactly(metric, ExactSolution.rational_transform)
 
+    def seconds(self, graph: RatedGraph) -> float:
+        """The comparisons of a delivery have many poles, each of a high order."""
+        comparisons = len(graph.graph.phases) - self.system.nodes
+        return super().seconds(graph) + (max(comparisons, 0) / 350) ** 4
+
     def substituted(self, change: Substitution) -> Self:
         return type(self)(self.system.substituted(change))
 
     def second_derivation(self, metrics: Sequence[str]) -> dict[str, SecondResult]:
         """The forward chain labels each node, so it needs no symmetry, and has none to lump."""
-        if not self.system.is_ring:
-            moves = 2 ** (self.system.nodes - 2) * self.system.nodes**2
-            limits.check("phases", moves, "the size of the forward chain")
+        moves = 2**self.system.nodes * self.system.nodes**2 // 4
+        limits.check("phases", moves, "the size of the forward chain")
         return self._by_node.second_derivation(metrics)
 
     @property

@@ -41,6 +41,10 @@ SOLVERS: list[type[Solver[Any]]] = [
     GivenSolver,
 ]
 """The first solver that has the metric and accepts the system is used."""
+_TOO_LARGE = (
+    "The exact transform of the {} would take minutes, so only a simulation checks it, and any "
+    "further metrics are left out."
+)
 
 
 def solver_of(system: System, metric: str = "age") -> Solver[Any] | None:
@@ -93,12 +97,19 @@ def _finished(model: ModelRecord, metric: str, distribution: Distribution) -> Di
 def construct_within_limits(
     model: ModelRecord, metrics: Sequence[str]
 ) -> tuple[dict[str, LawRecord], list[str]]:
-    """The first metric, those others that can be derived, and a sentence on the rest."""
+    """The first metric, those others that can be derived, and a sentence on the rest.
+
+    Each has its exact transform, except that the last may be too large for that.
+    """
     laws: dict[str, LawRecord] = {}
     lacking = []
     for name in metrics:
         try:
-            laws[name or "given"] = construct(model, name).to_rational()
+            law = construct(model, name)
+            if law.distribution.uses_phases("checks"):
+                lacking.append(_TOO_LARGE.format(name.replace("_", " ")))
+                return laws | {name: law}, lacking
+            laws[name or "given"] = law.to_rational()
         except (LimitError, UnequalSpeeds) as error:
             if not laws:
                 raise

@@ -175,3 +175,10 @@ def test_a_check_past_a_limit_is_named_and_the_others_run():
         "simulation",
         "Palm estimator",
     }
+
+
+@pytest.mark.slow
+def test_a_model_whose_transform_would_take_minutes_is_only_simulated():
+    found = aoi.verify(EXAMPLES / "series.toml", K1=17, K2=17, lam=1, mu=2, messages=30_000)
+    assert found.passed and {check.method for check in found.checks} == {"simulation"}
+    assert "would take minutes" in found.notes[0]

@@ -255,12 +255,13 @@ def check_metrics(
     """
     checks: list[Check] = []
     notes, run, runs, further = list[str](), None, Runs(model, messages, seed), list[Check]()
+    exact = {name: law for name, law in laws.items() if not law.distribution.uses_phases("checks")}
     try:
         with stage("second derivation"), limits.lowered(**(_QUICK if is_quick else {})):
-            checks += _second_derivations(model, laws)
+            checks += _second_derivations(model, exact) if exact else ()
     except LimitError as error:
         notes.append(_TOO_LONG if is_quick else _warned(f"There is no second derivation: {error}"))
-    for name in track(laws, "checking the inversion"):
+    for name in track(exact, "checking the inversion"):
         checks += [*_inversion(name, laws[name]), *_sign(name, laws[name])]
     try:
         run = runs.of(model)

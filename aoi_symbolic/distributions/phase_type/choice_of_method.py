@@ -15,6 +15,8 @@ _QUICK = 0.3
 """A distribution whose closed form takes longer gets its values from its phases."""
 _LARGE = 10
 """Beyond this, an evaluator does without the transform too."""
+_A_MINUTE, _FEW_PHASES = 60, 500
+"""Beyond both, `verify` and `report` do without it."""
 _QUICK_SOLVE = 4000
 """Up to this size of a graph, a moment at numeric rates is exact also where digits would do."""
 _BITS_OF_A_SHORT_RATE = 20
@@ -36,6 +38,9 @@ class Costs(Protocol):
     def seconds(self) -> float: ...
 
     @property
+    def has_own_recursion(self) -> bool: ...
+
+    @property
     def has_long_polynomials(self) -> bool: ...
 
 
@@ -44,13 +49,17 @@ def choose_method(costs: Costs, task: Task) -> Literal["phases", "transform"]:
     if costs.graph is None:
         return "transform"
     has_many_moves, has_symbols = costs.graph.graph.size > _QUICK_SOLVE, costs.graph.ring.parameters
+    graph, is_on_the_graph = costs.graph.graph, has_many_moves and not costs.has_own_recursion
     match task:
         case "moment":  # Once there is a transform, its series is the quicker way.
             is_slow = costs.exact is None
         case "moment digits":
             is_slow = has_many_moves
         case "exact moment":
-            is_slow = has_many_moves and _is_huge(costs.graph.graph)
+            is_slow = is_on_the_graph and _is_huge(graph)
+        case "checks":
+            is_huge = is_on_the_graph and _is_huge(graph)
+            is_slow = is_huge or (len(graph.phases) > _FEW_PHASES and costs.seconds > _A_MINUTE)
         case "value" | "lst digits":
             is_slow = costs.seconds > _QUICK
         case "transform" if not has_many_moves:

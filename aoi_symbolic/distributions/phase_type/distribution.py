@@ -65,8 +65,12 @@ class PhaseTypeDistribution(Distribution, Rational):
             return True
         return False
 
+    @property
+    def has_own_recursion(self) -> bool:
+        return self.source.has_own_recursion
+
     def uses_phases(self, task: Task) -> bool:
-        if task == "exact moment" and (self.source.has_quick_moments or self._is_by_terms(1)):
+        if task == "exact moment" and self._is_by_terms(1):
             return False
         return choose_method(self, task) == "phases"
 
@@ -190,13 +194,15 @@ class PhaseTypeDistribution(Distribution, Rational):
         return self.to_rational().decays_faster(rate)
 
     def time_scales(self) -> list[Fraction]:
+        if self.uses_phases("checks"):
+            return [Fraction(self._values.summary("moment", Fraction(1), 3))]
         return self.to_rational().time_scales()
 
     def closed_form(self, curve: str, point: sp.Expr) -> Formula:
         return self.to_rational().closed_form(curve, point)
 
     def is_longer(self, kind: str, terms: int) -> bool:
-        return self.to_rational().is_longer(kind, terms)
+        return self.uses_phases("checks") or self.to_rational().is_longer(kind, terms)
 
 
 def phase_graph_of(distribution: Distribution) -> RatedGraph | None:

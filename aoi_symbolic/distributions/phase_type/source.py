@@ -31,8 +31,8 @@ class PhaseSource(ABC):
         return exact_seconds(graph)
 
     @property
-    def has_quick_moments(self) -> bool:
-        """True if `scaled_moment` has a recursion that stays quick for a huge graph."""
+    def has_own_recursion(self) -> bool:
+        """True if its exact results come from a recursion, and not from solves on the graph."""
         return False
 
     @property

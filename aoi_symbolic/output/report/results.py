@@ -104,7 +104,7 @@ def metric_results(
         MetricResults(
             name=name,
             title=METRIC_TITLES.get(name, "distribution"),
-            poles=law.pole_count if law else None,
+            poles=law.pole_count if law and not law.distribution.uses_phases("checks") else None,
             **{kind: found[name, kind] for kind in _KINDS if kind != "atom"},
             atom=found.get((name, "atom")),
             variable=random_variable(name, page.notation),

@@ -27,6 +27,7 @@ from .section import ModelSection
 from .shs_equations import EquationBlock, ShsEquations
 from .state_diagram import Diagram, diagram, short_names
 
+_MOST_SOLVED_STATES = 300
 _MOST_MOVES = 300_000
 """The equations of a time-reversed chain with more moves are left out."""
 _MOST_LINES = 44
@@ -239,6 +240,7 @@ def shs_section(system: HybridSystem, page: PageLayout) -> ShsSection:
     balance = stationary = PlacedFormulas("stationary", left_out=1)
     if len(names) > 1:
         balance = equations.balance()
+    if 1 < len(names) <= _MOST_SOLVED_STATES:
         probabilities = cache(partial(stationary_of, system))  # The page may have no room for them.
         solved = (
             equations.statement(equations.probability(state), probabilities()[state].expr())

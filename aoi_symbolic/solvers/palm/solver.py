@@ -55,7 +55,7 @@ class PalmSolver(Solver[Queue], PhaseSource):
         return (self.imax / (20 if graph.ring.parameters else 65)) ** 4
 
     @property
-    def has_quick_moments(self) -> bool:
+    def has_own_recursion(self) -> bool:
         return True
 
     def scaled_moment(self, metric: str, order: int) -> RationalFunction:
