@@ -69,6 +69,12 @@ def choose_method(costs: Costs, task: Task) -> Literal["phases", "transform"]:
     return "phases" if is_slow else "transform"
 
 
+def most_terms(rated: RatedGraph) -> int:
+    """Of a polynomial in a transform. In many symbols, one that is long early ends far longer."""
+    is_hopeless = len(rated.ring.parameters) > 2 and len(rated.graph.phases) > 100
+    return 12_000 if is_hopeless else 30_000
+
+
 def _is_huge(graph: PhaseGraph) -> bool:
     """True if the exact fractions of its moments have thousands of digits."""
     return len(graph.phases) > 15_000 or max(phase.state for phase in graph.phases) > 300

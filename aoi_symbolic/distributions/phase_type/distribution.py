@@ -26,7 +26,7 @@ from ..general.quantiles import quantile_from_values
 from ..numerics.arrays import sets_of_rates
 from ..numerics.doubles import InDoubles
 from ..rational.distribution import RationalDistribution
-from .choice_of_method import MEAN_BUDGET, PRODUCTS_A_SECOND, choose_method
+from .choice_of_method import MEAN_BUDGET, PRODUCTS_A_SECOND, choose_method, most_terms
 from .graph import RatedGraph
 from .program import at_fixed_rates
 from .source import PhaseSource
@@ -58,8 +58,9 @@ class PhaseTypeDistribution(Distribution, Rational):
     @cached_property
     def has_long_polynomials(self) -> bool:
         """True if the transform outgrows its size budget, as it may with many symbols."""
+        assert self.graph is not None
         try:
-            with short_work():
+            with short_work(most_terms(self.graph)):
                 self.to_rational()
         except LimitError:
             return True
