@@ -57,7 +57,8 @@ class Ring:
         """The polynomial as an expanded SymPy expression, with `variable` in the place of s."""
         symbols, terms = (variable, *self.parameters), []
         is_plain = degree(poly) < 1 or (variable.is_Symbol and variable not in self.parameters)
-        for monomial, c in engine.terms(poly):
+        # SymPy sorts terms by their numbers, slowly unless they are nearly in that order.
+        for monomial, c in sorted(engine.terms(poly), key=lambda term: term[1].numerator):
             number = sp.Rational(c.numerator, c.denominator)
             powers = [_power(v, e) for v, e in zip(symbols, monomial, strict=True) if e]
             terms.append(

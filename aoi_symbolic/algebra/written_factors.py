@@ -15,7 +15,7 @@ from .engines.interface import Poly
 from .polynomials import Factor, Ring, common_denominator, engine, factorise
 
 _LONG = 64
-_PRIMES = tuple(sp.primerange(1000, 1200))
+_PRIMES = tuple(sp.primerange(200, 360))
 
 
 def written_factors(ring: Ring, poly: Poly) -> tuple[Poly, dict[Factor, int]]:

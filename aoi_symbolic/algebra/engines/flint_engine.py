@@ -99,7 +99,9 @@ class FlintEngine(Engine[fmpq_mpoly]):
         return first.resultant(second, 0)
 
     def factorise(self, poly: fmpq_mpoly) -> tuple[fmpq_mpoly, list[tuple[fmpq_mpoly, int]]]:
-        if poly.total_degree() >= _HIGH_DEGREE and sum(map(bool, poly.degrees())) > 1:
+        variables = sum(map(bool, poly.degrees()))
+        is_like_one = variables == 1 or (variables == 2 and len(self.total_degrees(poly)) == 1)
+        if poly.total_degree() >= _HIGH_DEGREE and not is_like_one:
             content, parts = poly.factor_squarefree()
             if all(self._is_surely_irreducible(part) for part, _ in parts):
                 return poly.context().constant(content), [(f, int(power)) for f, power in parts]

@@ -44,7 +44,7 @@ def giving_way(layout: Formula, names: Collection[str]) -> Formula:
         return part.xreplace(new)
 
     binders = NamedRoot, sp.RootSum, AppliedUndef, sp.NumberSymbol, *OVER_A_RANGE
-    if not any(map(clashes, layout.expr.atoms(*binders))):
+    if not (layout.expr.has(*binders) and any(map(clashes, layout.expr.atoms(*binders)))):
         return layout
     terms = layout.summands or [Summand(layout.expr)]
     changed = [Summand(term.replace(clashes, renamed), decay) for term, decay in terms]

@@ -40,9 +40,8 @@ class _Ways(NamedTuple):
 class _Builder:
     def __init__(self, system: HybridSystem) -> None:
         self.system, self.listed = system, RateList()
-        self.rate_of = {
-            transition: self.listed.number(transition.rate) for transition in system.transitions
-        }
+        self.rate_of = cache(lambda transition: self.listed.number(transition.rate))
+        self.jumps = [(t.source, t.target, self.rate_of(t)) for t in system.transitions]
         self._leaving = [
             total(system.ring, (each.rate for each in row if each.target != each.source))
             for row in system.leaving
@@ -60,19 +59,15 @@ class _Builder:
             ]
         return found
 
-    def rate(self, step: Step) -> int:
-        own = self.rate_of[step.transition]
-        return own if step.times == 1 else self.listed.number(self.listed.rates[own] * step.times)
-
     def ways(self, steps: Iterable[Step], number: dict[Earlier, int]) -> _Ways:
         ways = _Ways([], [], [])
-        for step in steps:
-            if step.earlier is None:
-                ways.losses.append((self.rate(step), step.transition.source))
-            elif step.earlier is STOPPED:
-                ways.exits.append((self.rate(step), step.transition.source))
+        for transition, earlier in steps:
+            if earlier is None:
+                ways.losses.append((self.rate_of(transition), transition.source))
+            elif earlier is STOPPED:
+                ways.exits.append((self.rate_of(transition), transition.source))
             else:
-                ways.moves.append((self.rate(step), number[step.earlier]))
+                ways.moves.append((self.rate_of(transition), number[earlier]))
         return _Ways(*map(self.merged, ways))
 
     def paced(self, row: PhaseRow, pace: RationalFunction) -> PhaseRow:
@@ -91,10 +86,10 @@ class _Builder:
     def total(self, position: Earlier, steps: Iterable[Step]) -> int:
         """The rate of the transitions that change something. A lumped move may change nothing."""
         counts = Counter[int]()
-        for step in steps:
-            is_self_transition = step.transition.source == position.state
-            if is_self_transition == (step.earlier != position):
-                counts[self.rate(step)] += 1 if is_self_transition else -1
+        for transition, earlier in steps:
+            is_self_transition = transition.source == position.state
+            if is_self_transition == (earlier != position):
+                counts[self.rate_of(transition)] += 1 if is_self_transition else -1
         key = position.state, frozenset(counts.items())
         if key not in self._totals:
             parts = (self.listed.rates[own] * count for own, count in counts.items())
@@ -115,32 +110,23 @@ def explored_graph(
     the speed 0 adds nothing to the age, and gets no phase.
     """
 
-    def steps_from(position: Earlier) -> list[tuple[Step, Earlier]]:
-        is_over = position is None or position is STOPPED
-        return [] if is_over else [(step, step.earlier) for step in tracing.steps_from(position)]
-
-    system, firsts = tracing.system, [Step(t, tracing.canonical(at)) for t, at, _ in starts]
-    found = explore((step.earlier for step in firsts), steps_from)
+    firsts = [(transition, tracing.canonical(position)) for transition, position in starts]
+    found = explore((position for _, position in firsts), tracing.steps_from)
     positions = [position for position in found if position not in (None, STOPPED)]
-    number, builder = {position: i for i, position in enumerate(positions)}, _Builder(system)
-    for transition, *_ in firsts:
-        if transition not in builder.rate_of:  # The age's starts are no transitions of the chain.
-            builder.rate_of[transition] = builder.listed.number(transition.rate)
-    rows = []
-    for position in positions:
-        rate = builder.total(position, (step for step, _ in found[position]))
-        steps = (step for step, earlier in found[position] if earlier != position)
-        rows.append(PhaseRow(position.state, rate, *builder.ways(steps, number)))
+    number = {position: i for i, position in enumerate(positions)}
+    builder, rows = _Builder(tracing.system), []
     first = PhaseRow(0, 0, *builder.ways(firsts, number))
+    for position in positions:
+        rate = builder.total(position, found[position])
+        steps = (step for step in found[position] if step[1] != position)
+        rows.append(PhaseRow(position.state, rate, *builder.ways(steps, number)))
     if speed_of:
         speeds, pace = [*map(speed_of, positions)], cache(lambda speed: speed**-1)
         if not all(speeds):
             first, *rows = censored(first, rows, [*map(bool, speeds)], builder.listed)
             positions, speeds = list(compress(positions, speeds)), list(filter(None, speeds))
         rows = [builder.paced(row, pace(speed)) for row, speed in zip(rows, speeds, strict=True)]
-    transitions = [
-        (j.source, j.target, builder.rate_of[j]) for j in system.transitions if j.source != j.target
-    ]
+    transitions = [jump for jump in builder.jumps if jump[0] != jump[1]]
     graph = with_runs(PhaseGraph(rows, first.moves, first.exits, transitions))
     return RatedGraph(graph, builder.listed.rates), positions
 
@@ -148,7 +134,7 @@ def explored_graph(
 def with_unit_weights(ring: Ring, positions: Iterable[Earlier]) -> list[Step]:
     """Starts that have the weight 1, as those from an arbitrary time do."""
     one = RationalFunction.constant(ring, 1)
-    return [Step(ShsTransition(at.state, at.state, one, {}), at) for at in positions]
+    return [(ShsTransition(at.state, at.state, one, {}), at) for at in positions]
 
 
 def position_reached(system: HybridSystem, position: Position | None, is_peak: bool) -> Earlier:
@@ -178,7 +164,7 @@ def traced_graph(
 ) -> tuple[RatedGraph, list[Position]]:
     """The phases and comparisons that these starts lead to, back in time."""
     system = tracing.system
-    reached = (Step(each, position_reached(system, at, is_peak)) for each, at, _ in starts)
+    reached = ((each, position_reached(system, at, is_peak)) for each, at in starts)
     return explored_graph(tracing, reached, partial(speed_at, system) if system.speeds else None)
 
 
@@ -188,7 +174,7 @@ def age_graph(reversal: ReversedChain, metric: str) -> tuple[RatedGraph, list[Po
     if metric == "age":
         starts = with_unit_weights(system.ring, reversal.starts)
     else:
-        starts = [Step(each, reversal.comparison_at(each)) for each in system.transitions]
+        starts = [(each, reversal.comparison_at(each)) for each in system.transitions]
     return traced_graph(tracing_of(reversal, is_peak), starts, is_peak)
 
 
@@ -205,5 +191,5 @@ def gaps_between_marks(marked: MarkedChain) -> RatedGraph:
     states = tuple((state,) for state in range(len(marked)))
     system = HybridSystem(listed[0][1].rate.ring, states, (), 0, tuple(is_marked))
     tracing = Tracing(system, lambda _, t: STOPPED if is_marked[t] else _Unmarked(t.source))
-    starts = (Step(each, _Unmarked(each.source)) for each in system.transitions if is_marked[each])
+    starts = ((each, _Unmarked(each.source)) for each in system.transitions if is_marked[each])
     return explored_graph(tracing, starts)[0]

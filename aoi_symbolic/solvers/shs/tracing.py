@@ -1,8 +1,9 @@
 """`Tracing`: the steps back in time from a position, with equivalent positions lumped."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...spec.shs.system import HybridSystem, ShsTransition
 from .symmetry import Symmetry
@@ -16,11 +17,7 @@ lost. A position is a named tuple of a state, and of sets of ages or one tuple o
 """
 
 
-class Step(NamedTuple):
-    transition: ShsTransition
-    earlier: Earlier
-    times: int = 1
-    """How many transitions at this rate it stands for."""
+Step = tuple[ShsTransition, Earlier]
 
 
 class Tracing:
@@ -34,6 +31,7 @@ class Tracing:
         """With `tags`, a position has its sets in one tuple, and those of a tag are unordered."""
         self.system, self._back, self._symmetry, self._tags = system, back, symmetry, tags
         self._canonical = cache(self._in_order)
+        self._bundled = cache(lambda each, times: replace(each, rate=each.rate * times))
 
     def _parts(self, position: Earlier) -> tuple[int, Any, Sequence[int]]:
         state, *sets = position
@@ -70,11 +68,16 @@ class Tracing:
         keys = places.keys() & {None}.union(*sets)
         return [row[place] for place in sorted({place for key in keys for place in places[key]})]
 
-    def steps_from(self, position: Earlier) -> Iterator[Step]:
-        """For a canonical position. Self-transitions that leave it as it is may be left out."""
+    def steps_from(self, position: Earlier) -> list[Step]:
+        """For a canonical position. Self-transitions that leave it as it is may be left out.
+
+        Of several transitions that are equivalent, one stands for all with the sum of their rates.
+        """
+        if position is None or position is STOPPED:
+            return []
         if not self._symmetry:
-            for transition in self._with_an_effect(position):
-                yield Step(transition, self._back(position, transition))
-            return
-        for transition, times in self._symmetry.entering(*self._parts(position)):
-            yield Step(transition, self.canonical(self._back(position, transition)), times)
+            return [(each, self._back(position, each)) for each in self._with_an_effect(position)]
+        return [
+            (self._bundled(each, times), self.canonical(self._back(position, each)))
+            for each, times in self._symmetry.entering(*self._parts(position))
+        ]
