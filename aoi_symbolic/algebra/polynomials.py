@@ -123,21 +123,11 @@ def exact_quotient(poly: Poly, divisor: Poly) -> Poly | None:
     return None if remainder else quotient
 
 
-def divided_out(poly: Poly, most: Mapping[Factor, int]) -> tuple[Poly, dict[Factor, int]]:
-    """The polynomial over each factor as often as that divides it, up to `most`, and how often.
-
-    In several variables, a gcd shows sooner than a long division that a factor does not divide.
-    """
-    counts = dict.fromkeys(most, 0)
-    is_long = len(poly) > _LONG and sum(map(bool, engine.degrees(poly))) > 1
-    for factor in most:
-        if is_long and len(factor.poly) > 1 and engine.is_constant(engine.gcd(poly, factor.poly)):
-            continue
-        while counts[factor] < most[factor]:
-            if (quotient := exact_quotient(poly, factor.poly)) is None:
-                break
-            poly, counts[factor] = quotient, counts[factor] + 1
-    return poly, counts
+def may_divide(factor: Poly, poly: Poly) -> bool:
+    """In two variables, a gcd rules a factor out sooner than a long division does."""
+    if len(poly) <= _LONG or len(factor) == 1 or sum(map(bool, engine.degrees(poly))) != 2:
+        return True
+    return not engine.is_constant(engine.gcd(poly, factor))
 
 
 def discriminant(poly: Poly) -> Poly:

@@ -153,12 +153,19 @@ class RationalFunction:
 
     def reduced(self) -> "RationalFunction":
         """The same function in lowest terms."""
-        below = {factor: -power for factor, power in self.powers.items() if power < 0}
-        if not below or engine.is_constant(self.poly):
+        if engine.is_constant(self.poly):
             return self
-        poly, counts = polynomials.divided_out(self.poly, below)
-        powers = ((f, power + counts.get(f, 0)) for f, power in self.powers.items())
-        return RationalFunction(self.ring, poly, {f: power for f, power in powers if power})
+        poly, powers = self.poly, {}
+        for factor, power in self.powers.items():
+            is_tried = power < 0 and polynomials.may_divide(factor.poly, poly)
+            while is_tried and power < 0:
+                quotient = polynomials.exact_quotient(poly, factor.poly)
+                if quotient is None:
+                    break
+                poly, power = quotient, power + 1
+            if power:
+                powers[factor] = power
+        return RationalFunction(self.ring, poly, powers)
 
     def factored(self) -> "RationalFunction":
         """The same function with a constant for `poly`, and so in lowest terms."""

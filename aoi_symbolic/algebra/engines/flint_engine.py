@@ -60,7 +60,7 @@ class FlintEngine(Engine[fmpq_mpoly]):
         return poly.str()
 
     def is_constant(self, poly: fmpq_mpoly) -> bool:
-        return poly.is_constant()
+        return len(poly) <= 1 and poly.is_constant()  # FLINT's test reads all terms.
 
     def degrees(self, poly: fmpq_mpoly) -> Sequence[int]:
         return [*map(int, poly.degrees())]

@@ -15,7 +15,7 @@ from ... import limits
 from ...algebra.formulas.digits import to_digits
 from ...algebra.formulas.formula import Formula, term_count
 from ...algebra.formulas.term_order import Variables
-from ...algebra.precision import Context
+from ...algebra.precision import Context, working_digits
 from ...algebra.symbols import x
 from ..abilities import Counter, SecondDensity
 from ..base import NoClosedForm, TooSmall
@@ -145,8 +145,15 @@ class TransformDistribution(GeneralDistribution[SystemT]):
             return one_by_one
         tables = cache(stepper.table)
 
+        def has_settled(x: Fraction) -> bool:
+            """From there on, the Fourier series is quicker than marching on."""
+            smooth = stepper.smooth_interval(x)
+            with working_digits(digits) as context:
+                return smooth > 0 and not self._fourier.has_waves(context, smooth, digits)
+
         def value(curve: str, x: Fraction) -> Decimal:
-            table = tables("pdf" if curve == "pdf" else "ccdf") if x > self.support[0] else None
+            is_tabled = x > self.support[0] and not has_settled(x)
+            table = tables("pdf" if curve == "pdf" else "ccdf") if is_tabled else None
             found = table.at(x, is_complement=curve == "cdf") if table else None
             return one_by_one(curve, x) if found is None else found
 

@@ -141,6 +141,10 @@ class FourierSeries:
 
         return _to_digits(context, attempt, digits, digits + 3)
 
+    def has_waves(self, context: Context, smooth: Fraction, digits: int) -> bool:
+        """True if poles off the axis still count so long after the kinks, so that it is slow."""
+        return bool(self._frequency(context, _just_below(smooth), digits + 3))
+
     def _highest(self, context: Context, span: Fraction, aim: int) -> Any:
         """A frequency above which each pole has died away within the span."""
         x = context.convert(span)
@@ -151,7 +155,10 @@ class FourierSeries:
         self, aim: int, reach: Fraction, frequency: Any, smooth: Fraction | None
     ) -> tuple[int, int]:
         order = _order(aim)
-        first = order // 2 + int(frequency * reach.numerator / reach.denominator / math.pi)
+        waves = int(frequency * reach.numerator / reach.denominator / math.pi)
+        if smooth is not None and waves:  # Few lengths occur, so that points share their lines.
+            waves = math.ceil(Fraction(3, 2) ** math.ceil(math.log(waves, 1.5)))
+        first = order // 2 + waves
         first += int(order * max(self._transform.sharpness - 2, 0) / 4)
         return first, first + (max(order // 4, 4) if smooth is None else first // 2)
 
@@ -287,7 +294,7 @@ class FourierByDelays(FourierSeries):
 
 
 def _just_below(span: Fraction) -> Fraction:
-    """One of few lengths, so that nearby points share the search for poles and their lines."""
+    """One of few lengths, so that nearby points share the search for poles."""
     logarithm = math.log(span.numerator) - math.log(span.denominator)
     return _FINE ** math.floor(logarithm / math.log(_FINE))
 

@@ -238,5 +238,8 @@ class SharedNumerics(NumericTransform):
 
     def smooth_interval(self, point: Fraction) -> Fraction:
         """Kinks that are never smoothed still fade, and `highest_pole` tells when they have."""
-        horizon = self.horizon(1)
-        return point if horizon is None else max(point - horizon, Fraction())
+        if (horizon := self.horizon(1)) is None:
+            return point
+        if self._transform.others_time.ends:  # Their delays are in the root, and make steps slow.
+            return max(point - horizon, Fraction())
+        return super().smooth_interval(point)

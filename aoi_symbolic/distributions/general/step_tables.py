@@ -6,6 +6,7 @@ coefficients, and a value is one short polynomial.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -75,19 +76,20 @@ class _Turning:
         ]
         self._feedback, gain = lags(loop.decays, Decimal()), unit ** len(loop.decays)
         self._weights = [(t // step, to_decimal(weight) * gain) for t, weight in loop.weights]
-        self._history: list[Series] = []
+        self._history: deque[Series] = deque(maxlen=max((t for t, _ in self._weights), default=0))
 
     def advance(self) -> Series:
-        now = len(self._history)
-        earlier = ((self._history[now - lag], w) for lag, w in self._weights if lag <= now)
+        earlier = (
+            (self._history[-lag], w) for lag, w in self._weights if lag <= len(self._history)
+        )
         drive, parts = _added([[weight * c for c in series] for series, weight in earlier]), []
         for row in (self._feedback, *self._sources):
             series = drive if row is self._feedback else []
             for lag in row:
                 series = lag.advance(series)
             parts.append(series)
-        self._history.append(_added(parts))
-        return self._history[-1]
+        self._history.append(total := _added(parts))
+        return total
 
 
 class _SummedTerms:
@@ -139,11 +141,12 @@ class StepTable:
         fastest = float(max(gains) + max(map(abs, decays)))
         self._step = common_step(delays) / max(1, math.ceil(fastest * common_step(delays) / 4))
         self._marches: list[_SummedTerms] = []
+        self._most_steps = _MOST_STEPS
 
     def at(self, point: Fraction, is_complement: bool) -> Decimal | None:
         """The curve, or 1 less the curve. None if that would need too many steps or digits."""
         now, rest = divmod(point, self._step)
-        for place, digits in enumerate(_PRECISIONS if now < _MOST_STEPS else ()):
+        for place, digits in enumerate(_PRECISIONS if now < self._most_steps else ()):
             if place == len(self._marches):
                 with working_digits(digits + 5) as context:
                     self._marches.append(
@@ -163,5 +166,6 @@ class StepTable:
                 if error.scaleb(_NEEDED_DIGITS) < value:
                     return value
                 if error < sum(map(abs, series), Decimal()).scaleb(6 - _KEPT_DIGITS):
-                    break  # It cancels within the step, as a curve does that starts from 0.
+                    return None  # It cancels within the step, as where a curve starts from 0.
+        self._most_steps = min(self._most_steps, now + 1)
         return None

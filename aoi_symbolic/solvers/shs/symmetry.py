@@ -11,6 +11,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from math import comb, prod
 from typing import NamedTuple
 
@@ -59,21 +60,40 @@ def _touched(transition: ShsTransition) -> Ages:
 
 class _SwapTest:
     def __init__(self, system: HybridSystem) -> None:
-        self.system, listed = system, RateList()
-        self._totals = [listed.number(rate.reduced()) for rate in system.total_rates]
-        self._labels: dict[ShsTransition, Label] = {
-            each: (listed.number(each.rate), frozenset(each.resets.items()))
-            for each in system.transitions
-        }
-        self._touching: list[list[ShsTransition]] = [[] for _ in system.ages]
-        for each in system.transitions:
+        self.system, self._listed = system, RateList()
+        self._resets = Counter(chain.from_iterable(each.resets for each in system.transitions))
+
+    @cached_property
+    def _totals(self) -> list[int]:
+        return [self._listed.number(rate.reduced()) for rate in self.system.total_rates]
+
+    @cached_property
+    def _labels(self) -> dict[ShsTransition, Label]:
+        number, transitions = self._listed.number, self.system.transitions
+        return {each: (number(each.rate), frozenset(each.resets.items())) for each in transitions}
+
+    @cached_property
+    def _touching(self) -> list[list[ShsTransition]]:
+        found: list[list[ShsTransition]] = [[] for _ in self.system.ages]
+        for each in self.system.transitions:
             for age in _touched(each):
-                self._touching[age].append(each)
+                found[age].append(each)
+        return found
+
+    @cached_property
+    def _inflows(self) -> list[Hashable]:
+        rows = (Counter(self._labels[each][0] for each in row) for row in self.system.entering)
+        return [frozenset(row.items()) for row in rows]
+
+    def _sources_of(self, age: int) -> set[Hashable]:
+        """The rates into the states in which it is touched. They tell most members apart."""
+        return {self._inflows[each.source] for each in self._touching[age]}
 
     def states_after(self, first: Member, second: Member) -> list[int] | None:
         """The first state that is equivalent to each one's image; None if there is no symmetry."""
-        counts = ([len(self._touching[age]) for age in member] for member in (first, second))
-        if next(counts) != next(counts):
+        if [self._resets[age] for age in first] != [self._resets[age] for age in second]:
+            return None
+        if [*map(self._sources_of, first)] != [*map(self._sources_of, second)]:
             return None
         moved, own = _exchange(first, second), self._labels
         swapped = {
