@@ -3,7 +3,7 @@
 Those values take the longest at the far ends of a scan, where they matter least. Cantelli's
 inequality bounds both from below by the mean and the variance, which are quick everywhere. Where
 that bound is too weak, three digits of one CCDF value show whether a quantile is past a threshold.
-A point shares that verdict if its mean and its deviation are nearly those of a point that got it.
+A slow quantile shares that verdict with one whose mean and deviation are nearly its own.
 """
 
 import math
@@ -49,8 +49,9 @@ class _Outline(NamedTuple):
 
     def is_like(self, other: "_Outline") -> bool:
         """Toward a far end the distribution often settles, while its values take ever longer."""
-        pairs = zip(self[:3], other[:3], strict=True)
-        return all(abs(mine - theirs) <= _ALIKE * abs(theirs) for mine, theirs in pairs)
+        pairs = (self.mean, other.mean), (self.deviation, other.deviation)
+        is_near = all(abs(mine - theirs) <= _ALIKE * theirs for mine, theirs in pairs)
+        return self.has_slow_values and is_near and self.rest >= other.rest
 
 
 class _Screen(NamedTuple):
@@ -168,7 +169,7 @@ def screened(
             beside = (guesses.get(place + side) for side in (-1, 1))
             if all(other is not None and other > own + abs(own) * _ROUNDING for other in beside):
                 kept.add(place)  # A narrow dip between two points shows in the guesses too.
-            elif not any(map(outline.is_like, beaten)):
+            elif not (screen.quantity.is_quantile and any(map(outline.is_like, beaten))):
                 try:
                     is_past = screen.is_past(points[place], outline, level)
                 except AoiError as error:

@@ -1,9 +1,9 @@
 """The choice between the two numerical methods for a phase-type distribution.
 
 The *transform* method inverts the exact rational transform by partial fractions. The *phases*
-method solves linear systems on the phase graph, and uniformises it. Both give the same digits, so
-the choice rests on rough costs. Their unit is a second, as fitted to the catalogue's models on one
-machine.
+method solves linear systems on the phase graph, and uniformises it or integrates along a contour.
+Both give the same digits, so the choice rests on rough costs. Their unit is a second, as fitted to
+the catalogue's models on one machine.
 """
 
 from typing import Literal, Protocol
