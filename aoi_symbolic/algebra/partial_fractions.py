@@ -9,7 +9,7 @@ from . import polynomials
 from .engines.interface import Poly
 from .polynomials import Factor, Ring, engine
 from .rational_function import RationalFunction, total
-from .scaling import at_unit, is_homogeneous, with_scale, without_scale
+from .scaling import at_unit, is_scale_free, with_scale, without_scale
 
 
 class Root:
@@ -135,7 +135,7 @@ class PolePart:
 def pole_parts(function: RationalFunction) -> tuple[PolePart, ...]:
     """The partial fractions of a function in lowest terms, without its polynomial part."""
     ring, poles = function.ring, function.poles()
-    simpler = without_scale(function) if is_homogeneous(function, 0) else None
+    simpler = without_scale(function) if is_scale_free(function) else None
 
     def coefficients(root: Root) -> Iterator[RationalFunction]:
         order = poles[root.factor]

@@ -1,8 +1,8 @@
 """Rational functions whose denominators stay factored, so that no operation needs a gcd."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 import sympy as sp
@@ -169,10 +169,15 @@ class RationalFunction:
 
     def factored(self) -> "RationalFunction":
         """The same function with a constant for `poly`, and so in lowest terms."""
+        return self._split_by(polynomials.factorise)
+
+    def _split_by(
+        self, factorise: Callable[[Poly], tuple[Poly, dict[Factor, int]]]
+    ) -> "RationalFunction":
         if engine.is_constant(self.poly):
             return self
         lowest = self.reduced()
-        constant, powers = polynomials.factorise(lowest.poly)
+        constant, powers = factorise(lowest.poly)
         return RationalFunction(self.ring, constant, powers) * RationalFunction(
             self.ring, self.ring.one, lowest.powers
         )
@@ -258,11 +263,7 @@ class RationalFunction:
 
     def expr(self, variable: sp.Expr = s) -> sp.Expr:
         """A factored SymPy expression, with `variable` in the place of s."""
-        lowest = self.reduced()
-        constant, powers = written_factors(self.ring, lowest.poly)
-        whole = RationalFunction(self.ring, constant, powers) * RationalFunction(
-            self.ring, self.ring.one, lowest.powers
-        )
+        whole = self._split_by(partial(written_factors, self.ring))
         factors = [_written(self.ring, f, variable) ** e for f, e in whole.powers.items()]
         number = self.ring.expr(whole.poly)
         if len(factors) == 1 and factors[0].is_Add and abs(number) != 1:

@@ -14,13 +14,13 @@ def _degree(value: RationalFunction) -> int:
     return sum(polynomials.total_degree(poly) * power for poly, power in parts)
 
 
-def is_homogeneous(function: RationalFunction, degree: int) -> bool:
-    """True if it has parameters, and scaling s and them all by c multiplies it by c**degree."""
+def is_scale_free(function: RationalFunction) -> bool:
+    """True if it has parameters, and keeps its value when s and they are all scaled alike."""
     polys = [function.poly, *(factor.poly for factor in function.powers)]
     return (
         bool(function.ring.parameters)
         and all(len(engine.total_degrees(poly)) == 1 for poly in polys)
-        and _degree(function) == degree
+        and _degree(function) == 0
     )
 
 

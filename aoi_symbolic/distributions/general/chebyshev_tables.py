@@ -125,17 +125,16 @@ def _log(value: Callable[[str, Fraction], Decimal], curve: str, x: Fraction) -> 
         found = value(curve, x)
     except TooSmall:
         return -1e17
-    if not 0 < found < math.inf or 0.5 < found < 2:
-        with working(_DIGITS + 6):
+    with working(_DIGITS + 6):
+        if not 0 < found < math.inf or 0.5 < found < 2:
             return float(found.ln())
-    with working(_DIGITS + 6):  # Decimal's own logarithm is slow.
-        leading = float(found.scaleb(-found.adjusted()))
+        leading = float(found.scaleb(-found.adjusted()))  # Decimal's own logarithm is slow.
         return float(Decimal(math.log(leading)) + found.adjusted() * _LN_10)
 
 
 def _ends(distribution: Distribution, scale: Fraction) -> tuple[list[Fraction], Fraction, bool]:
     """Those of the intervals; a point past the least float; and whether the intervals reach it."""
-    log_tail = cache(partial(_log, partial(distribution.value, digits=3), "ccdf"))
+    log_tail = partial(_log, partial(distribution.value, digits=3), "ccdf")
     far = scale
     while (log := log_tail(far)) > -_PAST_FLOATS:  # Far out, the logarithm is nearly a line.
         share = min(1.02 * _PAST_FLOATS / -log, 1.5) if log < -10 else 1.5

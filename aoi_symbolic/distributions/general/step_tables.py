@@ -97,12 +97,11 @@ class _SummedTerms:
         self, loops: Sequence[LoopTerms], step: Fraction, digits: int, growth: float
     ) -> None:
         self.digits, self._growth = digits, growth * float(step)
-        self._scale = Decimal()
-        """The greatest sum of the sizes of a step's terms so far."""
         with working(digits):
             unit = max(abs(_start(*term, step)) for loop in loops for term in loop.terms)
             self._loops = [_Turning(loop, step, unit.scaleb(-digits)) for loop in loops]
-        self._unit = unit
+        self._scale = unit
+        """The greatest sum of the sizes of a step's terms so far, or else the greatest start."""
         self.steps: list[tuple[Series, Decimal]] = []
         """The series in each step, from its highest power, and a bound on its error."""
 
@@ -113,7 +112,7 @@ class _SummedTerms:
             series = _added(parts)
         with working(_KEPT_DIGITS):
             sizes = (abs(c) for row in parts for c in row)
-            self._scale = max(self._scale, self._unit, sum(sizes, Decimal()))
+            self._scale = max(self._scale, sum(sizes, Decimal()))
             size = sum(map(abs, series), Decimal())
             error = self._scale.scaleb(12 - self.digits) * Decimal(self._growth * (now + 1)).exp()
             error += size.scaleb(4 - _KEPT_DIGITS)

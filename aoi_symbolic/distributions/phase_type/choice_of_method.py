@@ -48,8 +48,9 @@ def choose_method(costs: Costs, task: Task) -> Literal["phases", "transform"]:
     """The method for a task. For a task that is exact, "phases" means: do without."""
     if costs.graph is None:
         return "transform"
-    has_many_moves, has_symbols = costs.graph.graph.size > _QUICK_SOLVE, costs.graph.ring.parameters
-    graph, is_on_the_graph = costs.graph.graph, has_many_moves and not costs.has_own_recursion
+    graph, has_symbols = costs.graph.graph, costs.graph.ring.parameters
+    has_many_moves = graph.size > _QUICK_SOLVE
+    is_on_the_graph = has_many_moves and not costs.has_own_recursion
     match task:
         case "moment":  # Once there is a transform, its series is the quicker way.
             is_slow = costs.exact is None

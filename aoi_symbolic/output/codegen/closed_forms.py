@@ -18,7 +18,7 @@ from ...algebra.formulas.integers import integer_literal
 from ...algebra.partial_fractions import PolePart
 from ...algebra.polynomials import common_denominator, degree, engine, total_degree
 from ...algebra.rational_function import RationalFunction
-from ...algebra.scaling import is_homogeneous
+from ...algebra.scaling import is_scale_free
 from ...distributions.rational.distribution import RationalDistribution
 from ...spec.parameters.domain import Domain
 from ..text.identifiers import distinct, python_name
@@ -201,5 +201,5 @@ def closed_forms(distribution: RationalDistribution, domain: Domain) -> ClosedFo
         demands.append((_text(sp.Add(*whole)), condition.demand))
     room = min((_RANGE_BITS - w.bits) // (w.degree + w.power) for w in writers.values())
     return ClosedForms(
-        names, functions, demands, is_homogeneous(distribution.function, 0), 2.0 ** max(room, -1)
+        names, functions, demands, is_scale_free(distribution.function), 2.0 ** max(room, -1)
     )
